@@ -1,0 +1,277 @@
+import {
+  type Address,
+  type Local,
+  type Operation,
+  OPERATIONS,
+  type Procedure,
+  type Statement,
+  type Type,
+} from './code';
+
+export type IntLike = Int | number;
+export type RealLike = Real | number;
+
+/** A whole number in generated code, held as local + offset so that constant parts end up in addresses. */
+export class Int {
+  constructor(
+    readonly code: Builder,
+    readonly local: Local | undefined,
+    readonly offset = 0,
+  ) {}
+
+  add(other: IntLike): Int {
+    const { local, offset } = this.code.int(other);
+    const both = this.local !== undefined && local !== undefined;
+    const sum = both ? this.code.operate('intAdd', this.local, local) : (this.local ?? local);
+    return new Int(this.code, sum, this.offset + offset);
+  }
+
+  sub(other: IntLike): Int {
+    const { local, offset } = this.code.int(other);
+    if (local === undefined) return this.add(-offset);
+    const difference = this.code.operate('intSub', this.local ?? this.code.intLocal(0), local);
+    return new Int(this.code, difference, this.offset - offset);
+  }
+
+  mul(other: IntLike): Int {
+    const factor = this.code.int(other);
+    if (factor.local !== undefined) return this.local === undefined ? factor.mul(this) : this.operate('intMul', factor);
+    if (factor.offset === 1) return this;
+    if (this.local === undefined || factor.offset === 0) return this.code.int(this.offset * factor.offset);
+    const product = this.code.operate('intMul', this.local, this.code.intLocal(factor));
+    return new Int(this.code, product, this.offset * factor.offset);
+  }
+
+  min(other: IntLike): Int {
+    return this.operate('intMin', other);
+  }
+
+  max(other: IntLike): Int {
+    return this.operate('intMax', other);
+  }
+
+  less(other: IntLike): Int {
+    return this.operate('intLess', other);
+  }
+
+  toReal(): Real {
+    return new Real(this.code, this.code.operate('toReal', this.code.intLocal(this)));
+  }
+
+  private operate(operation: Operation, other: IntLike): Int {
+    return new Int(this.code, this.code.operate(operation, this.code.intLocal(this), this.code.intLocal(other)));
+  }
+}
+
+/** A vector of doubles in generated code. */
+export class Real {
+  constructor(
+    readonly code: Builder,
+    readonly local: Local,
+  ) {}
+
+  add(other: RealLike): Real {
+    return this.operate('add', other);
+  }
+
+  sub(other: RealLike): Real {
+    return this.operate('sub', other);
+  }
+
+  mul(other: RealLike): Real {
+    return this.operate('mul', other);
+  }
+
+  div(other: RealLike): Real {
+    return this.operate('div', other);
+  }
+
+  neg(): Real {
+    return this.operate('neg');
+  }
+
+  abs(): Real {
+    return this.operate('abs');
+  }
+
+  sqrt(): Real {
+    return this.operate('sqrt');
+  }
+
+  less(other: RealLike): Mask {
+    return new Mask(this.code, this.operate('less', other).local);
+  }
+
+  equal(other: RealLike): Mask {
+    return new Mask(this.code, this.operate('equal', other).local);
+  }
+
+  operate(operation: Operation, ...others: RealLike[]): Real {
+    const locals = others.map((other) => this.code.real(other).local);
+    return new Real(this.code, this.code.operate(operation, this.local, ...locals));
+  }
+}
+
+export class Mask {
+  constructor(
+    readonly code: Builder,
+    readonly local: Local,
+  ) {}
+
+  select(whereSet: RealLike, elsewhere: RealLike): Real {
+    const { code } = this;
+    return new Real(code, code.operate('select', this.local, code.real(whereSet).local, code.real(elsewhere).local));
+  }
+
+  any(): Int {
+    return new Int(this.code, this.code.operate('any', this.local));
+  }
+}
+
+/** The one thing in generated code that can change. `get` takes a snapshot. */
+export interface Variable {
+  get(): Real;
+  set(value: RealLike): void;
+}
+
+/** Writes one procedure. Arithmetic that was already done in this block or an outer one is not done again. */
+export class Builder {
+  /** Bytes in a real vector. A complex vector is two in a row: the real parts, then the imaginary parts. */
+  readonly vectorBytes: number;
+  /** Vector operations written so far, each counted once: the basis of cost estimates. */
+  operationCount = 0;
+  private readonly locals: Type[] = [];
+  private readonly known: Map<string, Local>[] = [new Map()];
+  private body: Statement[] = [];
+
+  private constructor(readonly lanes: number) {
+    this.vectorBytes = 8 * lanes;
+  }
+
+  static procedure(
+    signature: { name: string; lanes: number; parameterCount: number; exported?: boolean },
+    write: (code: Builder, parameters: Int[]) => void,
+  ): Procedure {
+    const { name, lanes, parameterCount, exported = false } = signature;
+    const code = new Builder(lanes);
+    const parameters = Array.from({ length: parameterCount }, () => new Int(code, code.declare('int')));
+    write(code, parameters);
+    return { name, exported, parameterCount, locals: code.locals, body: code.body };
+  }
+
+  int(value: IntLike): Int {
+    return typeof value === 'number' ? new Int(this, undefined, value) : value;
+  }
+
+  real(value: RealLike): Real {
+    return typeof value === 'number' ? new Real(this, this.constant('real', value)) : value;
+  }
+
+  variable(initial: RealLike): Variable {
+    const local = this.declare('real');
+    const set = (value: RealLike): void => {
+      const source = this.real(value).local;
+      this.body.push({ kind: 'copy', result: local, source });
+    };
+    set(initial);
+    const get = (): Real => {
+      const result = this.declare('real');
+      this.body.push({ kind: 'copy', result, source: local });
+      return new Real(this, result);
+    };
+    return { get, set };
+  }
+
+  load(address: IntLike): Real {
+    return new Real(this, this.read('vector', address));
+  }
+
+  /** One double, in every lane. */
+  broadcast(address: IntLike): Real {
+    return new Real(this, this.read('broadcast', address));
+  }
+
+  loadInt(address: IntLike): Int {
+    return new Int(this, this.read('int', address));
+  }
+
+  store(address: IntLike, value: RealLike): void {
+    this.operationCount++;
+    this.body.push({ kind: 'store', value: this.real(value).local, address: this.address(address) });
+  }
+
+  loop(from: IntLike, to: IntLike, write: (counter: Int) => void, step: IntLike = 1): void {
+    const bounds = { from: this.intLocal(from), to: this.intLocal(to), step: this.intLocal(step) };
+    const counter = this.declare('int');
+    const body = this.block(() => write(new Int(this, counter)));
+    this.body.push({ kind: 'loop', counter, ...bounds, body });
+  }
+
+  when(test: Int, write: () => void): void {
+    const condition = this.intLocal(test);
+    const body = this.block(write);
+    this.body.push({ kind: 'if', condition, body });
+  }
+
+  call(name: string, ...operands: IntLike[]): void {
+    this.body.push({ kind: 'call', name, operands: operands.map((operand) => this.intLocal(operand)) });
+  }
+
+  operate(operation: Operation, ...operands: Local[]): Local {
+    const type = OPERATIONS[operation][0];
+    return this.once(`${operation} ${operands.join()}`, type, (result) => {
+      if (type !== 'int') this.operationCount++;
+      return { kind: 'operation', result, operation, operands };
+    });
+  }
+
+  /** The local that holds all of `value`, offset included. */
+  intLocal(value: IntLike): Local {
+    const { local, offset } = this.int(value);
+    if (local === undefined) return this.constant('int', offset);
+    return offset === 0 ? local : this.operate('intAdd', local, this.constant('int', offset));
+  }
+
+  private constant(type: Type, value: number): Local {
+    const key = `${type} ${Object.is(value, -0) ? '-0' : value}`;
+    return this.once(key, type, (result) => ({ kind: 'constant', result, value }));
+  }
+
+  private address(value: IntLike): Address {
+    const { local, offset } = this.int(value);
+    return offset < 0 ? { base: this.intLocal(value), offset: 0 } : { base: local ?? this.intLocal(0), offset };
+  }
+
+  private read(what: 'vector' | 'broadcast' | 'int', from: IntLike): Local {
+    const address = this.address(from);
+    const result = this.declare(what === 'int' ? 'int' : 'real');
+    this.operationCount++;
+    this.body.push({ kind: 'load', result, what, address });
+    return result;
+  }
+
+  private once(key: string, type: Type, make: (result: Local) => Statement): Local {
+    for (const scope of this.known) {
+      const local = scope.get(key);
+      if (local !== undefined) return local;
+    }
+    const result = this.declare(type);
+    this.body.push(make(result));
+    this.known[this.known.length - 1].set(key, result);
+    return result;
+  }
+
+  private block(write: () => void): Statement[] {
+    const outer = this.body;
+    const inner: Statement[] = (this.body = []);
+    this.known.push(new Map());
+    write();
+    this.known.pop();
+    this.body = outer;
+    return inner;
+  }
+
+  private declare(type: Type): Local {
+    return this.locals.push(type) - 1;
+  }
+}

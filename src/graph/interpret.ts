@@ -1,0 +1,47 @@
+import { Complex } from './complex';
+import { ELEMENTARY } from './elementary';
+import { FUNCTION_NAMES, type Graph, type Node, Op, type Routine } from './graph';
+import { invert } from './invert';
+
+export type Inputs = Record<string, readonly Complex[]>;
+type Precondition = (vector: Complex[]) => Complex[];
+
+/** Evaluates `outputs` node by node, just as they were recorded. This is the reference for compiled code. */
+export function interpret(
+  graph: Graph,
+  outputs: Iterable<Node> & ArrayLike<Node>,
+  inputs: Inputs,
+  precondition: Precondition = (vector) => vector,
+): Complex[] {
+  const uses = graph.countUses(outputs);
+  const values = new Float64Array(2 * graph.size);
+  const results = new Map<Node, Complex[]>();
+  const routines: Record<Routine, (operands: Complex[]) => Complex[]> = { invert, precondition };
+  const read = (node: Node): Complex => new Complex(values[2 * node], values[2 * node + 1]);
+
+  const rules: Record<Op, (left: number, right: number, node: Node) => Complex> = {
+    [Op.Constant]: (index) => graph.constants[index],
+    [Op.Input]: (index) => inputs[graph.inputs[index].array][graph.inputs[index].index],
+    [Op.Add]: (a, b) => read(a).add(read(b)),
+    [Op.Subtract]: (a, b) => read(a).sub(read(b)),
+    [Op.Multiply]: (a, b) => read(a).mul(read(b)),
+    [Op.Divide]: (a, b) => read(a).div(read(b)),
+    [Op.Conjugate]: (a) => read(a).conj(),
+    [Op.Power]: (a, exponent) => read(a).pow(exponent),
+    [Op.Apply]: (a, index) => ELEMENTARY[FUNCTION_NAMES[index]](read(a)),
+    [Op.Call]: (index, _, node) => {
+      const { routine, operands } = graph.calls[index];
+      results.set(node, routines[routine](Array.from(operands, read)));
+      return new Complex(0);
+    },
+    [Op.Result]: (call, index) => (results.get(call) as Complex[])[index],
+  };
+
+  for (let node = 0; node < graph.size; node++) {
+    if (!uses[node]) continue;
+    const value = rules[graph.op[node] as Op](graph.left[node], graph.right[node], node);
+    values[2 * node] = value.re;
+    values[2 * node + 1] = value.im;
+  }
+  return Array.from(outputs, read);
+}

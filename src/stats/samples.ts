@@ -1,0 +1,55 @@
+/** Where each quantity sits in the row of doubles that makes one sample. A complex one takes two columns. */
+export const COLUMN = {
+  tau: 0,
+  /** log w = log det J − i Im S − W̃(τ), complex. */
+  logWeight: 1,
+  /** Re S on the flowed contour. */
+  action: 3,
+  /** log |det J|. */
+  logJacobian: 4,
+  /** Two real functions of x that tell basins apart. */
+  monitors: 5,
+  /** Two complex Schwinger–Dyson quantities, each with a reweighted mean of zero. */
+  identities: 7,
+  /** All entries of all observables, complex. */
+  observables: 11,
+} as const;
+
+export const MONITOR_COUNT = 2;
+export const IDENTITY_COUNT = 2;
+
+export interface ObservableShape {
+  name: string;
+  /** The number of entries of a vector; absent for a scalar. */
+  length?: number;
+}
+
+export function entryCount(observables: readonly ObservableShape[]): number {
+  return observables.reduce((count, { length = 1 }) => count + length, 0);
+}
+
+export function rowWidth(observables: readonly ObservableShape[]): number {
+  return COLUMN.observables + 2 * entryCount(observables);
+}
+
+/** Why a trajectory was rejected. */
+export const REJECTION_CAUSES = [
+  /** The ordinary accept–reject test. */
+  'metropolis',
+  /** The energy grew so much that the integrator must have been unstable. */
+  'divergence',
+  /** The flow or the energy overflowed. */
+  'nonFinite',
+  /** Re S fell on a flow step, at a point that would otherwise have been accepted: it carries weight. */
+  'actionFell',
+] as const;
+
+export type RejectionCause = (typeof REJECTION_CAUSES)[number];
+
+/** What happened to one chain. */
+export interface ChainCounts {
+  trajectories: number;
+  rejections: Record<RejectionCause, number>;
+  /** Passages from one outer fifth of the τ range to the other. Two make a round trip. */
+  crossings: number;
+}

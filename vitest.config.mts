@@ -1,0 +1,21 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const dist = fileURLToPath(new URL('dist', import.meta.url));
+
+// Tests name the sources and run the build: workers and model files load it through Node's own `require`,
+// and all of them must share one copy of each module.
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^(?:\.\.\/)+src\/(.*)$/, replacement: `${dist}/$1.js` },
+      { find: /^thimble-hmc$/, replacement: `${dist}/index.js` },
+    ],
+  },
+  test: {
+    include: ['test/**/*.test.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});
