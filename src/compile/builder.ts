@@ -98,6 +98,19 @@ export class Real {
     return this.operate('sqrt');
   }
 
+  /** A NaN in `this` is kept, and one in `other` is dropped; so too in `max`. */
+  min(other: RealLike): Real {
+    return this.operate('min', other);
+  }
+
+  max(other: RealLike): Real {
+    return this.operate('max', other);
+  }
+
+  shift(operation: 'shiftLeft' | 'shiftRight', bits: number): Real {
+    return new Real(this.code, this.code.operate(operation, this.local, this.code.intLocal(bits)));
+  }
+
   less(other: RealLike): Mask {
     return new Mask(this.code, this.operate('less', other).local);
   }
@@ -123,15 +136,27 @@ export class Mask {
     return new Real(code, code.operate('select', this.local, code.real(whereSet).local, code.real(elsewhere).local));
   }
 
+  and(other: Mask): Mask {
+    return new Mask(this.code, this.code.operate('maskAnd', this.local, other.local));
+  }
+
+  or(other: Mask): Mask {
+    return new Mask(this.code, this.code.operate('maskOr', this.local, other.local));
+  }
+
+  not(): Mask {
+    return new Mask(this.code, this.code.operate('maskNot', this.local));
+  }
+
   any(): Int {
     return new Int(this.code, this.code.operate('any', this.local));
   }
 }
 
 /** The one thing in generated code that can change. `get` takes a snapshot. */
-export interface Variable {
-  get(): Real;
-  set(value: RealLike): void;
+export interface Variable<Value = Real> {
+  get(): Value;
+  set(value: Value | number): void;
 }
 
 /** Writes one procedure. Arithmetic that was already done in this block or an outer one is not done again. */
@@ -142,6 +167,11 @@ export class Builder {
   operationCount = 0;
   private readonly locals: Type[] = [];
   private readonly known: Map<string, Local>[] = [new Map()];
+  /**
+   * WebAssembly reads a base as unsigned, so that these cannot be one. Parameters, loaded ints and variables
+   * are trusted not to be negative.
+   */
+  private readonly maybeNegative = new Set<Local>();
   private body: Statement[] = [];
 
   private constructor(readonly lanes: number) {
@@ -168,18 +198,20 @@ export class Builder {
   }
 
   variable(initial: RealLike): Variable {
-    const local = this.declare('real');
-    const set = (value: RealLike): void => {
-      const source = this.real(value).local;
-      this.body.push({ kind: 'copy', result: local, source });
-    };
-    set(initial);
-    const get = (): Real => {
-      const result = this.declare('real');
-      this.body.push({ kind: 'copy', result, source: local });
-      return new Real(this, result);
-    };
-    return { get, set };
+    const cell = this.cell('real', this.real(initial).local);
+    return { get: () => new Real(this, cell.get()), set: (value) => cell.set(this.real(value).local) };
+  }
+
+  intVariable(initial: IntLike): Variable<Int> {
+    const cell = this.cell('int', this.intLocal(initial));
+    return { get: () => new Int(this, cell.get()), set: (value) => cell.set(this.intLocal(value)) };
+  }
+
+  /** An address that many accesses share: it is worked out once, and they add their constant parts for free. */
+  pointer(address: IntLike): Int {
+    const local = this.intLocal(address);
+    this.maybeNegative.delete(local);
+    return new Int(this, local);
   }
 
   load(address: IntLike): Real {
@@ -200,9 +232,14 @@ export class Builder {
     this.body.push({ kind: 'store', value: this.real(value).local, address: this.address(address) });
   }
 
+  storeInt(address: IntLike, value: IntLike): void {
+    this.body.push({ kind: 'store', value: this.intLocal(value), address: this.address(address) });
+  }
+
   loop(from: IntLike, to: IntLike, write: (counter: Int) => void, step: IntLike = 1): void {
     const bounds = { from: this.intLocal(from), to: this.intLocal(to), step: this.intLocal(step) };
     const counter = this.declare('int');
+    if (this.maybeNegative.has(bounds.from)) this.maybeNegative.add(counter);
     const body = this.block(() => write(new Int(this, counter)));
     this.body.push({ kind: 'loop', counter, ...bounds, body });
   }
@@ -221,6 +258,9 @@ export class Builder {
     const type = OPERATIONS[operation][0];
     return this.once(`${operation} ${operands.join()}`, type, (result) => {
       if (type !== 'int') this.operationCount++;
+      else if (operation === 'intSub' || operands.some((operand) => this.maybeNegative.has(operand))) {
+        this.maybeNegative.add(result);
+      }
       return { kind: 'operation', result, operation, operands };
     });
   }
@@ -234,12 +274,27 @@ export class Builder {
 
   private constant(type: Type, value: number): Local {
     const key = `${type} ${Object.is(value, -0) ? '-0' : value}`;
-    return this.once(key, type, (result) => ({ kind: 'constant', result, value }));
+    const local = this.once(key, type, (result) => ({ kind: 'constant', result, value }));
+    if (type === 'int' && value < 0) this.maybeNegative.add(local);
+    return local;
+  }
+
+  private cell(type: Type, initial: Local): { get(): Local; set(source: Local): void } {
+    const local = this.declare(type);
+    const set = (source: Local): void => void this.body.push({ kind: 'copy', result: local, source });
+    set(initial);
+    const get = (): Local => {
+      const result = this.declare(type);
+      this.body.push({ kind: 'copy', result, source: local });
+      return result;
+    };
+    return { get, set };
   }
 
   private address(value: IntLike): Address {
     const { local, offset } = this.int(value);
-    return offset < 0 ? { base: this.intLocal(value), offset: 0 } : { base: local ?? this.intLocal(0), offset };
+    const whole = offset < 0 || (local !== undefined && this.maybeNegative.has(local));
+    return whole ? { base: this.intLocal(value), offset: 0 } : { base: local ?? this.intLocal(0), offset };
   }
 
   private read(what: 'vector' | 'broadcast' | 'int', from: IntLike): Local {
