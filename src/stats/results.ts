@@ -1,0 +1,135 @@
+/** The real part and the imaginary part. */
+export type Pair = [number, number];
+
+export interface ScalarEstimate {
+  value: Pair;
+  /** Infinite where the samples say nothing about it: no chain moved, or one sample holds all the weight. */
+  error: Pair;
+  /** In samples, for the slower part. It is ½ for independent samples. */
+  tauInt: number;
+}
+
+export interface VectorEstimate {
+  value: Pair[];
+  error: Pair[];
+  tauInt: number[];
+}
+
+export type Estimate = ScalarEstimate | VectorEstimate;
+
+/** What a stop check or a tuner needs. */
+export interface Estimates {
+  samples: number;
+  observables: Record<string, Estimate>;
+  /** |Σw| / Σ|w|. */
+  averagePhase: number;
+  averagePhaseError: number;
+  /** How many independent samples of equal positive weight would do as well. */
+  effectiveSamples: number;
+  /** Over both parts of every entry of every observable. */
+  largestError: number;
+}
+
+/** The worst case among several like tests. */
+export interface Finding {
+  /** The quantity, in words. */
+  subject: string;
+  /** What was measured. */
+  figure: number;
+  /** What the cases are ranked by: higher is worse. For a test of significance it is in σ. */
+  score: number;
+  /** How many cases there were. */
+  tests: number;
+}
+
+export interface MixingFinding extends Finding {
+  /** The chains' mean length over the autocorrelation time within them. If it is small, they are still wandering. */
+  settling: number;
+}
+
+/** How much a chain moved, as its samples show. */
+export interface ChainActivity {
+  samples: number;
+  moves: number;
+  longestStay: number;
+}
+
+/** What the verdict rests on. A finding is absent where nothing could be tested. */
+export interface Diagnostics {
+  /** Rows left out because they were not finite. */
+  invalidSamples: number;
+  chains: ChainActivity[];
+  /** Whether every chain ran over a range of τ. */
+  tauVaries: boolean;
+  /** The average phase in units of its error. */
+  phaseSignificance: number;
+  /** (Σ|w|)² / Σ|w|². */
+  kishSize: number;
+  /** The k of a tail P(|w| > t) ∝ t^(−1/k). */
+  paretoIndex: number;
+  /** Figure: the chains' mean length over τ_int. Score: its inverse, or infinity if the window never closed. */
+  slowest?: Finding;
+  /** Figure: the number of independent stretches that carry the variance. Score: its inverse. */
+  noisiestError?: Finding;
+  /** For the observables. Figure: the error from the spread between chains over the error from within them. */
+  spread?: MixingFinding;
+  /** The same for the action and τ. */
+  traceSpread?: MixingFinding;
+  /** The same for the basin monitors. */
+  monitorSpread?: MixingFinding;
+  /** Split R̂ of the action and τ. */
+  traceRHat?: MixingFinding;
+  /** Split R̂ of the basin monitors. */
+  monitorRHat?: MixingFinding;
+  /** Figure: the difference between the halves of the τ range, in errors. */
+  tauHalves?: Finding;
+  /** Figure: a Schwinger–Dyson quantity's distance from zero, in errors. */
+  identity?: Finding;
+  /** For merged runs. Figure: χ² per degree of freedom. */
+  runs?: Finding;
+}
+
+export interface Summary extends Estimates {
+  tau: Pair;
+  /** The Schwinger–Dyson quantities, each of which should be zero within its error. */
+  identities: ScalarEstimate[];
+  diagnostics: Diagnostics;
+}
+
+export function isVector(estimate: Estimate): estimate is VectorEstimate {
+  return Array.isArray(estimate.tauInt);
+}
+
+/** A vector's entries, or a scalar alone. */
+export function entriesOf(estimate: Estimate): ScalarEstimate[] {
+  if (!isVector(estimate)) return [estimate];
+  return estimate.tauInt.map((tauInt, index) => ({
+    value: estimate.value[index],
+    error: estimate.error[index],
+    tauInt,
+  }));
+}
+
+export function vectorOf(entries: readonly ScalarEstimate[]): VectorEstimate {
+  return {
+    value: entries.map(({ value }) => value),
+    error: entries.map(({ error }) => error),
+    tauInt: entries.map(({ tauInt }) => tauInt),
+  };
+}
+
+export function largestErrorOf(entries: readonly ScalarEstimate[]): number {
+  return entries.reduce((most, { error }) => Math.max(most, error[0], error[1]), 0);
+}
+
+export function partName(part: number, quantity: string): string {
+  return `${part === 0 ? 'Re' : 'Im'} ${quantity}`;
+}
+
+/** The finding with the highest score, standing for the tests of all. */
+export function worst<Kind extends Finding>(findings: readonly (Kind | undefined)[]): Kind | undefined {
+  const present = findings.filter((finding) => finding !== undefined);
+  if (present.length === 0) return undefined;
+  const highest = present.reduce((best, finding) => (finding.score > best.score ? finding : best));
+  return { ...highest, tests: present.reduce((sum, { tests }) => sum + tests, 0) };
+}

@@ -1,0 +1,79 @@
+import type { Accumulator } from './accumulator';
+import { binTable } from './bin-table';
+import { COARSE } from './chain-record';
+import { reweight, reweightedMean, scalarEstimate, type Reweighting } from './estimate';
+import { mixing, spreadFinding } from './mixing';
+import { denominator } from './ratio';
+import { partName, worst, type Diagnostics, type Finding, type MixingFinding, type Summary } from './results';
+import { COLUMN, IDENTITY_COUNT, type ObservableShape } from './samples';
+import { compareTauHalves } from './tau-halves';
+import { identitySigmas, zeroTest } from './zero-test';
+
+/** The estimates, with all that `judge` needs to know of the samples. The accumulator is left as it was. */
+export function summarize(accumulator: Accumulator): Summary {
+  const { chains, shape } = accumulator;
+  const reweighting = reweight(accumulator);
+  const { estimates, kishSize, isInformative } = reweighting;
+  const names = entryNames(shape.observables);
+  const tauVaries = shape.tau[0] < shape.tau[1];
+  const phaseSignificance = estimates.averagePhase / estimates.averagePhaseError;
+
+  const coarse = binTable(chains, 'coarse');
+  const weight = denominator(coarse, COARSE.weight);
+  const identities = Array.from({ length: IDENTITY_COUNT }, (_, index) =>
+    reweightedMean(coarse, weight, index, COLUMN.identities + 2 * index),
+  );
+  const identityTests = identities.flatMap(({ value, error, parts }, index) =>
+    parts.map((series, part) => {
+      const subject = partName(part, `identity ${index + 1}`);
+      return zeroTest(subject, identitySigmas(value[part], error[part]), series, 1 / phaseSignificance);
+    }),
+  );
+
+  return {
+    ...estimates,
+    tau: [shape.tau[0], shape.tau[1]],
+    identities: identities.map((identity) => scalarEstimate(identity, isInformative)),
+    diagnostics: {
+      invalidSamples: chains.reduce((sum, { invalid }) => sum + invalid, 0),
+      chains: chains.map(({ length, moves, longestStay }) => ({ samples: length, moves, longestStay })),
+      tauVaries,
+      phaseSignificance,
+      kishSize,
+      paretoIndex: accumulator.tail.paretoIndex(),
+      ...errorQuality(reweighting, names),
+      ...mixing(coarse),
+      tauHalves: tauVaries && isInformative ? compareTauHalves(coarse, names) : undefined,
+      identity: isInformative && phaseSignificance > 0 ? worst(identityTests) : undefined,
+    },
+  };
+}
+
+function entryNames(observables: readonly ObservableShape[]): string[] {
+  return observables.flatMap(({ name, length }) =>
+    length === undefined ? [name] : Array.from({ length }, (_, index) => `${name}[${index}]`),
+  );
+}
+
+function errorQuality(
+  { table, entries }: Reweighting,
+  names: readonly string[],
+): Pick<Diagnostics, 'slowest' | 'noisiestError' | 'spread'> {
+  const slow: Finding[] = [];
+  const noisy: Finding[] = [];
+  const spreads: MixingFinding[] = [];
+  const chainLength = table.samples / table.chains.length;
+  for (const [entry, { parts, tauInt }] of entries.entries()) {
+    for (const [part, series] of parts.entries()) {
+      if (series.squares === 0) continue;
+      const subject = partName(part, names[entry]);
+      const lengths = chainLength / tauInt[part];
+      // A chain of a few long bins has no room for a window, and needs none.
+      const isOpen = !series.closed && table.binSize === 1;
+      slow.push({ subject, figure: lengths, score: isOpen ? Infinity : 1 / lengths, tests: 1 });
+      noisy.push({ subject, figure: series.carriers, score: 1 / series.carriers, tests: 1 });
+      spreads.push(spreadFinding(subject, series, tauInt[part], table));
+    }
+  }
+  return { slowest: worst(slow), noisiestError: worst(noisy), spread: worst(spreads) };
+}
