@@ -1,0 +1,46 @@
+/** Every warning code, and whether it means only that the run is too short so far. */
+const CURED_BY_LENGTH = {
+  'non-finite-samples': false,
+  'phase-unresolved': true,
+  'few-effective-samples': true,
+  'weights-concentrated': false,
+  'heavy-tailed-weights': false,
+  'noisy-error': true,
+  'window-open': true,
+  'chains-unsettled': true,
+  'chains-disagree': false,
+  'stuck-in-basin': false,
+  'basins-do-not-mix': false,
+  'stuck-chain': false,
+  'few-round-trips': true,
+  'trapped-in-tau': false,
+  'tau-halves-differ': false,
+  'identity-fails': false,
+  'many-divergences': false,
+  'non-finite-flows': false,
+  'action-fell': false,
+  'runs-disagree': false,
+} as const;
+
+export type WarningCode = keyof typeof CURED_BY_LENGTH;
+
+export const WARNING_CODES = Object.keys(CURED_BY_LENGTH) as readonly WarningCode[];
+
+export interface Warning {
+  code: WarningCode;
+  message: string;
+}
+
+export function isCuredByLength(code: string): boolean {
+  return CURED_BY_LENGTH[code as WarningCode] === true;
+}
+
+/** A figure for a message: three significant digits, or a whole number. */
+export function figure(value: number): string {
+  if (value === Infinity) return '∞';
+  return Math.abs(value) >= 100 && Math.abs(value) < 1e9 ? value.toFixed(0) : String(Number(value.toPrecision(3)));
+}
+
+export function percent(share: number): string {
+  return `${figure(100 * share)}%`;
+}
