@@ -1,0 +1,6 @@
+export { Complex, type Pair } from './graph/complex';
+export { defineModel } from './model/define';
+export type { ExactValues, HandDerivatives, Model, Params, TensorFunction } from './model/model';
+export { response } from './model/response';
+export { complex, inverse, logDet, roll, type TensorValue, trace } from './tensor/ops';
+export { builtInModels, loadModel, loadObservables } from './model/load';

@@ -1,0 +1,69 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, extname, join, resolve } from 'node:path';
+import * as tf from '@tensorflow/tfjs';
+import { InputError } from '../errors';
+import { silenceBanner } from '../tensor/outside';
+import { blame, displayPath, errorAt } from './blame';
+import { assertModel, assertObservables, isRecord } from './define';
+import type { Model, TensorFunction } from './model';
+import { EXTENSIONS, isFile, loadFile } from './modules';
+import { rememberSource } from './source';
+import { suggest } from './suggest';
+
+export { type ModelSource, sourceOf } from './source';
+
+const BUILT_IN_FOLDER = resolve(__dirname, '../../models');
+
+export function builtInModels(): string[] {
+  const files = readdirSync(BUILT_IN_FOLDER).filter((file) => extname(file) === '.ts');
+  return files.map((file) => basename(file, '.ts')).sort();
+}
+
+function findFile(given: string): string | undefined {
+  return ['', ...EXTENSIONS].map((extension) => resolve(given + extension)).find(isFile);
+}
+
+function noSuchFile(given: string): InputError {
+  return new InputError(given && existsSync(given) ? `${given} is not a file` : `there is no file ${given}`);
+}
+
+function loadDefault(path: string, example: string): { value: unknown; text: string } {
+  if (!EXTENSIONS.includes(extname(path).toLowerCase())) {
+    throw errorAt(displayPath(path), `the file's name must end in one of ${EXTENSIONS.join(' ')}`);
+  }
+  // The file may make a tensor at its top level.
+  silenceBanner(tf.findBackend('cpu'));
+  const { exports, text } = loadFile(path);
+  const isModule = isRecord(exports) && (exports.__esModule || 'default' in exports || !Object.keys(exports).length);
+  const value = isModule ? exports.default : exports;
+  if (value === undefined) throw errorAt(displayPath(path), `there is no default export: write ${example}`);
+  return { value, text };
+}
+
+/** A built-in model by its name, or the default export of a TypeScript or JavaScript file. */
+export async function loadModel(nameOrPath: string): Promise<Model> {
+  const builtIn = builtInModels().includes(nameOrPath);
+  const path = builtIn ? join(BUILT_IN_FOLDER, `${nameOrPath}.ts`) : findFile(nameOrPath);
+  if (!path && /[\\/.]/.test(nameOrPath)) throw noSuchFile(nameOrPath);
+  if (!path) throw new InputError(`no model or file is named '${nameOrPath}'; ${suggest(nameOrPath, builtInModels())}`);
+  const { value, text } = loadDefault(path, 'export default defineModel({ … })');
+  const model = blame(displayPath(path), () => {
+    assertModel(value);
+    return value;
+  });
+  rememberSource(model, { path, text, builtIn });
+  return model;
+}
+
+/** The observables of a file whose default export is a record of them, or a whole model. */
+export async function loadObservables(given: string): Promise<Record<string, TensorFunction>> {
+  const path = findFile(given);
+  if (!path) throw noSuchFile(given);
+  const { value } = loadDefault(path, 'export default { name: (z) => … }');
+  return blame(displayPath(path), () => {
+    if (!isRecord(value)) throw new InputError('the default export must be an object of observables, or a model');
+    const observables = isRecord(value.observables) ? value.observables : value;
+    assertObservables(observables);
+    return observables;
+  });
+}

@@ -1,0 +1,162 @@
+import { createHash } from 'node:crypto';
+import * as tf from '@tensorflow/tfjs';
+import { InputError } from '../errors';
+import { LIMITS } from '../limits';
+import { join } from '../tensor/linear';
+import { blame, errorAt } from './blame';
+import { assertModel, isRecord } from './define';
+import type { ExactValues, Model, Params } from './model';
+import { Programs } from './programs';
+import { Recording } from './recording';
+import { placeOf } from './source';
+import { checkPeriod, checkResponse, type Recordings } from './spot-checks';
+import { suggest } from './suggest';
+
+/** A model at given parameters, checked. `action`, `observe` and `contour` are called inside a trace. */
+export interface Problem {
+  model: Model;
+  params: Params;
+  size: number;
+  period: number | undefined;
+  /** A vector has a `length`, and a scalar has none. */
+  observables: { name: string; length?: number }[];
+  /** A scalar. */
+  action(z: tf.Tensor): tf.Tensor;
+  /** All entries of all observables, as one vector. */
+  observe(z: tf.Tensor): tf.Tensor;
+  contour?: (x: tf.Tensor) => tf.Tensor;
+  /** Whether dS/dz has a log, a pole, an inverse, a root or another singularity at finite z. */
+  singular: boolean;
+  /** A SHA-256 of the action, the contour and the period. Observables, comments and formatting do not enter. */
+  actionHash: string;
+  observablesHash: string;
+  warnings: { code: string; message: string }[];
+  exact(): ExactValues | undefined;
+}
+
+const ROUNDED_CONSTANT = {
+  code: 'float32-constant',
+  message:
+    'The model uses a tensor that was made outside its functions, so tfjs has rounded it to 7 digits. ' +
+    'Keep the numbers in a plain array, and make the tensor inside the function.',
+};
+
+function resolveParams(model: Model, given: Partial<Params>): Params {
+  if (!isRecord(given)) throw new InputError('the parameters must be an object, such as { mu: 0.5 }');
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
+  for (const [name, value] of entries) {
+    if (!Object.hasOwn(model.params, name)) {
+      throw new InputError(`${model.name} has no parameter ${name}; ${suggest(name, Object.keys(model.params))}`);
+    }
+    if (!Number.isFinite(value)) {
+      const shown = typeof value === 'string' ? `the text '${value}'` : String(value);
+      throw new InputError(`the parameter ${name} must be a finite number, not ${shown}`);
+    }
+  }
+  const params = Object.freeze({ ...model.params, ...(Object.fromEntries(entries) as Params) });
+  const complaint = blame(`${placeOf(model)}, in validate`, () => model.validate?.(params));
+  if (complaint) throw errorAt(placeOf(model), String(complaint));
+  return params;
+}
+
+function resolveSize(model: Model, params: Params): number {
+  const place = placeOf(model);
+  const size = blame(`${place}, in size`, () => model.size(params));
+  if (size > LIMITS.variables) throw errorAt(place, `${size} variables are past the limit of ${LIMITS.variables}`);
+  if (!Number.isInteger(size) || size < 1) {
+    throw errorAt(place, `the number of variables must be a whole number from 1 up, not ${String(size)}`);
+  }
+  return size;
+}
+
+/** Traces a program twice: workers, resumed runs and each step of a flow must all see the same function. */
+function recordSteady(
+  place: string,
+  what: string,
+  size: number,
+  program: (z: tf.Tensor) => tf.Tensor | tf.Tensor[],
+): { recording: Recording; hash: string } {
+  const recording = new Recording(size, program);
+  const hash = recording.hash();
+  if (new Recording(size, program).hash() !== hash) {
+    throw errorAt(place, `${what} changes from one call to the next: give random numbers a fixed seed`);
+  }
+  if (recording.hasNonFiniteConstant()) {
+    throw errorAt(place, `${what} holds a constant that is NaN or infinite at these parameters`);
+  }
+  return { recording, hash };
+}
+
+function sha256(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex');
+}
+
+function checkedExact(
+  { model, params, place }: Programs,
+  observables: Problem['observables'],
+): ExactValues | undefined {
+  const values = blame(`${place}, in exact`, () => model.exact?.(params)) ?? undefined;
+  if (values === undefined) return undefined;
+  if (!isRecord(values)) throw errorAt(place, 'exact must return an object of values, or undefined');
+  const isPair = (value: unknown): boolean =>
+    Array.isArray(value) && value.length === 2 && value.every((part) => typeof part === 'number');
+  const known = observables.filter(({ name }) => Object.hasOwn(values, name));
+  for (const { name, length } of known) {
+    const value: unknown = values[name];
+    if (
+      length === undefined ? !isPair(value) : !(Array.isArray(value) && value.length === length && value.every(isPair))
+    ) {
+      throw errorAt(place, `the exact ${name} must be ${length === undefined ? '' : `a list of ${length} × `}[re, im]`);
+    }
+  }
+  const finite = known.filter(({ name }) => values[name].flat().every(Number.isFinite));
+  return Object.fromEntries(finite.map(({ name }) => [name, values[name]]));
+}
+
+/** Fixes a model's parameters, and checks all that can be checked before sampling. */
+export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
+  assertModel(model);
+  const params = resolveParams(model, given);
+  const size = resolveSize(model, params);
+  const programs = new Programs(model, params);
+  const { place } = programs;
+  const action = (z: tf.Tensor): tf.Tensor => programs.action(z);
+  const contour = model.contour && ((x: tf.Tensor): tf.Tensor => programs.contour(x));
+
+  const tracedAction = recordSteady(place, 'the action', size, action);
+  const tracedContour = contour && recordSteady(place, 'the contour', size, contour);
+  const tracedObservables = recordSteady(place, 'an observable', size, (z) => {
+    const values = programs.observables(z);
+    const entries = values.reduce((total, value) => total + value.size, 0);
+    if (entries <= LIMITS.observableEntries) return values;
+    throw errorAt(place, `the observables have ${entries} entries, past the limit of ${LIMITS.observableEntries}`);
+  });
+  const recordings: Recordings = {
+    action: tracedAction.recording,
+    observables: tracedObservables.recording,
+    contour: tracedContour?.recording,
+  };
+  if (model.period !== undefined) checkPeriod(programs, recordings, size, model.period);
+  for (const parameter of programs.responses) checkResponse(programs, parameter, size);
+
+  const observables = Object.keys(model.observables).map((name, index) => {
+    const [length] = recordings.observables.shapes[index];
+    return length === undefined ? { name } : { name, length };
+  });
+  let exact: { values: ExactValues | undefined } | undefined;
+  return {
+    model,
+    params,
+    size,
+    period: model.period,
+    observables,
+    action,
+    observe: (z) => join(programs.observables(z)),
+    contour,
+    singular: new Recording(size, (z) => tf.grad(action)(z)).isSingular(),
+    actionHash: sha256([size, tracedAction.hash, tracedContour?.hash, model.period]),
+    observablesHash: sha256([observables, tracedObservables.hash]),
+    warnings: Object.values(recordings).some((recording) => recording?.rounded) ? [{ ...ROUNDED_CONSTANT }] : [],
+    exact: () => (exact ??= { values: checkedExact(programs, observables) }).values,
+  };
+}

@@ -1,0 +1,145 @@
+import * as tf from '@tensorflow/tfjs';
+import type { Complex } from '../graph/complex';
+import type { Elementary } from '../graph/elementary';
+import type { Graph, Node } from '../graph/graph';
+import { activeBackend, constantValues, fromNodes, imaginary, toNodes } from './backend';
+import { onConstants } from './cpu';
+import { broadcast } from './linear';
+import { notHolomorphic, runningOps } from './refusal';
+import { type Inputs, record, recordStock, type Rule, type Rules } from './tape';
+
+type Unary = (graph: Graph, x: Node) => Node;
+type Binary = (graph: Graph, a: Node, b: Node) => Node;
+
+/** Beyond this, repeated squaring is no more accurate than exp(b log a). */
+const LARGEST_WHOLE_EXPONENT = 2 ** 20;
+
+/** `entry` of each entry. The result is not on the tape. */
+export function mapNodes(x: tf.Tensor, entry: Unary): tf.Tensor {
+  const backend = activeBackend();
+  const nodes = toNodes(x);
+  return fromNodes(
+    backend.generate(nodes.length, (i) => entry(backend.graph, nodes[i])),
+    x.shape,
+  );
+}
+
+function zipNodes(a: tf.Tensor, b: tf.Tensor, entry: Binary): tf.Tensor {
+  const backend = activeBackend();
+  const [left, right] = [toNodes(a), toNodes(b)];
+  return fromNodes(
+    backend.generate(left.length, (i) => entry(backend.graph, left[i], right[i])),
+    a.shape,
+  );
+}
+
+function broadcastBoth({ a, b }: Inputs): Inputs {
+  const shape = tf.backend_util.assertAndGetBroadcastShape(a.shape, b.shape);
+  return { a: broadcast(a, shape), b: broadcast(b, shape) };
+}
+
+function unary(kernel: string, entry: Unary): Rule {
+  return ({ x }) => recordStock(kernel, { x }, mapNodes(x, entry));
+}
+
+function elementary(kernel: string, name: Elementary): Rule {
+  return unary(kernel, (graph, x) => graph.apply(name, x));
+}
+
+function binary(kernel: string, entry: Binary): Rule {
+  return (inputs) => {
+    const { a, b } = broadcastBoth(inputs);
+    return recordStock(kernel, { a, b }, zipNodes(a, b, entry));
+  };
+}
+
+function powerOf(graph: Graph, base: Node, exponent: Node): Node {
+  const [a, b] = [graph.valueOf(base), graph.valueOf(exponent)];
+  if (b?.im === 0) {
+    if (a?.im === 0 && (a.re >= 0 || Number.isInteger(b.re))) return graph.constant(a.re ** b.re);
+    if (Math.abs(b.re) <= LARGEST_WHOLE_EXPONENT) {
+      if (Number.isInteger(b.re)) return graph.power(base, b.re);
+      if (Number.isInteger(2 * b.re)) return graph.power(graph.apply('sqrt', base), 2 * b.re);
+    }
+  }
+  return graph.apply('exp', graph.multiply(exponent, graph.apply('log', base)));
+}
+
+/** The stock gradient compares the base with zero. */
+function pow(inputs: Inputs): tf.Tensor {
+  const { a, b } = broadcastBoth(inputs);
+  const y = zipNodes(a, b, powerOf);
+  return record({ a, b }, y, (dy) => ({
+    a: () => tf.mul(dy, tf.mul(b, tf.pow(a, tf.sub(b, 1)))),
+    b: () => tf.mul(dy, tf.mul(y, tf.log(a))),
+  }));
+}
+
+/** The stock gradient, 1/√(x² − 1), has the wrong sign in the left half-plane. */
+function acosh({ x }: Inputs): tf.Tensor {
+  const y = mapNodes(x, (graph, node) => graph.apply('acosh', node));
+  return record({ x }, y, (dy) => ({ x: () => tf.div(dy, tf.mul(tf.sqrt(tf.sub(x, 1)), tf.sqrt(tf.add(x, 1)))) }));
+}
+
+function cast({ x }: Inputs, { dtype }: tf.CastAttrs): tf.Tensor | tf.Tensor[] {
+  if (dtype === 'float32' || dtype === 'complex64') return x.dtype === 'float32' ? x : fromNodes(toNodes(x), x.shape);
+  if (!constantValues(x)) throw notHolomorphic(`a cast to ${dtype}`);
+  return onConstants('Cast', { x }, { dtype });
+}
+
+/** A function that is not holomorphic, and yet has a meaning for complex constants. */
+function ofConstants(part: (value: Complex) => number): Rule {
+  return (inputs) => {
+    const [x] = Object.values(inputs);
+    if (!constantValues(x)) throw notHolomorphic(runningOps()[0]);
+    return mapNodes(x, (graph, node) => graph.constant(part(graph.valueOf(node) as Complex)));
+  };
+}
+
+const timesI = (x: tf.Tensor): tf.Tensor => tf.mul(x, imaginary(1));
+const overI = (x: tf.Tensor): tf.Tensor => tf.mul(x, imaginary(-1));
+
+export const ELEMENTWISE_RULES: Rules = {
+  Add: binary('Add', (graph, a, b) => graph.add(a, b)),
+  Sub: binary('Sub', (graph, a, b) => graph.subtract(a, b)),
+  Multiply: binary('Multiply', (graph, a, b) => graph.multiply(a, b)),
+  RealDiv: binary('RealDiv', (graph, a, b) => graph.divide(a, b)),
+  Pow: pow,
+  Identity: unary('Identity', (_, x) => x),
+  Neg: unary('Neg', (graph, x) => graph.negate(x)),
+  Square: unary('Square', (graph, x) => graph.power(x, 2)),
+  Exp: elementary('Exp', 'exp'),
+  Expm1: elementary('Expm1', 'expm1'),
+  Log: elementary('Log', 'log'),
+  Log1p: elementary('Log1p', 'log1p'),
+  Sqrt: elementary('Sqrt', 'sqrt'),
+  Sin: elementary('Sin', 'sin'),
+  Cos: elementary('Cos', 'cos'),
+  Tanh: elementary('Tanh', 'tanh'),
+  Asinh: elementary('Asinh', 'asinh'),
+  Acos: elementary('Acos', 'acos'),
+  Atanh: elementary('Atanh', 'atanh'),
+  Acosh: acosh,
+
+  Sinh: ({ x }) => overI(tf.sin(timesI(x))),
+  Cosh: ({ x }) => tf.cos(timesI(x)),
+  Tan: ({ x }) => overI(tf.tanh(timesI(x))),
+  // These two turn in opposite senses, so that on each one's cut a zero part still counts as +0.
+  Asin: ({ x }) => timesI(tf.asinh(overI(x))),
+  Atan: ({ x }) => overI(tf.atanh(timesI(x))),
+  Reciprocal: ({ x }) => tf.div(1, x),
+  Rsqrt: ({ x }) => tf.div(1, tf.sqrt(x)),
+  Sigmoid: ({ x }) => tf.div(1, tf.add(1, tf.exp(tf.neg(x)))),
+  Softplus: ({ x }) => tf.log1p(tf.exp(x)),
+  SquaredDifference: ({ a, b }) => tf.square(tf.sub(a, b)),
+  AddN: (terms) => Object.values(terms).reduce((total, term) => tf.add(total, term)),
+
+  Cast: cast,
+  Complex: ({ real, imag }) => tf.add(real, timesI(imag)),
+  Real: ofConstants((value) => value.re),
+  Imag: ofConstants((value) => value.im),
+  Abs: ofConstants((value) => value.abs()),
+  ComplexAbs: ofConstants((value) => value.abs()),
+  ZerosLike: ({ x }) => mapNodes(x, (graph) => graph.zero),
+  OnesLike: ({ x }) => mapNodes(x, (graph) => graph.one),
+};

@@ -1,0 +1,107 @@
+import * as tf from '@tensorflow/tfjs';
+import { InputError } from '../errors';
+import type { Complex } from '../graph/complex';
+import { Graph } from '../graph/graph';
+import { activeBackend, constantValues, fromNodes, imaginary, toNodes, tracingBackend } from './backend';
+import { mapNodes } from './elementwise';
+import { writeOutside } from './outside';
+import { record, recordMany } from './tape';
+import { trace as traceProgram } from './trace';
+
+/** A tensor, or the numbers to make one of. */
+export type TensorValue = tf.Tensor | tf.TensorLike;
+
+function toTensor(value: TensorValue): tf.Tensor {
+  return value instanceof tf.Tensor ? value : tf.tensor(value);
+}
+
+/** Lets an op that needs a trace also make a constant outside one, as at the top level of a model file. */
+function anywhere(compute: () => tf.Tensor): tf.Tensor {
+  if (tracingBackend()) return compute();
+  const { shape, ...constant } = traceProgram(new Graph(), () => {
+    const result = compute();
+    const values = constantValues(result) as Complex[];
+    return { shape: result.shape, values, rounded: activeBackend().sawRoundedConstant };
+  });
+  return writeOutside(constant, shape, () => tracingBackend() !== undefined);
+}
+
+/** re + i im, with broadcasting. Plain numbers keep all 64 bits, inside an action and outside. */
+export function complex(re: TensorValue, im: TensorValue = 0): tf.Tensor {
+  return anywhere(() => tf.add(re, tf.mul(im, imaginary(1))));
+}
+
+/** Shifts entries round an axis, as `numpy.roll` does: entry i moves to i + shift. With no axis, `x` rolls as if flat. */
+export function roll<T extends tf.Tensor>(x: T, shift: number, axis?: number): T {
+  if (!Number.isInteger(shift)) throw new InputError(`roll takes a whole shift, not ${shift}`);
+  if (axis === undefined) return tf.reshape(roll(tf.reshape(x, [-1]), shift, 0), x.shape) as T;
+  if (!Number.isInteger(axis) || axis < -x.rank || axis >= x.rank) {
+    throw new InputError(`roll: a tensor of shape [${x.shape}] has no axis ${axis}`);
+  }
+  const along = axis < 0 ? axis + x.rank : axis;
+  const length = x.shape[along];
+  const sources = Array.from({ length }, (_, i) => (((i - shift) % length) + length) % length);
+  return tf.gather(x, sources, along);
+}
+
+function squareMatrices(op: string, value: TensorValue): { matrices: tf.Tensor; batch: number[]; size: number } {
+  const matrices = toTensor(value);
+  const [rows, size] = matrices.shape.slice(-2);
+  if (!size || rows !== size) throw new InputError(`${op} takes a square matrix, not the shape [${matrices.shape}]`);
+  return { matrices, batch: matrices.shape.slice(0, -2), size };
+}
+
+/** A matrix's inverse and its log det, from one elimination. */
+function invert(matrix: tf.Tensor): tf.Tensor[] {
+  const results = activeBackend().graph.call('invert', toNodes(matrix));
+  const inverted = fromNodes(results.subarray(0, -1), matrix.shape);
+  return recordMany({ matrix }, [inverted, fromNodes(results.subarray(-1), [])], ([dInverse, dLogDet]) => ({
+    // d log det A = tr(A⁻¹ dA), and d(A⁻¹) = −A⁻¹ dA A⁻¹.
+    matrix: () => {
+      const transposed = tf.transpose(inverted);
+      return tf.sub(tf.mul(dLogDet, transposed), tf.matMul(transposed, tf.matMul(dInverse, transposed)));
+    },
+  }));
+}
+
+function invertEach(op: 'inverse' | 'logDet', value: TensorValue): tf.Tensor {
+  return anywhere(() => {
+    const { matrices, batch, size } = squareMatrices(op, value);
+    const one = (matrix: tf.Tensor): tf.Tensor => invert(matrix)[op === 'inverse' ? 0 : 1];
+    if (batch.length === 0) return one(matrices);
+    const results = tf.unstack(tf.reshape(matrices, [-1, size, size])).map(one);
+    return tf.reshape(tf.stack(results), [...batch, ...results[0].shape]);
+  });
+}
+
+/** log det of a matrix, or of each in a batch. Its imaginary part lies in (−π, π]. */
+export function logDet(matrix: TensorValue): tf.Tensor {
+  return invertEach('logDet', matrix);
+}
+
+/** The inverse of a matrix, or of each in a batch. */
+export function inverse(matrix: TensorValue): tf.Tensor {
+  return invertEach('inverse', matrix);
+}
+
+/** The sum of the diagonal of a matrix, or of each in a batch. */
+export function trace(matrix: TensorValue): tf.Tensor {
+  const sumDiagonal = (): tf.Tensor => {
+    const { matrices, batch, size } = squareMatrices('trace', matrix);
+    const diagonal = Array.from({ length: size }, (_, i) => i * (size + 1));
+    return tf.sum(tf.gather(tf.reshape(matrices, [...batch, size * size]), diagonal, batch.length), -1);
+  };
+  return anywhere(sumDiagonal);
+}
+
+/** The complex conjugate, for flows. It is not holomorphic, so it is no part of the public API. */
+export function conjugate(x: tf.Tensor): tf.Tensor {
+  const y = mapNodes(x, (graph, node) => graph.conjugate(node));
+  return record({ x }, y, (dy) => ({ x: () => conjugate(dy) }));
+}
+
+/** A vector times the flow's preconditioner. That matrix is real and symmetric, so the op is its own gradient. */
+export function precondition(vector: tf.Tensor): tf.Tensor {
+  const y = fromNodes(activeBackend().graph.call('precondition', toNodes(vector)), vector.shape);
+  return record({ vector }, y, (dy) => ({ vector: () => precondition(dy) }));
+}

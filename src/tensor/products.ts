@@ -1,0 +1,107 @@
+import * as tf from '@tensorflow/tfjs';
+import { activeBackend, fromNodes, toNodes } from './backend';
+import { broadcast, scatter, take } from './linear';
+import { offsets, sizeOf, stridesOf } from './shapes';
+import { type Inputs, record, type Rules } from './tape';
+
+function transposed(matrices: tf.Tensor): tf.Tensor {
+  const swapLast = (list: number[]): number[] => [...list.slice(0, -2), ...list.slice(-2).reverse()];
+  const shape = swapLast(matrices.shape);
+  return take(matrices, offsets(shape, swapLast(stridesOf(matrices.shape))), shape);
+}
+
+/** The products of two equal batches of matrices. */
+function multiply(a: tf.Tensor, b: tf.Tensor): tf.Tensor {
+  const { graph } = activeBackend();
+  const [rows, inner] = a.shape.slice(-2);
+  const columns = b.shape[b.rank - 1];
+  const shape = [...a.shape.slice(0, -1), columns];
+  const [left, right] = [toNodes(a), toNodes(b)];
+  const nodes = new Int32Array(sizeOf(shape)).fill(graph.zero);
+  for (let row = 0; row * columns < nodes.length; row++) {
+    const start = Math.floor(row / rows) * inner * columns;
+    for (let k = 0; k < inner; k++) {
+      const factor = left[row * inner + k];
+      if (factor === graph.zero) continue;
+      for (let column = 0, place = row * columns; column < columns; column++, place++) {
+        nodes[place] = graph.add(nodes[place], graph.multiply(factor, right[start + k * columns + column]));
+      }
+    }
+  }
+  return record({ a, b }, fromNodes(nodes, shape), (dy) => ({
+    a: () => multiply(dy, transposed(b)),
+    b: () => multiply(transposed(a), dy),
+  }));
+}
+
+function matMul({ a, b }: Inputs, { transposeA, transposeB }: tf.BatchMatMulAttrs): tf.Tensor {
+  const mismatch = (): Error => new Error(`matMul cannot multiply the shapes [${a.shape}] and [${b.shape}]`);
+  if (a.rank < 2 || b.rank < 2) throw mismatch();
+  const [left, right] = [transposeA ? transposed(a) : a, transposeB ? transposed(b) : b];
+  if (left.shape.at(-1) !== right.shape.at(-2)) throw mismatch();
+  const batch = tf.backend_util.assertAndGetBroadcastShape(a.shape.slice(0, -2), b.shape.slice(0, -2));
+  const batched = (x: tf.Tensor): tf.Tensor => broadcast(x, [...batch, ...x.shape.slice(-2)]);
+  return multiply(batched(left), batched(right));
+}
+
+/** Contracts the operands from left to right, and sums each index as soon as no later operand has it. */
+function einsum(inputs: Inputs, { equation }: tf.EinsumAttrs): tf.Tensor {
+  const operands = Object.values(inputs);
+  const fault = (cause: string): Error => new Error(`einsum '${equation}': ${cause}`);
+  const parts = /^([a-z,]*)->([a-z]*)$/i.exec(equation.replace(/\s/g, ''));
+  if (!parts) throw fault("write it with letters and an arrow, as in 'ij,jk->ik'");
+  const [terms, output] = [parts[1].split(',').map((term) => [...term]), [...parts[2]]];
+  if (terms.length !== operands.length) throw fault(`it takes ${terms.length} tensors, not ${operands.length}`);
+  const lengths = new Map<string, number>();
+  operands.forEach(({ shape }, index) => {
+    const misfit = (): Error => fault(`'${terms[index].join('')}' does not fit the shape [${shape}]`);
+    if (terms[index].length !== shape.length) throw misfit();
+    terms[index].forEach((letter, axis) => {
+      if ((lengths.get(letter) ?? shape[axis]) !== shape[axis]) throw misfit();
+      lengths.set(letter, shape[axis]);
+    });
+  });
+  if (output.some((letter, axis) => !lengths.has(letter) || output.indexOf(letter) !== axis)) {
+    throw fault('each index after the arrow must appear there once, and also before it');
+  }
+
+  const shapeOf = (letters: string[]): number[] => letters.map((letter) => lengths.get(letter) as number);
+  const placesIn = (term: string[], letters: string[]): Int32Array => {
+    const strides = stridesOf(shapeOf(term));
+    const strideOf = (letter: string): number =>
+      strides.reduce((total, stride, axis) => total + (term[axis] === letter ? stride : 0), 0);
+    return offsets(shapeOf(letters), letters.map(strideOf));
+  };
+  let result: tf.Tensor = tf.scalar(1);
+  let held: string[] = [];
+  terms.forEach((term, index) => {
+    const letters = [...new Set([...held, ...term])];
+    const later = terms.slice(index + 1).flat();
+    const kept = index + 1 < terms.length ? letters.filter((one) => [...later, ...output].includes(one)) : output;
+    const spread = (x: tf.Tensor, own: string[]): tf.Tensor => take(x, placesIn(own, letters), shapeOf(letters));
+    const products = tf.mul(spread(result, held), spread(operands[index], term));
+    [result, held] = [scatter(products, placesIn(kept, letters), shapeOf(kept)), kept];
+  });
+  return result;
+}
+
+/** Lays each patch of the image out as a row, and multiplies by the filter. */
+function conv2d({ x, filter }: Inputs, attributes: tf.Conv2DAttrs): tf.Tensor {
+  const { strides, pad, dataFormat, dilations, dimRoundingMode } = attributes;
+  const image = (dataFormat === 'NCHW' ? tf.transpose(x, [0, 2, 3, 1]) : x) as tf.Tensor4D;
+  const { shape } = filter as tf.Tensor4D;
+  const plan = tf.backend_util.computeConv2DInfo(image.shape, shape, strides, dilations, pad, dimRoundingMode);
+  const axes = [plan.batchSize, plan.outHeight, plan.outWidth, plan.filterHeight, plan.filterWidth, plan.inChannels];
+  const rows = offsets(axes, [0, plan.strideHeight, 0, plan.dilationHeight, 0, 0]);
+  const columns = offsets(axes, [0, 0, plan.strideWidth, 0, plan.dilationWidth, 0]);
+  const places = offsets(axes, [image.strides[0], 0, 0, 0, 0, 1]).map((place, i) => {
+    const [row, column] = [rows[i] - plan.padInfo.top, columns[i] - plan.padInfo.left];
+    const isInside = row >= 0 && row < plan.inHeight && column >= 0 && column < plan.inWidth;
+    return isInside ? place + (row * plan.inWidth + column) * plan.inChannels : -1;
+  });
+  const patches = take(image, places, [sizeOf(axes.slice(0, 3)), sizeOf(axes.slice(3))]);
+  const result = tf.reshape(multiply(patches, tf.reshape(filter, [-1, plan.outChannels])), plan.outShape);
+  return dataFormat === 'NCHW' ? tf.transpose(result, [0, 3, 1, 2]) : result;
+}
+
+export const PRODUCT_RULES: Rules = { BatchMatMul: matMul, Einsum: einsum, Conv2D: conv2d };

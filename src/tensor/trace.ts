@@ -1,0 +1,97 @@
+import * as tf from '@tensorflow/tfjs';
+import { InputError } from '../errors';
+import type { Graph } from '../graph/graph';
+import { constantValues, GraphBackend } from './backend';
+import { runKernel } from './kernels';
+import { type Override, withOverrides } from './override';
+import { notHolomorphic } from './refusal';
+import { limited } from './shapes';
+
+export { fromNodes, toNodes } from './backend';
+
+// This file and tape.ts hold all that depends on the insides of tfjs 4.22. Each change lasts for one synchronous
+// trace, so other users of tfjs in the process never see it.
+
+const engine = tf.engine();
+const stockGradients = engine.gradients.bind(engine);
+
+/**
+ * tfjs rounds a plain number to float32 before any backend sees it, by `new Float32Array`. With that name bound to
+ * `Float64Array`, `x.mul(0.1)` keeps all its bits, and so do the CPU kernels that run on constants.
+ */
+function doublePrecision(): Override[] {
+  const isTypedArray = (value: unknown): boolean => ArrayBuffer.isView(value) && !(value instanceof DataView);
+  return [
+    [globalThis, { Float32Array: limited(Float64Array) }],
+    [tf.env().platform, { isTypedArray }],
+  ];
+}
+
+/** Reverse mode in which a result that does not depend on a variable has the gradient zero, and is no error. */
+function gradients(
+  f: () => tf.Tensor,
+  variables: tf.Tensor[],
+  dy?: tf.Tensor,
+): { value: tf.Tensor; grads: tf.Tensor[] } {
+  const { state } = engine;
+  // A nested gradient gets a stretch of tape of its own, or it would also run back through what `f` closes over.
+  const outerTape = state.gradientDepth > 0 ? state.activeTape : undefined;
+  state.activeTape = [];
+  try {
+    const { value, grads } = stockGradients(f, variables, dy, true);
+    return { value, grads: variables.map((variable, index) => grads[index] ?? tf.zerosLike(variable)) };
+  } finally {
+    if (outerTape) {
+      for (const step of state.activeTape) outerTape.push(step);
+      state.activeTape = outerTape;
+    }
+  }
+}
+
+/** A custom gradient is not right to second order in general, so the function itself is differentiated. */
+function customGrad(f: (...inputs: unknown[]) => { value: tf.Tensor }): (...inputs: tf.Tensor[]) => tf.Tensor {
+  return (...inputs) => f(...inputs, () => undefined).value;
+}
+
+/** An engine state of its own keeps the trace out of the user's scopes, tape and count of tensors. */
+function privateEngine(graph: Graph): Override {
+  const State = engine.state.constructor as new () => object;
+  const state = Object.assign(new State(), { tensorInfo: engine.state.tensorInfo });
+  const backend = { backendName: 'thimble', backendInstance: new GraphBackend(graph), pendingBackendInit: null };
+  return [engine, { state, ...backend, runKernel, gradients, customGrad }];
+}
+
+const READERS = ['dataSync', 'arraySync', 'bufferSync', 'data', 'array', 'buffer', 'bytes', 'print'] as const;
+
+const tensorMethods: Override[1] = {
+  ...Object.fromEntries(
+    READERS.map((name) => {
+      const stock: (this: tf.Tensor) => unknown = tf.Tensor.prototype[name];
+      function read(this: tf.Tensor, ...options: []): unknown {
+        if (!constantValues(this)) throw notHolomorphic(`${name}()`);
+        return stock.apply(this, options);
+      }
+      return [name, read];
+    }),
+  ),
+  // Second derivatives read tensors that tfjs takes to be finished with. All of them go when the trace ends.
+  dispose(): void {},
+  // Otherwise `z * z` and `Math.exp(z)` would quietly be NaN.
+  valueOf(): never {
+    throw new InputError('a tensor is used as a JavaScript number: use tfjs ops, such as tf.mul(a, b) and tf.exp(a)');
+  },
+};
+
+/**
+ * Runs `body`, a synchronous tfjs program, on complex numbers, and records its arithmetic in `graph`. Gradients are
+ * complex derivatives, with no conjugation, and may be nested. No tensor of the trace is of use after it.
+ */
+export function trace<R>(graph: Graph, body: () => R): R {
+  // The line of the model lies many frames below an error in a kernel.
+  const deepStacks: Override = [Error, { stackTraceLimit: 100 }];
+  const overrides: Override[] = [privateEngine(graph), [tf.Tensor.prototype, tensorMethods], deepStacks];
+  return withOverrides([...overrides, ...doublePrecision()], () => {
+    engine.startScope('trace');
+    return body();
+  });
+}
