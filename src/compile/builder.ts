@@ -244,6 +244,17 @@ export class Builder {
     this.body.push({ kind: 'loop', counter, ...bounds, body });
   }
 
+  /** A loop over records of differing lengths: each turn gives the step to the next, which must be positive. */
+  walk(from: IntLike, to: IntLike, write: (position: Int) => Int): void {
+    const bounds = { from: this.intLocal(from), to: this.intLocal(to), step: this.declare('int') };
+    const counter = this.declare('int');
+    const body = this.block(() => {
+      const source = this.intLocal(write(new Int(this, counter)));
+      this.body.push({ kind: 'copy', result: bounds.step, source });
+    });
+    this.body.push({ kind: 'loop', counter, ...bounds, body });
+  }
+
   when(test: Int, write: () => void): void {
     const condition = this.intLocal(test);
     const body = this.block(write);

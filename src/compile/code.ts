@@ -62,7 +62,7 @@ export type Statement =
   | { kind: 'load'; result: Local; what: 'vector' | 'broadcast' | 'int'; address: Address }
   /** Writes a vector or a 32-bit integer, by the type of `value`. */
   | { kind: 'store'; value: Local; address: Address }
-  /** for (counter = from; counter < to; counter += step), with a positive step. */
+  /** for (counter = from; counter < to; counter += step), with a positive step, which the body may set. */
   | { kind: 'loop'; counter: Local; from: Local; to: Local; step: Local; body: Statement[] }
   | { kind: 'if'; condition: Local; body: Statement[] }
   | { kind: 'call'; name: string; operands: Local[] };

@@ -75,9 +75,13 @@ async function probe(program: string[]): Promise<Compiler> {
 /**
  * The loops come already simplified, so that -O2 adds time and little else. GCC fuses multiplications and additions
  * only among its "expensive" optimisations, and on AMD processors it would leave sums in loops unfused.
+ *
+ * GCC 12 may rewrite a loop's addresses with a null base, take that for a null dereference, conclude that the
+ * procedure writes nothing, and drop the calls to it. Keeping null checks prevents that.
  */
 function gccOptimisation(version: number): string[] {
-  return ['-O1', '-fexpensive-optimizations', ...(version >= 9 ? ['--param=avoid-fma-max-bits=0'] : [])];
+  const fusion = ['-fexpensive-optimizations', ...(version >= 9 ? ['--param=avoid-fma-max-bits=0'] : [])];
+  return ['-O1', ...fusion, '-fno-delete-null-pointer-checks', '-fno-ipa-pure-const'];
 }
 
 /** Builds a shared library in a private folder inside the first of `folders` that allows one. */

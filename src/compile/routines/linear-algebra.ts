@@ -1,0 +1,5 @@
+/** The procedures that compiled programs call for work on matrices. Their addresses are in bytes. */
+export { type BandLayout, bandLayout, logDeterminant } from './determinant';
+export { packFactor } from './factor-layout';
+export { solveFactor, unwhiten, whiten } from './factor-sweeps';
+export { invert, invertScratch } from './inverse';
