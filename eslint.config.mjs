@@ -4,16 +4,17 @@ import typescript from 'typescript-eslint';
 /** What each folder of `src` may import, beside itself and the files at the top of `src`. */
 const layers = {
   graph: [],
+  linear: [],
   tensor: ['graph'],
-  compile: ['graph'],
+  compile: ['graph', 'linear'],
   model: ['graph', 'tensor'],
-  hmc: [],
+  hmc: ['linear'],
   stats: [],
-  flow: ['graph', 'tensor', 'compile', 'model', 'hmc', 'stats'],
-  run: ['graph', 'compile', 'model', 'flow', 'hmc', 'stats'],
-  store: ['graph', 'compile', 'model', 'flow', 'hmc', 'stats', 'run'],
+  flow: ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'stats'],
+  run: ['graph', 'linear', 'compile', 'model', 'flow', 'hmc', 'stats'],
+  store: ['graph', 'linear', 'compile', 'model', 'flow', 'hmc', 'stats', 'run'],
   report: ['graph', 'model', 'flow', 'stats', 'run', 'store'],
-  api: ['graph', 'tensor', 'compile', 'model', 'flow', 'hmc', 'stats', 'run', 'store', 'report'],
+  api: ['graph', 'linear', 'tensor', 'compile', 'model', 'flow', 'hmc', 'stats', 'run', 'store', 'report'],
   cli: ['graph', 'compile', 'model', 'flow', 'stats', 'run', 'store', 'report', 'api'],
 };
 const mayUseTensorFlow = ['tensor', 'model', 'flow'];

@@ -1,0 +1,46 @@
+import { type Graph, type Node, Op } from './graph';
+
+/**
+ * Transposes a linear map that the graph holds, under the pairing Re Σ u·v.
+ *
+ * `outputs` must be real-linear in `inputs`, as every reverse-mode gradient is in its cotangent. The result is the
+ * transposed map applied to `weights`, so a gradient becomes a forward derivative with no rule for any function.
+ */
+export function transpose(graph: Graph, inputs: Int32Array, outputs: Int32Array, weights: Int32Array): Int32Array {
+  const size = graph.size;
+  const linear = new Uint8Array(size);
+  inputs.forEach((node) => (linear[node] = 1));
+  for (let node = inputs[0]; node < size; node++)
+    graph.forEachOperand(node, (operand) => (linear[node] |= linear[operand]));
+
+  const sums = new Int32Array(size).fill(graph.zero);
+  const send = (node: Node, weight: Node): void => {
+    if (linear[node]) sums[node] = graph.add(sums[node], weight);
+  };
+  outputs.forEach((node, i) => send(node, weights[i]));
+
+  for (let node = size - 1; node >= 0; node--) {
+    const [op, left, right, weight] = [graph.op[node], graph.left[node], graph.right[node], sums[node]];
+    if (!linear[node] || op === Op.Input || op === Op.Result) continue;
+    if (op === Op.Call && graph.calls[left].routine === 'precondition') {
+      // The matrix is symmetric, and a call's results are the nodes that follow it.
+      const { operands } = graph.calls[left];
+      const results = graph.call('precondition', sums.slice(node + 1, node + 1 + operands.length));
+      operands.forEach((operand, i) => send(operand, results[i]));
+    } else if (weight === graph.zero) {
+      continue;
+    } else if (op === Op.Add || op === Op.Subtract) {
+      send(left, weight);
+      send(right, op === Op.Add ? weight : graph.negate(weight));
+    } else if (op === Op.Conjugate) {
+      send(left, graph.conjugate(weight));
+    } else if (op === Op.Multiply && linear[left] !== linear[right]) {
+      send(linear[left] ? left : right, graph.multiply(weight, linear[left] ? right : left));
+    } else if (op === Op.Divide && !linear[right]) {
+      send(left, graph.divide(weight, right));
+    } else {
+      throw new Error(`a gradient is not linear in its cotangent: it meets ${Op[op]}`);
+    }
+  }
+  return inputs.map((node) => sums[node]);
+}

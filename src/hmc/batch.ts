@@ -1,0 +1,89 @@
+import type { Potential } from './potential';
+import { Random, type RandomState } from './random';
+
+/** All that a chain carries from one trajectory to the next. */
+export interface ChainState {
+  position: Float64Array;
+  tau: number;
+  random: RandomState;
+}
+
+/** What became of a proposal. */
+export enum Outcome {
+  Accepted,
+  /** The ordinary accept–reject test turned it down. */
+  Rejected,
+  /** Its energy was so far off that the integrator must have been unstable. */
+  Diverged,
+  NonFinite,
+  /** It would have been accepted, but lay outside the potential's domain. */
+  Outside,
+}
+
+const DIVERGENT_ENERGY = 50;
+
+/** Chains in a potential's batch, with the accept–reject step that HMC and Metropolis share. */
+export class Batch {
+  readonly randoms: Random[];
+  /** Of each chain's last proposal. */
+  readonly outcomes: Uint8Array;
+  readonly energyChanges: Float64Array;
+  private readonly current: Float64Array[];
+  private readonly kept: Float64Array[];
+
+  /** Lanes that `states` leave empty repeat its first chain. */
+  constructor(
+    readonly potential: Potential,
+    private readonly states: readonly ChainState[],
+  ) {
+    const { chains, position, tau, gradient, tauGradient, value } = potential;
+    const filled = Array.from({ length: chains }, (_, chain) => states[chain] ?? states[0]);
+    filled.forEach((state, chain) => {
+      state.position.forEach((coordinate, i) => (position[i * chains + chain] = coordinate));
+      tau[chain] = state.tau;
+    });
+    this.randoms = filled.map(({ random }) => Random.fromState(random));
+    this.outcomes = new Uint8Array(chains);
+    this.energyChanges = new Float64Array(chains);
+    potential.evaluate(true);
+    // A chain that starts at an impossible point takes the first possible one that it is offered.
+    value.forEach((level, chain) => {
+      if (!Number.isFinite(level) || potential.isOutside(chain)) value[chain] = Infinity;
+    });
+    this.current = [position, tau, gradient, tauGradient, value];
+    this.kept = this.current.map((array) => array.slice());
+  }
+
+  /** Judges each chain's proposal by `energyChanges`, and puts the rejected ones back where they were. */
+  decide(): void {
+    const { chains } = this.potential;
+    for (let chain = 0; chain < chains; chain++) {
+      this.outcomes[chain] = this.judge(chain);
+      if (this.outcomes[chain] === Outcome.Accepted) continue;
+      for (let k = 0; k < this.current.length; k++) {
+        const [current, kept] = [this.current[k], this.kept[k]];
+        for (let i = chain; i < current.length; i += chains) current[i] = kept[i];
+      }
+    }
+    for (let k = 0; k < this.current.length; k++) this.kept[k].set(this.current[k]);
+  }
+
+  save(): ChainState[] {
+    const { chains, position, tau } = this.potential;
+    return this.states.map((state, chain) => ({
+      position: state.position.map((_, i) => position[i * chains + chain]),
+      tau: tau[chain],
+      random: this.randoms[chain].state(),
+    }));
+  }
+
+  private judge(chain: number): Outcome {
+    const change = this.energyChanges[chain];
+    const uniform = this.randoms[chain].uniform();
+    if (!(change < Infinity) || !Number.isFinite(this.potential.value[chain])) return Outcome.NonFinite;
+    if (change > DIVERGENT_ENERGY) return Outcome.Diverged;
+    if (change > 0 && uniform > Math.exp(-change)) return Outcome.Rejected;
+    if (!this.potential.isOutside(chain)) return Outcome.Accepted;
+    return change < -DIVERGENT_ENERGY ? Outcome.Diverged : Outcome.Outside;
+  }
+}

@@ -1,0 +1,54 @@
+import type { Batch } from './batch';
+import type { Dynamics } from './dynamics';
+import { INTEGRATORS } from './integrators';
+import { PhaseSpace } from './phase-space';
+
+/** Moves every chain of a batch once. What happened is left in the batch's `outcomes` and `energyChanges`. */
+export type Transition = () => void;
+
+export function hybridMonteCarlo(batch: Batch, dynamics: Dynamics): Transition {
+  const { potential, randoms, energyChanges } = batch;
+  const { chains } = potential;
+  const space = new PhaseSpace(potential, dynamics);
+  const { momentum } = space;
+  const integrate = INTEGRATORS[dynamics.integrator];
+  const tauSpread = space.movesTau ? Math.sqrt(dynamics.tauMass) : 0;
+
+  const refresh = (chain: number): void => {
+    const random = randoms[chain];
+    space.setTau(chain, potential.tau[chain]);
+    const spread = 1 / Math.sqrt(space.inverseMass[chain]);
+    let squared = 0;
+    for (let i = chain; i < momentum.length; i += chains) {
+      const p = spread * random.normal();
+      momentum[i] = p;
+      squared += p * p;
+    }
+    space.momentumSquared[chain] = squared;
+    space.tauMomentum[chain] = tauSpread * random.normal();
+    space.step[chain] = dynamics.stepSize * (1 + dynamics.jitter * (2 * random.uniform() - 1));
+    energyChanges[chain] = -space.energy(chain);
+  };
+
+  return () => {
+    for (let chain = 0; chain < chains; chain++) refresh(chain);
+    integrate(space);
+    for (let chain = 0; chain < chains; chain++) energyChanges[chain] += space.energy(chain);
+    batch.decide();
+  };
+}
+
+/** The baseline of section 3.1: a Gaussian step of width `stepSize` in every coordinate, at fixed τ, with no force. */
+export function metropolis(batch: Batch, { stepSize }: Pick<Dynamics, 'stepSize'>): Transition {
+  const { potential, randoms, energyChanges } = batch;
+  const { chains, position, value } = potential;
+  return () => {
+    for (let chain = 0; chain < chains; chain++) {
+      for (let i = chain; i < position.length; i += chains) position[i] += stepSize * randoms[chain].normal();
+      energyChanges[chain] = -value[chain];
+    }
+    potential.evaluateValue();
+    for (let chain = 0; chain < chains; chain++) energyChanges[chain] += value[chain];
+    batch.decide();
+  };
+}
