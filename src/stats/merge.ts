@@ -97,9 +97,9 @@ function compareRuns(
   part: number,
   quantity: string,
 ): Finding | undefined {
+  if (runs.length < 2) return undefined;
   const rounding = VALUE_ROUNDING * Math.max(...estimates.map(({ value }) => Math.hypot(...value)));
   const errors = estimates.map(({ error }) => Math.max(error[part], rounding, Number.MIN_VALUE));
-  if (runs.length < 2) return undefined;
   const smallest = Math.min(...errors);
   const weights = errors.map((error) => (smallest / error) ** 2);
   const centre = sum(estimates.map(({ value }, run) => weights[run] * value[part])) / sum(weights);
@@ -134,12 +134,14 @@ function worstDiagnostics(parts: readonly Summary[], runs: readonly Summary[]): 
   return {
     invalidSamples: sum(all.map(({ invalidSamples }) => invalidSamples)),
     chains: all.flatMap(({ chains }) => chains),
+    mergedRuns: sum(used.map(({ mergedRuns }) => mergedRuns)),
     tauVaries: all.every(({ tauVaries }) => tauVaries),
     phaseSignificance: Math.min(...used.map(({ phaseSignificance }) => phaseSignificance)),
     kishSize: sum(used.map(({ kishSize }) => kishSize)),
     paretoIndex: Math.max(...used.map(({ paretoIndex }) => paretoIndex)),
     slowest: worst(used.map(({ slowest }) => slowest)),
     noisiestError: worst(used.map(({ noisiestError }) => noisiestError)),
+    rarestEvents: worst(used.map(({ rarestEvents }) => rarestEvents)),
     spread: worst(used.map(({ spread }) => spread)),
     traceSpread: worst(used.map(({ traceSpread }) => traceSpread)),
     monitorSpread: worst(used.map(({ monitorSpread }) => monitorSpread)),

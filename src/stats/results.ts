@@ -59,6 +59,8 @@ export interface Diagnostics {
   /** Rows left out because they were not finite. */
   invalidSamples: number;
   chains: ChainActivity[];
+  /** How many separate ratios each estimate is an average of. */
+  mergedRuns: number;
   /** Whether every chain ran over a range of τ. */
   tauVaries: boolean;
   /** The average phase in units of its error. */
@@ -71,6 +73,8 @@ export interface Diagnostics {
   slowest?: Finding;
   /** Figure: the number of independent stretches that carry the variance. Score: its inverse. */
   noisiestError?: Finding;
+  /** Figure: the number of rare events that an entry's fluctuations amount to. Score: its inverse. */
+  rarestEvents?: Finding;
   /** For the observables. Figure: the error from the spread between chains over the error from within them. */
   spread?: MixingFinding;
   /** The same for the action and τ. */

@@ -18,6 +18,8 @@ export interface SeriesError {
   freedom: number;
   /** How many independent stretches carry the variance: (Σδ²)² / Σδ⁴. The error is uncertain by 1/(2√this). */
   carriers: number;
+  /** (Σ|δ|)² / 4Σδ², which for a quantity that is zero but for rare equal events is their number. */
+  events: number;
   /** The skewness of the sum. */
   skewness: number;
 }
@@ -32,6 +34,7 @@ export const NO_FLUCTUATION: SeriesError = {
   spreadScore: 0,
   freedom: Infinity,
   carriers: Infinity,
+  events: Infinity,
   skewness: 0,
 };
 
@@ -54,7 +57,7 @@ interface Variance {
 export function seriesError(chains: readonly Float64Array[]): SeriesError {
   const count = chains.reduce((sum, { length }) => sum + length, 0);
   const gamma = gammaMethod(chains);
-  const { sums, squares, carriers, skewness } = powerSums(chains, Math.max(1, Math.round(2 * gamma.tauInt)));
+  const { sums, squares, carriers, events, skewness } = powerSums(chains, Math.max(1, Math.round(2 * gamma.tauInt)));
   if (squares === 0) return NO_FLUCTUATION;
 
   const gammaVariance = (gamma.error * count) ** 2;
@@ -71,8 +74,7 @@ export function seriesError(chains: readonly Float64Array[]): SeriesError {
     within = batches;
     variance = Math.max(variance, batches.variance);
   }
-  const spreadScore = score(spread, within);
-  const needsSpread = spreadScore > WIDENING_SCORE || (usesSpread && !gamma.closed);
+  const needsSpread = score(spread, within) > WIDENING_SCORE || (usesSpread && !gamma.closed);
   if (needsSpread) variance = Math.max(variance, spread.variance);
 
   // Where a bin is a whole chain, there is nothing within chains to compare the spread with.
@@ -84,9 +86,11 @@ export function seriesError(chains: readonly Float64Array[]): SeriesError {
     closed: gamma.closed,
     squares,
     spreadRatio: isComparable && spread.freedom > 0 ? Math.sqrt(spread.variance / within.variance) : 1,
-    spreadScore: isComparable ? spreadScore : 0,
+    // One long excursion sets its chain apart too, and is no sign that the chains disagree.
+    spreadScore: isComparable ? score(spread, { ...within, freedom: Math.min(within.freedom, 2 * carriers) }) : 0,
     freedom: needsSpread ? Math.max(1, spread.freedom) : within.freedom,
     carriers,
+    events,
     skewness,
   };
 }
@@ -100,9 +104,10 @@ function score(candidate: Variance, baseline: Variance): number {
 function powerSums(
   chains: readonly Float64Array[],
   stretch: number,
-): { sums: number[]; squares: number; carriers: number; skewness: number } {
+): { sums: number[] } & Pick<SeriesError, 'squares' | 'carriers' | 'events' | 'skewness'> {
   const sums: number[] = [];
   let squares = 0;
+  let first = 0;
   let second = 0;
   let third = 0;
   let fourth = 0;
@@ -117,14 +122,21 @@ function powerSums(
       }
       const square = sum * sum;
       total += sum;
+      first += Math.abs(sum);
       second += square;
       third += square * sum;
       fourth += square * square;
     }
     sums.push(total);
   }
-  if (fourth === 0) return { sums, squares, carriers: Infinity, skewness: 0 };
-  return { sums, squares, carriers: second ** 2 / fourth, skewness: third / second ** 1.5 };
+  if (fourth === 0) return { sums, squares, carriers: Infinity, events: Infinity, skewness: 0 };
+  return {
+    sums,
+    squares,
+    carriers: second ** 2 / fourth,
+    events: first ** 2 / (4 * second),
+    skewness: third / second ** 1.5,
+  };
 }
 
 /** The variance of the total, from the chains' sums as independent draws. It assumes nothing about autocorrelation. */

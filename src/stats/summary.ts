@@ -37,6 +37,7 @@ export function summarize(accumulator: Accumulator): Summary {
     diagnostics: {
       invalidSamples: chains.reduce((sum, { invalid }) => sum + invalid, 0),
       chains: chains.map(({ length, moves, longestStay }) => ({ samples: length, moves, longestStay })),
+      mergedRuns: 1,
       tauVaries,
       phaseSignificance,
       kishSize,
@@ -58,9 +59,10 @@ function entryNames(observables: readonly ObservableShape[]): string[] {
 function errorQuality(
   { table, entries }: Reweighting,
   names: readonly string[],
-): Pick<Diagnostics, 'slowest' | 'noisiestError' | 'spread'> {
+): Pick<Diagnostics, 'slowest' | 'noisiestError' | 'rarestEvents' | 'spread'> {
   const slow: Finding[] = [];
   const noisy: Finding[] = [];
+  const rare: Finding[] = [];
   const spreads: MixingFinding[] = [];
   const chainLength = table.samples / table.chains.length;
   for (const [entry, { parts, tauInt }] of entries.entries()) {
@@ -72,8 +74,10 @@ function errorQuality(
       const isOpen = !series.closed && table.binSize === 1;
       slow.push({ subject, figure: lengths, score: isOpen ? Infinity : 1 / lengths, tests: 1 });
       noisy.push({ subject, figure: series.carriers, score: 1 / series.carriers, tests: 1 });
+      const events = Math.max(series.events, series.carriers);
+      rare.push({ subject, figure: events, score: 1 / events, tests: 1 });
       spreads.push(spreadFinding(subject, series, tauInt[part], table));
     }
   }
-  return { slowest: worst(slow), noisiestError: worst(noisy), spread: worst(spreads) };
+  return { slowest: worst(slow), noisiestError: worst(noisy), rarestEvents: worst(rare), spread: worst(spreads) };
 }

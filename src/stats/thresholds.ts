@@ -7,16 +7,22 @@ export const THRESHOLDS = {
   phaseSigmas: 5,
   /** The fewest effective samples. Below this a ratio is too far from normal for its linearised error. */
   effectiveSamples: 100,
+  /** The largest bias of an average of ratios, in units of its error. */
+  mergeBias: 0.5,
   /** The least length of the chains, in autocorrelation times. */
   chainLength: 15,
 
   /** Weights are concentrated if their Kish size is below this, and also below `kishShare` of the samples. */
   kishSize: 100,
   kishShare: 0.02,
-  /** The largest Pareto index of |w|. Its variance is infinite from 0.5 on, and its mean from 1 on. */
-  paretoIndex: 0.6,
-  /** The fewest independent stretches that carry a variance. The excess over 1 shrinks as the square root of the entries. */
-  varianceCarriers: 5,
+  /** The largest Pareto index of |w|. The variance is infinite from 0.5 on, and the fitted index is good to about 0.05. */
+  paretoIndex: 0.45,
+  /** Log-normal weights show a lower index as the run grows. From this index on, no practical length helps. */
+  hopelessParetoIndex: 0.7,
+  /** The fewest independent stretches that carry a variance. Its excess over 1 is divided by √entries. */
+  varianceCarriers: 2,
+  /** The fewest events behind an observable that is nearly always the same. */
+  rareEvents: 20,
 
   /** The largest split R̂. */
   rHat: 1.1,

@@ -48,6 +48,7 @@ function isSignificant({ score, tests }: Finding): boolean {
 function weights({ samples, observables, averagePhase, averagePhaseError, diagnostics }: Summary): Warning[] {
   const { invalidSamples, phaseSignificance, kishSize, paretoIndex } = diagnostics;
   const overflows = averagePhase > 0 && Object.values(observables).some(({ value }) => value.flat().some(Number.isNaN));
+  const isHopeless = paretoIndex > THRESHOLDS.hopelessParetoIndex;
   const narrow = 'Lower --tau, or try --flow preconditioned, so that |det J| varies less.';
   return [
     ...warnIf(
@@ -70,9 +71,10 @@ function weights({ samples, observables, averagePhase, averagePhaseError, diagno
     ),
     ...warnIf(
       paretoIndex > THRESHOLDS.paretoIndex,
-      'heavy-tailed-weights',
+      isHopeless ? 'heavy-tailed-weights' : 'wide-weights',
       `The largest weights have a Pareto tail of index ${figure(paretoIndex)}, above ${THRESHOLDS.paretoIndex}, ` +
-        `so rare samples that the run has not met can change the result. ${narrow}`,
+        `so rare samples that the run has not met can change the result. ${narrow}` +
+        (isHopeless ? '' : ` Or ${RUN_LONGER.toLowerCase()}.`),
     ),
   ];
 }
@@ -152,12 +154,14 @@ function agreement({ tau, diagnostics }: Summary): Warning[] {
   ];
 }
 
-function length({ effectiveSamples, diagnostics: { slowest, noisiestError } }: Summary): Warning[] {
+function length({ effectiveSamples, diagnostics }: Summary): Warning[] {
+  const { slowest, noisiestError, rarestEvents, mergedRuns } = diagnostics;
+  // A ratio is biased by up to 1/(its effective samples) of a standard deviation, and averaging does not lessen that.
+  const needed = Math.max(THRESHOLDS.effectiveSamples, (mergedRuns / THRESHOLDS.mergeBias) ** 2);
   const warnings = warnIf(
-    !(effectiveSamples >= THRESHOLDS.effectiveSamples),
+    !(effectiveSamples >= needed),
     'few-effective-samples',
-    `The run has ${figure(effectiveSamples)} effective samples, and an error needs ${THRESHOLDS.effectiveSamples}. ` +
-      `${RUN_LONGER}.`,
+    `The run has ${figure(effectiveSamples)} effective samples, and an error needs ${needed}. ` + `${RUN_LONGER}.`,
   );
   if (slowest && slowest.score > 1 / THRESHOLDS.chainLength) {
     warnings.push({
@@ -169,11 +173,14 @@ function length({ effectiveSamples, diagnostics: { slowest, noisiestError } }: S
   }
   // Among many entries, one has a large outlier by chance.
   const carriers = 1 + (THRESHOLDS.varianceCarriers - 1) / Math.sqrt(Math.ceil((noisiestError?.tests ?? 1) / 2));
-  if (noisiestError && noisiestError.figure < carriers) {
+  const below = (finding: Finding | undefined, least: number): Finding | undefined =>
+    finding && finding.figure < least ? finding : undefined;
+  const noisy = below(noisiestError, carriers) ?? below(rarestEvents, THRESHOLDS.rareEvents);
+  if (noisy) {
     warnings.push({
       code: 'noisy-error',
       message:
-        `The error of ${noisiestError.subject} rests on about ${figure(noisiestError.figure)} samples, so it is ` +
+        `The error of ${noisy.subject} rests on about ${figure(noisy.figure)} samples, so it is ` +
         `itself uncertain. ${RUN_LONGER}; if this persists, the observable may have no finite variance.`,
     });
   }

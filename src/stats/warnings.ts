@@ -4,6 +4,7 @@ const CURED_BY_LENGTH = {
   'phase-unresolved': true,
   'few-effective-samples': true,
   'weights-concentrated': false,
+  'wide-weights': true,
   'heavy-tailed-weights': false,
   'noisy-error': true,
   'window-open': true,
