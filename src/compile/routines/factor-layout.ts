@@ -28,8 +28,9 @@ export const GROUP_ROWS: Record<Use, number> = { complex: 4, real: 8 };
 interface Row {
   slot: number;
   scale: number;
-  /** By the earlier row's place in the sweep. */
-  weights: Map<number, number>;
+  /** The earlier rows that it needs, by their places in the sweep, ascending. */
+  sources: number[];
+  weights: number[];
 }
 
 class Words {
@@ -92,14 +93,17 @@ function sweepsOf(factor: SparseFactor, slotBytes: number, use: Use): Row[][] {
     Array.from(order, (variable, i) => ({
       slot: variable * slotBytes,
       scale: diagonal[i] ** power,
-      weights: new Map(),
+      sources: [],
+      weights: [],
     }));
   const [forward, backward] = (use === 'complex' ? [0, -1] : [-0.5, -0.5]).map(rowsWith);
-  for (let i = 0; i <= last; i++) {
+  for (let i = last; i >= 0; i--) {
     for (let entry = rowStart[i]; entry < rowStart[i + 1]; entry++) {
       const j = columns[entry];
-      forward[i].weights.set(j, (values[entry] * forward[i].scale) / forward[j].scale);
-      backward[j].weights.set(last - i, values[entry]);
+      forward[i].sources.push(j);
+      forward[i].weights.push((values[entry] * forward[i].scale) / forward[j].scale);
+      backward[j].sources.push(last - i);
+      backward[j].weights.push(values[entry]);
     }
   }
   return [forward, backward.reverse()];
@@ -113,8 +117,12 @@ function formOf({ order, rowStart, columns }: SparseFactor): Form {
   return halfWidth <= 1 ? Form.Chain : halfWidth === 2 ? Form.Ladder : Form.General;
 }
 
+function weightOf({ sources, weights }: Row, source: number): number {
+  return weights[sources.lastIndexOf(source)] ?? 0;
+}
+
 function packChain(words: Words, rows: Row[]): void {
-  const weight = (i: number): number => rows[i]?.weights.get(i - 1) ?? 0;
+  const weight = (i: number): number => (i < 0 ? 0 : weightOf(rows[i], i - 1));
   // With an odd count, the first row is paired with itself, and its second result overwrites the first.
   for (let i = -(rows.length % 2); i < rows.length; i += 2) {
     const pair = [rows[Math.max(i, 0)], rows[i + 1]];
@@ -125,26 +133,35 @@ function packChain(words: Words, rows: Row[]): void {
 }
 
 function packLadder(words: Words, rows: Row[]): void {
-  rows.forEach(({ slot, scale, weights }, i) => {
-    words.int(slot);
-    for (const value of [scale, weights.get(i - 1), weights.get(i - 2)]) words.double(value ?? 0);
+  rows.forEach((row, i) => {
+    words.int(row.slot);
+    for (const value of [row.scale, weightOf(row, i - 1), weightOf(row, i - 2)]) words.double(value);
   });
 }
 
 /** The rows before a group that any of its rows needs, oldest first, since the newest may still be on their way. */
-function sourcesOf(rows: Row[], first: number, height: number): Int32Array {
-  const sources = new Set<number>();
-  for (const { weights } of rows.slice(first, first + height)) {
-    for (const source of weights.keys()) if (source < first) sources.add(source);
+function sourcesOf(rows: Row[], first: number, height: number): number[] {
+  let union: number[] = [];
+  for (const { sources } of rows.slice(first, first + height)) {
+    const merged: number[] = [];
+    for (let a = 0, b = 0; ;) {
+      const old = a < union.length ? union[a] : first;
+      const own = b < sources.length ? sources[b] : first;
+      if (old >= first && own >= first) break;
+      merged.push(Math.min(old, own));
+      if (old <= own) a++;
+      if (own <= old) b++;
+    }
+    union = merged;
   }
-  return Int32Array.from(sources).sort();
+  return union;
 }
 
 /** Where to change from single rows to groups, which pay when rows have sources in common. Costs are in cycles. */
 function countSingles(rows: Row[], height: number): number {
   let [best, saving, bestSaving] = [rows.length, 0, 0];
   for (let first = rows.length - height; first >= 0; first -= height) {
-    for (const { weights } of rows.slice(first, first + height)) saving += 5 + 3 * weights.size;
+    for (const { weights } of rows.slice(first, first + height)) saving += 5 + 3 * weights.length;
     saving -= 4 * height + 5 * sourcesOf(rows, first, height).length;
     if (saving > bestSaving) [best, bestSaving] = [first, saving];
   }
@@ -166,11 +183,13 @@ function packGroup(words: Words, rows: Row[], first: number, height: number): vo
   words.int(WORD * (groupHeaderWords(height) + sources.length * (1 + height)));
   for (const { slot } of group) words.int(slot);
   for (const { scale } of group) words.double(scale);
-  group.forEach(({ weights }, i) => {
-    for (let j = 0; j < i; j++) words.double(weights.get(first + j) ?? 0);
+  group.forEach((row, i) => {
+    for (let j = 0; j < i; j++) words.double(weightOf(row, first + j));
   });
+  const next = new Int32Array(height);
   for (const source of sources) {
     words.int(rows[source].slot);
-    for (const { weights } of group) words.double(weights.get(source) ?? 0);
+    for (let i = 0; i < height; i++)
+      words.double(group[i].sources[next[i]] === source ? group[i].weights[next[i]++] : 0);
   }
 }

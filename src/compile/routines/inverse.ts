@@ -65,7 +65,8 @@ export function invert(lanes: number): Procedure {
       code.when(panel.less(size), () => applyPanel(workspace, first, end));
     };
     code.loop(0, size, writePanel, panel);
-    restoreColumns(workspace);
+    // A few rows at a time, so that the many passes down their columns find them in cache.
+    code.loop(0, size, (first) => restoreColumns(workspace, first, first.add(panel).min(size)), panel);
     complex.store(code, matrix.at(size, 0), determinant.log());
   });
 }
@@ -114,12 +115,12 @@ function applyPanel({ size, matrix, pivotRows }: Workspace, first: Int, end: Int
 }
 
 /** Exchanging rows of a matrix exchanges columns of its inverse. This undoes that, last exchange first. */
-function restoreColumns({ size, matrix, choices }: Workspace): void {
+function restoreColumns({ size, matrix, choices }: Workspace, first: Int, end: Int): void {
   const { code } = matrix;
   code.loop(2, size.add(1), (fromEnd) => {
     const k = size.sub(fromEnd);
     forEachChosen(code.load(choices.at(0, k)), [k, size], (column, mask) =>
-      exchange(mask, [matrix.at(0, k), matrix.at(0, column)], size, matrix.rowBytes),
+      exchange(mask, [matrix.at(first, k), matrix.at(first, column)], end.sub(first), matrix.rowBytes),
     );
   });
 }

@@ -59,11 +59,12 @@ async function probe(program: string[]): Promise<Compiler> {
   const has = (macro: string): boolean => macros.includes(`#define ${macro} `);
   if (!has('__GNUC__')) throw new RunError(`the C compiler ${program[0]} is not compatible with GCC or Clang`);
   const lanes = has('__AVX512F__') ? 8 : has('__AVX__') ? 4 : 2;
+  const version = Number(/#define __GNUC__ (\d+)/.exec(macros)?.[1]);
   const command = [
     ...program,
     ...target,
-    ...(lanes === 8 ? ['-mprefer-vector-width=512'] : []),
-    ...(has('__clang__') ? ['-O1'] : gccOptimisation(Number(/#define __GNUC__ (\d+)/.exec(macros)?.[1]))),
+    ...(lanes === 8 && (has('__clang__') || version >= 8) ? ['-mprefer-vector-width=512'] : []),
+    ...(has('__clang__') ? ['-O1'] : gccOptimisation(version)),
     ...['-ffp-contract=fast', '-fno-math-errno', '-fno-strict-aliasing', '-fno-stack-protector', '-w', '-pipe'],
     // The kernel calls no library, and linking none saves time. macOS insists on its own.
     ...['-fPIC', '-shared', ...(process.platform === 'darwin' ? [] : ['-nostdlib'])],
@@ -73,15 +74,13 @@ async function probe(program: string[]): Promise<Compiler> {
 }
 
 /**
- * The loops come already simplified, so that -O2 adds time and little else. GCC fuses multiplications and additions
- * only among its "expensive" optimisations, and on AMD processors it would leave sums in loops unfused.
- *
- * GCC 12 may rewrite a loop's addresses with a null base, take that for a null dereference, conclude that the
- * procedure writes nothing, and drop the calls to it. Keeping null checks prevents that.
+ * The loops come already simplified, so that -O2 adds time and no speed. But GCC fuses multiplications and additions
+ * only among its "expensive" optimisations. Tuned for an AMD processor, it loads a value again for each use rather
+ * than keep it in a register, and matrix products run a third slower there than when tuned for Skylake.
  */
 function gccOptimisation(version: number): string[] {
-  const fusion = ['-fexpensive-optimizations', ...(version >= 9 ? ['--param=avoid-fma-max-bits=0'] : [])];
-  return ['-O1', ...fusion, '-fno-delete-null-pointer-checks', '-fno-ipa-pure-const'];
+  const tuning = process.arch === 'x64' && version >= 6 ? ['-mtune=skylake-avx512'] : [];
+  return ['-O1', '-fexpensive-optimizations', ...tuning];
 }
 
 /** Builds a shared library in a private folder inside the first of `folders` that allows one. */
