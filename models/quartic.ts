@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { complex, defineModel, response } from 'thimble-hmc';
-import * as derivatives from './hand/quartic';
+import { exact } from 'thimble-hmc/models/exact/quartic';
+import { derivatives } from 'thimble-hmc/models/hand/quartic';
 
 export default defineModel({
   name: 'quartic',
@@ -22,6 +23,7 @@ export default defineModel({
   observables: { logDerivative: response('xf') },
 
   derivatives,
+  exact,
   validate({ n, time, mass, gamma }) {
     if (!Number.isInteger(n) || n < 1) return `n must be a whole number from 1 up, not ${n}`;
     if (time <= 0 || mass <= 0) return 'time and mass must be positive';

@@ -18,15 +18,17 @@ function alongPath(path: Complex[], potential: Complex[], packet: Complex, { n, 
   });
 }
 
-export function gradient(z: Complex[], params: Params): Complex[] {
+function gradient(z: Complex[], params: Params): Complex[] {
   const { xf, c2, c4, gamma, alpha } = params;
   const slopes = z.map((x) => x.mul(2 * c2).add(x.pow(3).mul(4 * c4)));
   return alongPath([...z, new Complex(xf)], slopes, z[0].sub(alpha).mul(gamma / 2), params);
 }
 
-export function hessianTimes(z: Complex[], vector: Complex[], params: Params): Complex[] {
+function hessianTimes(z: Complex[], vector: Complex[], params: Params): Complex[] {
   const { c2, c4, gamma } = params;
   const curvatures = z.map((x) => x.mul(x.mul(12 * c4)).add(2 * c2));
   const terms = curvatures.map((curvature, k) => curvature.mul(vector[k]));
   return alongPath([...vector, new Complex(0)], terms, vector[0].mul(gamma / 2), params);
 }
+
+export const derivatives = { gradient, hessianTimes };

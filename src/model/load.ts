@@ -6,13 +6,11 @@ import { silenceBanner } from '../tensor/outside';
 import { blame, displayPath, errorAt } from './blame';
 import { assertModel, assertObservables, isRecord } from './define';
 import type { Model, TensorFunction } from './model';
-import { EXTENSIONS, isFile, loadFile } from './modules';
+import { BUILT_IN_FOLDER, EXTENSIONS, isFile, loadFile } from './modules';
 import { rememberSource } from './source';
 import { suggest } from './suggest';
 
 export { type ModelSource, sourceOf } from './source';
-
-const BUILT_IN_FOLDER = resolve(__dirname, '../../models');
 
 export function builtInModels(): string[] {
   const files = readdirSync(BUILT_IN_FOLDER).filter((file) => extname(file) === '.ts');

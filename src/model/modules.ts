@@ -9,12 +9,15 @@ import { IMPORT_META, transpile } from './transpile';
 
 export const EXTENSIONS = ['.ts', '.mts', '.cts', '.js', '.mjs', '.cjs'];
 
+export const BUILT_IN_FOLDER = resolve(__dirname, '../../models');
+
 export interface LoadedFile {
   exports: unknown;
   text: string;
 }
 
 const requireHere = createRequire(__filename);
+const BUILT_IN_PREFIX = 'thimble-hmc/models/';
 const TENSORFLOW = /^@tensorflow\/tfjs(-core|-node|-node-gpu)?$/;
 
 export function isFile(path: string): boolean {
@@ -40,8 +43,10 @@ function importFrom(importer: string, name: string, loaded: Map<string, LoadedFi
     const tf = requireHere('@tensorflow/tfjs');
     return { __esModule: true, ...tf, default: tf };
   }
-  if (name.startsWith('.') || isAbsolute(name)) {
-    const path = findImport(resolve(dirname(importer), name));
+  // Built-in models import their longer parts by this prefix, so that a copy of one runs from any folder.
+  const target = name.startsWith(BUILT_IN_PREFIX) ? join(BUILT_IN_FOLDER, name.slice(BUILT_IN_PREFIX.length)) : name;
+  if (target.startsWith('.') || isAbsolute(target)) {
+    const path = findImport(resolve(dirname(importer), target));
     if (!path) throw new Error(`cannot find the file '${name}'`);
     if ([...EXTENSIONS, '.json'].includes(extname(path).toLowerCase())) return loadFile(path, loaded).exports;
   }
