@@ -10,6 +10,7 @@ import { emitC } from '../../src/compile/targets/emit-c';
 import { emitWasm } from '../../src/compile/targets/emit-wasm';
 import { build, lanesOf } from '../../src/compile/targets/engine';
 import { instantiate } from '../../src/compile/targets/instantiate';
+import { stopWorker } from '../../src/compile/targets/stop-worker';
 import { describeEngines, Machine, signedRandom } from '../support/engines';
 import { needNative } from '../support/tools';
 
@@ -107,7 +108,7 @@ const WORKER = `
   procedures.sum(0, 5, 1);
   const heavy = Object.keys(require.cache).join().match(/(?<=node_modules.)(wabt|@tensorflow|koffi)/g);
   parentPort.postMessage([doubles[0], [...new Set(heavy)]]);
-  for (;;) procedures.sum(0, 1000, 1);`;
+  for (;;) require(path).instantiate(structuredClone(binary), 64).procedures.sum(0, 1e5, 1);`;
 
 describeEngines('an engine', procedures, (binary) => {
   const start = async (): Promise<Machine> => new Machine(await binary(), 32);
@@ -186,13 +187,14 @@ describeEngines('an engine', procedures, (binary) => {
     expect(memory.deref()).toBeUndefined();
   });
 
-  it('runs in workers that come and go, and loads no more than it needs there', async () => {
+  it('runs in workers that are stopped in mid-work, and loads no more than it needs there', async () => {
     const path = createRequire(import.meta.url).resolve('../../dist/compile/targets/instantiate.js');
     const workerData = { path, binary: await binary() };
     const visit = async (): Promise<unknown> => {
       const worker = new Worker(WORKER, { eval: true, workerData });
       const [message] = await once(worker, 'message');
-      await worker.terminate();
+      await stopWorker(worker);
+      expect(worker.threadId).toBe(-1);
       return message;
     };
     const expected = [20, workerData.binary.engine === 'native' ? ['koffi'] : []];

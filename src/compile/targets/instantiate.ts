@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { RunError } from '../../errors';
 import { type Binary, type Instance, type NativeBinary, symbolOf, type WasmBinary } from './binary';
+import { withoutStopping } from './stop-worker';
 
 export type { Binary, Instance } from './binary';
 
@@ -21,10 +22,14 @@ export function loadKoffi(): Koffi {
   return require('koffi') as Koffi;
 }
 
-/** Gives a binary `bytes` of zeroed memory. Nothing needs freeing: the garbage collector takes it all. */
+/**
+ * Gives a binary `bytes` of zeroed memory. Nothing needs freeing: the garbage collector takes it all.
+ * A worker that calls this must be ended by `stopWorker`.
+ */
 export function instantiate(binary: Binary, bytes: number): Instance {
   const rounded = Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
-  return binary.engine === 'wasm' ? instantiateWasm(binary, rounded) : instantiateNative(binary, rounded);
+  if (binary.engine === 'wasm') return instantiateWasm(binary, rounded);
+  return withoutStopping(() => instantiateNative(binary, rounded));
 }
 
 function views(buffer: ArrayBuffer, start: number, bytes: number): Omit<Instance, 'procedures'> {

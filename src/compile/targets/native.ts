@@ -7,6 +7,7 @@ import { Cache, digest } from './cache';
 import { compile, type Compiler, findCompiler } from './compiler';
 import { emitC } from './emit-c';
 import { instantiate, loadKoffi } from './instantiate';
+import { withoutStopping } from './stop-worker';
 
 let checked: Promise<Compiler> | undefined;
 
@@ -19,7 +20,7 @@ async function check(): Promise<Compiler> {
   // MinGW does not align the stack for wide vectors, and Microsoft's compiler has no vector extensions.
   if (process.platform === 'win32') throw new RunError('the native engine does not run on Windows, except under WSL');
   try {
-    loadKoffi();
+    withoutStopping(loadKoffi);
   } catch (cause) {
     throw new RunError('the optional package koffi is not installed, or does not load', { cause });
   }
