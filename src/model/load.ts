@@ -1,8 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, extname, join, resolve } from 'node:path';
-import * as tf from '@tensorflow/tfjs';
 import { InputError } from '../errors';
-import { silenceBanner } from '../tensor/outside';
+import { withoutBanner } from '../tensor/outside';
 import { blame, displayPath, errorAt } from './blame';
 import { assertModel, assertObservables, isRecord } from './define';
 import type { Model, TensorFunction } from './model';
@@ -30,8 +29,7 @@ function loadDefault(path: string, example: string): { value: unknown; text: str
     throw errorAt(displayPath(path), `the file's name must end in one of ${EXTENSIONS.join(' ')}`);
   }
   // The file may make a tensor at its top level.
-  silenceBanner(tf.findBackend('cpu'));
-  const { exports, text } = loadFile(path);
+  const { exports, text } = withoutBanner(() => loadFile(path));
   const isModule = isRecord(exports) && (exports.__esModule || 'default' in exports || !Object.keys(exports).length);
   const value = isModule ? exports.default : exports;
   if (value === undefined) throw errorAt(displayPath(path), `there is no default export: write ${example}`);

@@ -4,7 +4,10 @@ import type { Complex, Pair } from '../graph/complex';
 export type Params = Record<string, number>;
 
 /** A tfjs program of the variables. It runs on complex numbers, so it must be holomorphic. */
-export type TensorFunction<P extends Params = Params> = (z: Tensor1D, params: P) => Tensor;
+export type TensorFunction<P extends Params = Params> = {
+  // The type of a method, unlike that of a function, lets a model with named parameters pass as a plain `Model`.
+  method(z: Tensor1D, params: P): Tensor;
+}['method'];
 
 /** Derivatives of the action, derived by hand. Only `check` and the `hand` route read them. */
 export interface HandDerivatives<P extends Params = Params> {

@@ -89,7 +89,7 @@ function cacheFolder(): string {
 function parse(output: string, key: string): Transpiled {
   const split = output.lastIndexOf(MAP_COMMENT);
   const payload = JSON.parse(Buffer.from(output.slice(split + MAP_COMMENT.length), 'base64').toString());
-  return { code: output.slice(0, split), map: new SourceMap(payload), key };
+  return { code: output.slice(0, split).replace(/^#!/, '//'), map: new SourceMap(payload), key };
 }
 
 /**

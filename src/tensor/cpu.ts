@@ -1,7 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { InputError } from '../errors';
 import { constantValues } from './backend';
-import { silenceBanner } from './outside';
 import { withOverrides } from './override';
 import { notHolomorphic, runningOps } from './refusal';
 import { limited } from './shapes';
@@ -30,7 +29,8 @@ export function mapInputs<From, To>(
 export function runOnCpu(kernel: string, inputs: Record<string, Plain>, attributes: Attributes): Plain | Plain[] {
   const config = tf.getKernel(kernel, 'cpu');
   if (!config) throw new InputError(`${runningOps()[0] ?? kernel} is not supported in a model`);
-  const backend = silenceBanner(tf.findBackendFactory('cpu')() as tf.KernelBackend);
+  // On its first use, a backend would print advice to install tfjs-node.
+  const backend = Object.assign(tf.findBackendFactory('cpu')() as tf.KernelBackend, { firstUse: false });
   const written = mapInputs(inputs, ({ values, shape, dtype }) => ({
     dataId: backend.write(values, shape, dtype),
     shape,
@@ -65,4 +65,17 @@ export function onConstants(kernel: string, inputs: Inputs, attributes: Attribut
   const toTensor = ({ values, shape, dtype }: Plain): tf.Tensor =>
     tf.engine().makeTensor(tf.util.toTypedArray(values, dtype), shape, dtype);
   return Array.isArray(result) ? result.map(toTensor) : toTensor(result);
+}
+
+/** The rows of `indices`, each checked against the leading axes of `shape`. tfjs would let one spill into the next. */
+export function indexRows(op: string, indices: tf.Tensor, shape: number[]): number[][] {
+  const { values } = toPlain(indices, op);
+  const width = indices.shape.at(-1) ?? 1;
+  return Array.from({ length: values.length / width }, (_, row) => {
+    const index = Array.from(values.subarray(row * width, (row + 1) * width));
+    if (index.some((entry, axis) => entry < 0 || entry >= shape[axis])) {
+      throw new RangeError(`${op}: the index [${index}] is outside the shape [${shape}]`);
+    }
+    return index;
+  });
 }

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { fromNodes, toNodes } from './backend';
-import { mapInputs, type Plain, runOnCpu, toPlain } from './cpu';
+import { indexRows, mapInputs, type Plain, runOnCpu, toPlain } from './cpu';
 import { cut, join, take } from './linear';
 import { type Attributes, type Inputs, recordStock, type Rule, type Rules } from './tape';
 
@@ -42,6 +42,11 @@ function pad({ x }: Inputs, { paddings, constantValue }: tf.PadV2Attrs): tf.Tens
   return tf.add(padded, tf.mul(border, constantValue));
 }
 
+function gatherND({ params, indices }: Inputs): tf.Tensor | tf.Tensor[] {
+  indexRows('gatherND', indices, params.shape);
+  return move('GatherNd', { params, indices }, {});
+}
+
 function reshape({ x }: Inputs, attributes: tf.ReshapeAttrs): tf.Tensor {
   const shape = tf.util.inferFromImplicitShape(attributes.shape, x.size);
   if (x.dtype === 'float32' && tf.util.arraysEqual(shape, x.shape)) return x;
@@ -54,7 +59,6 @@ const MOVING_KERNELS = [
   'DepthToSpace',
   'Diag',
   'ExpandDims',
-  'GatherNd',
   'GatherV2',
   'MirrorPad',
   'Pack',
@@ -76,6 +80,7 @@ function moving(kernel: string): Rule {
 
 export const MOVEMENT_RULES: Rules = {
   ...Object.fromEntries(MOVING_KERNELS.map((kernel) => [kernel, moving(kernel)])),
+  GatherNd: gatherND,
   PadV2: pad,
   Reshape: reshape,
 };

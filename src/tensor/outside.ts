@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { InputError } from '../errors';
 import { Complex } from '../graph/complex';
+import { withOverrides } from './override';
 
 /** The entries of a tensor that lives on the user's backend, and whether float32 may have rounded them. */
 export interface OutsideConstant {
@@ -10,10 +11,9 @@ export interface OutsideConstant {
 
 const fullPrecision = new WeakMap<object, OutsideConstant>();
 
-/** Stops the CPU backend's advice to install tfjs-node, which would not speed up a model. */
-export function silenceBanner<Backend extends tf.KernelBackend | null>(backend: Backend): Backend {
-  if (backend && 'firstUse' in backend) backend.firstUse = false;
-  return backend;
+/** A CPU backend's first tensor prints advice to install tfjs-node, which would not speed up a model. */
+export function withoutBanner<R>(body: () => R): R {
+  return withOverrides([[tf.env().getFlags(), { IS_NODE: false }]], body);
 }
 
 /** A number that needs at most 12 of float32's 24 bits is hardly the outcome of rounding. */
@@ -35,14 +35,13 @@ export function readOutside(tensor: tf.Tensor): OutsideConstant {
 
 /** An ordinary tensor on the user's backend, which a trace reads with all its 64 bits. */
 export function writeOutside(constant: OutsideConstant, shape: number[], isTracing: () => boolean): tf.Tensor {
-  silenceBanner(tf.backend());
   const part = (name: 're' | 'im'): tf.Tensor =>
     tf.tensor(
       constant.values.map((value) => value[name]),
       shape,
     );
   const isReal = constant.values.every((value) => value.im === 0);
-  const tensor = tf.tidy(() => (isReal ? part('re') : tf.complex(part('re'), part('im'))));
+  const tensor = withoutBanner(() => tf.tidy(() => (isReal ? part('re') : tf.complex(part('re'), part('im')))));
   fullPrecision.set(tensor.dataId, constant);
   // In a trace every complex tensor calls itself float32, and ops such as `sqrt` and `concat` insist on that.
   const { dtype } = tensor;

@@ -1,6 +1,6 @@
 import * as tf from '@tensorflow/tfjs';
 import { activeBackend, constantValues, fromNodes, toNodes } from './backend';
-import { onConstants, toPlain } from './cpu';
+import { indexRows, onConstants, toPlain } from './cpu';
 import { scatter } from './linear';
 import { runningOps } from './refusal';
 import { broadcastOffsets, sizeOf, stridesOf } from './shapes';
@@ -75,14 +75,9 @@ function scatterRows(x: tf.Tensor, rows: number[], width: number, shape: number[
 
 function scatterND({ indices, updates }: Inputs, { shape }: tf.ScatterNdAttrs): tf.Tensor {
   const { sliceRank, numUpdates, sliceSize } = tf.backend_util.calculateShapes(updates, indices, shape);
-  const { values } = toPlain(indices, 'ScatterNd');
-  const rows = Array.from({ length: numUpdates }, (_, update) => {
-    const index = Array.from(values.subarray(update * sliceRank, (update + 1) * sliceRank));
-    if (index.some((entry, axis) => entry < 0 || entry >= shape[axis])) {
-      throw new RangeError(`scatterND: the index [${index}] is outside the shape [${shape}]`);
-    }
-    return index.reduce((row, entry, axis) => row * shape[axis] + entry, 0);
-  });
+  const rows = indexRows('scatterND', tf.reshape(indices, [numUpdates, sliceRank]), shape).map((index) =>
+    index.reduce((row, entry, axis) => row * shape[axis] + entry, 0),
+  );
   return scatterRows(updates, rows, sliceSize, shape);
 }
 

@@ -42,5 +42,6 @@ export function recordMany(
   if (tape.isTapeOn()) {
     tape.addTapeNode('Thimble', inputs, outputs, (dys: tf.Tensor | tf.Tensor[]) => gradient([dys].flat()), []);
   }
-  return outputs;
+  // A copy, so that the caller may reorder it, as in `tf.unstack(z).reverse()`, without reordering the tape's.
+  return [...outputs];
 }
