@@ -7,7 +7,7 @@ import { halfWidthOf, narrowOrder } from '../linear/ordering';
 import type { Problem } from '../model/problem';
 import { compileBlocks, flowBlocks } from './blocks';
 import { forceProcedures, type KernelShape } from './force-code';
-import { forceByJacobian, jacobianBySystem, jacobianByTangents } from './jacobian-code';
+import { forceByJacobian, jacobianBySystem, jacobianByTangents, jacobianColumn } from './jacobian-code';
 import { type CompiledFlow, CONTROL, type Costs, MEASURED, type Structure } from './layout';
 import type { FlowName } from './settings';
 import { type Piece, traceStep } from './trace-step';
@@ -49,6 +49,7 @@ export async function compileFlow(problem: Problem, flow: FlowName, engine: Engi
     jacobianByTangents(shape),
     ...(hasSystem ? [jacobianBySystem(shape)] : []),
     ...forceProcedures(shape, hasSystem),
+    jacobianColumn(shape),
     forceByJacobian(shape),
   ];
   const binary = await build({ lanes, procedures }, engine);

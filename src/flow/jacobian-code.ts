@@ -148,9 +148,29 @@ export function jacobianBySystem(shape: KernelShape): Procedure {
   });
 }
 
+/** Pushes the unit vector of one variable through the flow. */
+function pushColumn(code: Builder, assembly: Assembly, { size, addresses }: KernelShape, column: Int): Int {
+  const { at } = assembly;
+  assembly.clear(addresses.dx, at.vector(addresses.dx, size));
+  code.store(at.vector(addresses.dx, column), 1);
+  return pushTangent(code, at);
+}
+
+/** `jacobianColumn(column)`: publishes one column of J in the place of z. */
+export function jacobianColumn(shape: KernelShape): Procedure {
+  const signature = { name: 'jacobianColumn', lanes: shape.lanes, parameterCount: 1, exported: true };
+  return Builder.procedure(signature, (code, [column]) => {
+    const assembly = new Assembly(code, shape);
+    assembly.at.forEachGroup((group) => {
+      code.call('flowGroup', group);
+      assembly.at.publish('flowed', group, pushColumn(code, assembly, shape, column), 2 * shape.size);
+    });
+  });
+}
+
 /** `forceByJacobian()`: the gradient in x as Re(dS/dz · J), eq. (3.9). It is what backpropagation is measured against. */
 export function forceByJacobian(shape: KernelShape): Procedure {
-  const { lanes, size, addresses } = shape;
+  const { lanes, size } = shape;
   return Builder.procedure({ name: 'forceByJacobian', lanes, parameterCount: 0, exported: true }, (code) => {
     const assembly = new Assembly(code, shape);
     const { at } = assembly;
@@ -159,9 +179,7 @@ export function forceByJacobian(shape: KernelShape): Procedure {
       const gradient = at.frame(at.steps.add(1));
       code.call('finish', at.frame(at.steps), gradient);
       code.loop(0, size, (j) => {
-        assembly.clear(addresses.dx, at.vector(addresses.dx, size));
-        code.store(at.vector(addresses.dx, j), 1);
-        const tangent = pushTangent(code, at);
+        const tangent = pushColumn(code, assembly, shape, j);
         const sum = code.variable(0);
         code.loop(
           0,

@@ -14,7 +14,8 @@ import type { FlowSettings } from './settings';
 
 /**
  * Re S rises along the exact flow. Where an Euler step lowers it by more than this, the step has overshot, and the
- * contour is cut off there. A smaller dip is harmless: any smooth contour is exact.
+ * contour is cut off there. A smaller dip is harmless: any smooth contour is exact. The tamed flow may fall further,
+ * since it hops over a zero of the weight, harmlessly, and lands up to 1 + εΛ² times as far from it.
  */
 const LARGEST_FALL = 0.5;
 
@@ -41,6 +42,8 @@ export class FlowKernel implements Potential {
   readonly configuration: Float64Array;
   readonly flowed: Float64Array;
   private readonly fall: Float64Array;
+  /** Λ²/steps for the tamed flow, and otherwise zero. */
+  private readonly hopPerTau: number;
   private readonly procedures: Instance['procedures'];
   private readonly method: JacobianMethod;
   private readonly logDeterminantOffset: number;
@@ -49,9 +52,10 @@ export class FlowKernel implements Potential {
     const { size, binary } = compiled;
     const { flowSteps, lambda = Infinity, preconditioner } = settings;
     this.dimension = size;
+    this.hopPerTau = flowSteps && lambda < Infinity ? lambda ** 2 / flowSteps : 0;
     this.chains = Math.ceil(chains / binary.lanes) * binary.lanes;
 
-    const memory = new MemoryPlan(compiled.memory.size);
+    const memory = new MemoryPlan(compiled.memory.size, [...compiled.memory.tables]);
     const rows = (count: number): number => memory.allocate(8 * this.chains * count);
     const measuredRows = 2 * (MEASURED.observables + entryCount(compiled.observables));
     const buffers = [0, 1].map(() => memory.allocate(16 * binary.lanes * size + 64));
@@ -85,8 +89,7 @@ export class FlowKernel implements Potential {
       );
     }
     const { doubles, ints, procedures } = instantiate(binary, memory.size);
-    const bytes = new Uint8Array(doubles.buffer, doubles.byteOffset, doubles.byteLength);
-    for (const table of [...compiled.memory.tables, ...memory.tables]) bytes.set(table.bytes, table.address);
+    memory.fill(doubles);
     for (const [name, word] of Object.entries(words)) ints[CONTROL.indexOf(name as Control)] = word;
 
     const view = (address: number, count: number): Float64Array =>
@@ -115,13 +118,19 @@ export class FlowKernel implements Potential {
   }
 
   isOutside(chain: number): boolean {
-    return this.fall[chain] > LARGEST_FALL;
+    const fall = this.fall[chain];
+    return fall > LARGEST_FALL && fall > LARGEST_FALL + 2 * Math.log1p(this.tau[chain] * this.hopPerTau);
   }
 
   measure(): void {
     this.procedures.measure(this.method);
     const row = 2 * MEASURED.logDeterminant * this.chains;
     for (let chain = 0; chain < this.chains; chain++) this.measured[row + chain] -= this.logDeterminantOffset;
+  }
+
+  /** Leaves one column of J in `flowed`. */
+  evaluateColumn(column: number): void {
+    this.procedures.jacobianColumn(column);
   }
 
   /** The gradient in x alone, the slow way. It ignores the mass. */

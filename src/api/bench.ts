@@ -1,0 +1,107 @@
+import type { Engine } from '../compile/targets/engine';
+import { RunError } from '../errors';
+import { compileFlow } from '../flow/compile-flow';
+import { forceCost } from '../flow/costs';
+import { FlowKernel } from '../flow/kernel';
+import { startContour, tracedDerivatives } from '../flow/routes/derivatives';
+import { trialPoint } from '../flow/routes/trial-points';
+import type { FlowSettings } from '../flow/settings';
+import { Random } from '../hmc/random';
+import type { Model, Params } from '../model/model';
+import { bindModel, type Problem } from '../model/problem';
+import { checkEngine, checkOptionNames } from './probe-options';
+
+export interface BenchOptions {
+  params?: Partial<Params>;
+  /** The default is 'wasm'. */
+  engine?: Engine;
+}
+
+export interface BenchResult {
+  model: string;
+  params: Params;
+  size: number;
+  engine: Engine;
+  /** Chains in one vector, and in the batch. */
+  lanes: number;
+  chains: number;
+  flowSteps: number;
+  /** Per chain, for the forces on x and τ together. */
+  nsPerForce: number;
+  /** Tracing included. A native kernel may come from the cache. */
+  compileMs: number;
+  /** Vector operations in one force: a measure of cost that needs no clock. */
+  operations: number;
+}
+
+const CHAINS = 32;
+const SETTINGS: FlowSettings = { flow: 'plain', flowSteps: 10 };
+/** Chains at different points pivot differently, which is part of the cost. */
+const DISTINCT_POINTS = 8;
+/** Long enough for V8 to optimise a WebAssembly kernel. */
+const WARM_UP_MS = 150;
+/** Many short rounds, so that some of them have the core to themselves. */
+const ROUND_MS = 2;
+const TIMING_MS = 400;
+const FEWEST_ROUNDS = 3;
+
+/** Times the plain flow's force, with ten steps, on one thread. */
+export async function bench(model: Model, options: BenchOptions = {}): Promise<BenchResult> {
+  checkOptionNames(options, ['params', 'engine'] satisfies (keyof BenchOptions)[]);
+  const { engine = 'wasm' } = options;
+  checkEngine(engine);
+  const problem = bindModel(model, options.params);
+  const begin = performance.now();
+  const compiled = await compileFlow(problem, SETTINGS.flow, engine);
+  const compileMs = performance.now() - begin;
+
+  const kernel = new FlowKernel(compiled, SETTINGS, { chains: CHAINS, jacobian: 'none' });
+  placeChains(kernel, problem);
+  return {
+    model: model.name,
+    params: { ...problem.params },
+    size: problem.size,
+    engine,
+    lanes: compiled.binary.lanes,
+    chains: kernel.chains,
+    flowSteps: SETTINGS.flowSteps,
+    nsPerForce: bestTime(() => kernel.evaluate(false)) / kernel.chains,
+    compileMs,
+    operations: forceCost(compiled, SETTINGS),
+  };
+}
+
+/** Puts the chains where the flow stays finite: arithmetic on NaN may take another time. */
+export function placeChains(kernel: FlowKernel, problem: Problem): void {
+  const parts = { derivatives: tracedDerivatives(problem), contour: startContour(problem) };
+  const random = Random.fromLabels('bench');
+  const points = Array.from({ length: DISTINCT_POINTS }, () => trialPoint(problem, parts, random));
+  for (let chain = 0; chain < kernel.chains; chain++) {
+    const { x, tau } = points[chain % DISTINCT_POINTS];
+    x.forEach((value, i) => (kernel.position[i * kernel.chains + chain] = value));
+    kernel.tau[chain] = tau;
+  }
+  kernel.evaluate(false);
+  if (!kernel.gradient.every(Number.isFinite)) throw new RunError('the flow overflows at the points chosen to time it');
+}
+
+/** Nanoseconds for one call, in the best of several rounds. */
+export function bestTime(work: () => void): number {
+  const round = (calls: number): number => {
+    const begin = performance.now();
+    for (let call = 0; call < calls; call++) work();
+    return performance.now() - begin;
+  };
+  let calls = 1;
+  for (const end = performance.now() + WARM_UP_MS; performance.now() < end;)
+    if (round(calls) < ROUND_MS / 2) calls *= 2;
+  let best = Infinity;
+  for (
+    let rounds = 0, end = performance.now() + TIMING_MS;
+    rounds < FEWEST_ROUNDS || performance.now() < end;
+    rounds++
+  ) {
+    best = Math.min(best, round(calls));
+  }
+  return (1e6 * best) / calls;
+}

@@ -1,0 +1,170 @@
+import type { Engine } from '../compile/targets/engine';
+import { InputError } from '../errors';
+import { compileFlow } from '../flow/compile-flow';
+import { CompiledRoute } from '../flow/routes/compiled';
+import { handDerivatives, startContour, tracedDerivatives } from '../flow/routes/derivatives';
+import { HandRoute } from '../flow/routes/hand';
+import { type FlowPoint, isFiniteFlow, type Route, ROUTE_NAMES, type RouteName } from '../flow/routes/route';
+import { TapeRoute } from '../flow/routes/tape';
+import { logDeterminant, squaredNorm } from '../flow/routes/vectors';
+import { FLOW_NAMES, type FlowName, type FlowSettings } from '../flow/settings';
+import type { Complex, Pair } from '../graph/complex';
+import { LIMITS } from '../limits';
+import { factorFromCholesky, SymmetricBand } from '../linear/band';
+import { scalarFactor, type SparseFactor } from '../linear/factor';
+import type { Model, Params } from '../model/model';
+import { bindModel } from '../model/problem';
+import { checkChoice, checkEngine, checkOptionNames } from './probe-options';
+
+export interface ProbeOptions {
+  params?: Partial<Params>;
+  x: readonly number[];
+  tau: number;
+  /** N_τ. The default is 10. */
+  flowSteps?: number;
+  /** The default is 'compiled'. */
+  via?: RouteName;
+  /** For the compiled route. The default is 'wasm'. */
+  engine?: Engine;
+  /** The default is 'plain', which is the only flow of the hand route. */
+  flow?: FlowName;
+  /** Λ, which the tamed flow needs. */
+  lambda?: number;
+  /** The rows of A⁻¹, a symmetric positive matrix, for the preconditioned flow. The default is the unit matrix. */
+  preconditioner?: readonly (readonly number[])[];
+  withJacobian?: boolean;
+}
+
+export interface ProbeResult {
+  model: string;
+  params: Params;
+  via: RouteName;
+  flow: FlowName;
+  x: number[];
+  tau: number;
+  flowSteps: number;
+  z: Pair[];
+  action: Pair;
+  /** −∂ Re S/∂x. */
+  force: number[];
+  /** −∂ Re S/∂τ, exactly, for the discrete flow. */
+  tauForce: number;
+  /** −|dS/dz|², eq. (4.8): what `tauForce` of the plain flow tends to as the steps get small. */
+  naiveTauForce: number;
+  logDetJacobian: Pair;
+  /** With `withJacobian`: entry [i][j] is ∂zᵢ/∂xⱼ. */
+  jacobian?: Pair[][];
+}
+
+const OPTION_NAMES: (keyof ProbeOptions)[] = [
+  'params',
+  'x',
+  'tau',
+  'flowSteps',
+  'via',
+  'engine',
+  'flow',
+  'lambda',
+  'preconditioner',
+  'withJacobian',
+];
+
+/** Past this, a Jacobian that is held as objects takes gigabytes. */
+const LARGEST_EXPLICIT_JACOBIAN = 2048;
+
+/** Flows one point, and gives the action, the forces and log det J there. */
+export async function probe(model: Model, options: ProbeOptions): Promise<ProbeResult> {
+  checkOptionNames(options, OPTION_NAMES);
+  const { via = 'compiled', engine = 'wasm', withJacobian = false } = options;
+  checkChoice('route', via, ROUTE_NAMES);
+  checkEngine(engine);
+  const problem = bindModel(model, options.params);
+  const [point, settings] = [pointOf(options, problem.size), settingsOf(options, problem.size)];
+  if ((withJacobian || via !== 'compiled') && problem.size > LARGEST_EXPLICIT_JACOBIAN) {
+    const what = withJacobian ? 'withJacobian' : `the ${via} route`;
+    throw new InputError(`${what} takes up to ${LARGEST_EXPLICIT_JACOBIAN} variables, not ${problem.size}`);
+  }
+
+  const traced = tracedDerivatives(problem);
+  const derivatives = (via === 'hand' && handDerivatives(problem, traced)) || traced;
+  let route: Route;
+  if (via === 'tape') route = new TapeRoute(problem, settings);
+  else if (via === 'hand') route = new HandRoute(derivatives, startContour(problem), settings.flowSteps);
+  else route = new CompiledRoute(await compileFlow(problem, settings.flow, engine), settings);
+
+  const forces = route.forces(point);
+  if (!isFiniteFlow(forces)) {
+    throw new InputError(
+      isFiniteFlow(route.forces({ ...point, tau: 0 }))
+        ? `the flow overflows before τ = ${point.tau}: take a smaller τ, or a point nearer the origin`
+        : 'the action or its derivatives are not finite at this x',
+    );
+  }
+  const jacobian = withJacobian ? route.jacobian(point) : undefined;
+  const logDet = jacobian && via !== 'compiled' ? logDeterminant(jacobian) : route.logDetJacobian(point);
+  if (!Number.isFinite(logDet.abs())) throw new InputError('the Jacobian is singular or overflows at this x and τ');
+  const pair = (value: Complex): Pair => value.toJSON();
+  return {
+    model: model.name,
+    params: { ...problem.params },
+    via,
+    flow: settings.flow,
+    x: [...point.x],
+    tau: point.tau,
+    flowSteps: settings.flowSteps,
+    z: forces.z.map(pair),
+    action: pair(forces.action),
+    force: forces.force,
+    tauForce: forces.tauForce,
+    naiveTauForce: -squaredNorm(derivatives.gradient(forces.z)),
+    logDetJacobian: pair(logDet),
+    ...(jacobian && { jacobian: jacobian.map((row) => row.map(pair)) }),
+  };
+}
+
+function isNumbers(values: unknown): values is number[] {
+  return Array.isArray(values) && [...values].every(Number.isFinite);
+}
+
+function pointOf({ x, tau }: ProbeOptions, size: number): FlowPoint {
+  if (!isNumbers(x)) throw new InputError('x must be an array of finite numbers');
+  if (x.length !== size) throw new InputError(`x has ${x.length} entries, but the model has ${size} variables`);
+  if (!Number.isFinite(tau) || tau < 0) throw new InputError(`tau must be a finite number from 0 up, not ${tau}`);
+  return { x, tau };
+}
+
+function settingsOf(options: ProbeOptions, size: number): FlowSettings {
+  const { flow = 'plain', flowSteps = 10, lambda, preconditioner, via } = options;
+  checkChoice('flow', flow, FLOW_NAMES);
+  if (!Number.isInteger(flowSteps) || flowSteps < 1 || flowSteps > LIMITS.flowSteps) {
+    throw new InputError(`the flow steps must be a whole number from 1 to ${LIMITS.flowSteps}, not ${flowSteps}`);
+  }
+  if (via === 'hand' && flow !== 'plain') throw new InputError('the hand route has only the plain flow');
+  if (flow !== 'tamed' && lambda !== undefined) throw new InputError('lambda is for the tamed flow alone');
+  if (flow === 'tamed' && !(typeof lambda === 'number' && lambda > 0)) {
+    throw new InputError('the tamed flow needs a positive lambda');
+  }
+  if (flow === 'preconditioned') {
+    return { flow, flowSteps, preconditioner: preconditioner ? factorOf(preconditioner, size) : scalarFactor(size) };
+  }
+  if (preconditioner) throw new InputError('a preconditioner is for the preconditioned flow alone');
+  return { flow, flowSteps, lambda };
+}
+
+function factorOf(rows: readonly (readonly number[])[], size: number): SparseFactor {
+  if (!Array.isArray(rows) || rows.length !== size || !rows.every((row) => isNumbers(row) && row.length === size)) {
+    throw new InputError(`the preconditioner must be ${size} rows of ${size} finite numbers`);
+  }
+  const matrix = new SymmetricBand(size);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      if (Math.abs(rows[i][j] - rows[j][i]) > 1e-12 * Math.sqrt(Math.abs(rows[i][i] * rows[j][j]))) {
+        throw new InputError(`the preconditioner must be symmetric, but entries [${i}][${j}] and [${j}][${i}] differ`);
+      }
+      matrix.add(i, j, rows[i][j]);
+    }
+  }
+  const root = matrix.cholesky();
+  if (!root) throw new InputError('the preconditioner must be positive definite');
+  return factorFromCholesky(root, [...rows.keys()]);
+}
