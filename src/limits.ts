@@ -6,8 +6,15 @@ export const LIMITS = {
   /** Entries of all observables together. */
   observableEntries: 4096,
   chains: 4096,
+  /** Chains × variables. */
+  chainVariables: 2 ** 25,
   threads: 1024,
   flowSteps: 1000,
+  leapfrogSteps: 100_000,
+  /** Trajectories from one measurement to the next, and before the first. */
+  idleTrajectories: 1_000_000,
+  /** Values by which a function of τ is given. */
+  curveValues: 10_000,
   scanPoints: 10_000,
   /** Working memory of one thread's kernel, in bytes. The Jacobian takes most of it. */
   kernelBytes: 2 ** 31 - 2 ** 16,

@@ -1,0 +1,115 @@
+import { InputError } from '../errors';
+import { LIMITS } from '../limits';
+import { suggest } from '../model/suggest';
+import { checkSettings, flowTime, SAMPLER_CHECKS, tauRange } from './check-settings';
+import {
+  boolean,
+  type Check,
+  finite,
+  isObject,
+  listOf,
+  object,
+  oneOf,
+  positive,
+  refuse,
+  satisfying,
+  whole,
+} from './check-values';
+import type { Choices, RunOptions } from './options';
+
+const curve = listOf(finite, 2, LIMITS.curveValues);
+
+const CHOICE_CHECKS: Record<keyof Choices, Check> = {
+  ...SAMPLER_CHECKS,
+  tau: (value, name) => (Array.isArray(value) ? tauRange : flowTime)(value, name),
+  trajectoryLength: positive,
+  mass: positive,
+  massSlope: satisfying("a finite number or 'fit'", (value) => value === 'fit' || Number.isFinite(value)),
+  tauPotential: curve,
+  reweighting: (value, name) => {
+    if (Array.isArray(value)) curve(value, name);
+    else if (value !== 'jacobian') refuse(name, "a list of numbers or 'jacobian'", value);
+  },
+};
+
+const CHECKS: Record<keyof RunOptions | 'out', Check> = {
+  ...CHOICE_CHECKS,
+  trajectories: whole(1),
+  targetError: positive,
+  maxTime: positive,
+  threads: whole(1, LIMITS.threads),
+  // A notebook's cells run in a context of their own, where `instanceof` cannot be relied on.
+  signal: satisfying('an AbortSignal', (value) => isObject(value) && typeof value.throwIfAborted === 'function'),
+  onProgress: satisfying('a function', (value) => typeof value === 'function'),
+  params: object,
+  seed: whole(0),
+  shard: whole(0),
+  chains: whole(1, LIMITS.chains),
+  engine: oneOf(['wasm', 'native']),
+  settings: object,
+  jacobian: boolean,
+  out: satisfying("a folder's path", (value) => typeof value === 'string' && value !== '' && !value.includes('\0')),
+};
+
+/** Throws an `InputError` for anything wrong in the options of a run on `size` variables. */
+export function checkOptions(options: RunOptions, size: number): void {
+  checkOptionsAlone(options);
+  const { chains = 1, settings } = options;
+  if (chains * size > LIMITS.chainVariables) {
+    const most = Math.floor(LIMITS.chainVariables / size);
+    throw new InputError(`${chains} chains of ${size} variables take too much memory: the limit is ${most} chains`);
+  }
+  if (settings !== undefined) checkSettings(settings, size);
+}
+
+/** The part of `checkOptions` that needs no model. */
+export function checkOptionsAlone(options: RunOptions): void {
+  object(options, 'the options');
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined) continue;
+    if (!Object.hasOwn(CHECKS, name)) {
+      throw new InputError(`there is no option ${JSON.stringify(name)}; ${suggest(name, Object.keys(CHECKS))}`);
+    }
+    CHECKS[name as keyof typeof CHECKS](value, name);
+  }
+  const choice = (Object.keys(CHOICE_CHECKS) as (keyof Choices)[]).find((name) => options[name] !== undefined);
+  if (options.settings !== undefined && choice) {
+    throw new InputError(`${choice} cannot be given together with settings, which fix it: edit the settings instead`);
+  }
+  checkFlow(options);
+  checkTrajectory(options);
+}
+
+function checkFlow({ flow, tau, flowSteps, lambda, algorithm, tauPotential, reweighting }: Choices): void {
+  const [low, high] = Array.isArray(tau) ? tau : [tau ?? 0, tau ?? 0];
+  if (flowSteps === 0 && high > 0) {
+    throw new InputError(
+      `with 0 flow steps nothing flows, so tau must be 0, not ${low < high ? `${low}:${high}` : high}`,
+    );
+  }
+  if (lambda !== undefined && flow !== undefined && flow !== 'tamed') {
+    throw new InputError(`lambda is for the tamed flow, and the ${flow} flow has none`);
+  }
+  if (low < high) {
+    if (algorithm === 'metropolis') throw new InputError('metropolis runs at a fixed tau, not over a range');
+  } else if (tauPotential || Array.isArray(reweighting)) {
+    const name = tauPotential ? 'tauPotential' : 'reweighting';
+    throw new InputError(`${name} lists values across a range of tau, so that range must be given too`);
+  }
+}
+
+function checkTrajectory({ stepSize, leapfrogSteps, trajectoryLength }: Choices): void {
+  if (stepSize === undefined || trajectoryLength === undefined) return;
+  const steps = trajectoryLength / stepSize;
+  // The slack lets a step such as 0.25/15 be written with three digits.
+  if (leapfrogSteps !== undefined && Math.abs(steps / leapfrogSteps - 1) > 5e-3) {
+    throw new InputError(
+      `stepSize ${stepSize} × leapfrogSteps ${leapfrogSteps} is not trajectoryLength ${trajectoryLength}: give only two of them`,
+    );
+  }
+  if (Math.round(steps) > LIMITS.leapfrogSteps) {
+    throw new InputError(
+      `trajectoryLength / stepSize is ${Math.round(steps)} steps, past the limit of ${LIMITS.leapfrogSteps}`,
+    );
+  }
+}
