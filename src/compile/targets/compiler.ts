@@ -77,10 +77,13 @@ async function probe(program: string[]): Promise<Compiler> {
  * The loops come already simplified, so that -O2 adds time and no speed. But GCC fuses multiplications and additions
  * only among its "expensive" optimisations. Tuned for an AMD processor, it loads a value again for each use rather
  * than keep it in a register, and matrix products run a third slower there than when tuned for Skylake.
+ *
+ * GCC 12 may rewrite a loop's addresses with a null base, take that for a null dereference, conclude that the
+ * procedure writes nothing, and drop the calls to it. Keeping null checks prevents that.
  */
 function gccOptimisation(version: number): string[] {
   const tuning = process.arch === 'x64' && version >= 6 ? ['-mtune=skylake-avx512'] : [];
-  return ['-O1', '-fexpensive-optimizations', ...tuning];
+  return ['-O1', '-fexpensive-optimizations', ...tuning, '-fno-delete-null-pointer-checks', '-fno-ipa-pure-const'];
 }
 
 /** Builds a shared library in a private folder inside the first of `folders` that allows one. */
