@@ -2,9 +2,10 @@ const ALIGNMENT = 64;
 
 /** Hands out addresses in a program's memory, and remembers the tables that must be there before it runs. */
 export class MemoryPlan {
-  readonly tables: { address: number; bytes: Uint8Array }[] = [];
-
-  constructor(public size = 0) {}
+  constructor(
+    public size = 0,
+    readonly tables: { address: number; bytes: Uint8Array }[] = [],
+  ) {}
 
   allocate(bytes: number): number {
     const address = this.size;
@@ -16,5 +17,11 @@ export class MemoryPlan {
     const address = this.allocate(data.byteLength);
     this.tables.push({ address, bytes: new Uint8Array(data.buffer, data.byteOffset, data.byteLength) });
     return address;
+  }
+
+  /** Copies the tables into an instance's memory. */
+  fill(doubles: Float64Array): void {
+    const memory = new Uint8Array(doubles.buffer, doubles.byteOffset, doubles.byteLength);
+    for (const { address, bytes } of this.tables) memory.set(bytes, address);
   }
 }

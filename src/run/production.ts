@@ -1,0 +1,96 @@
+import type { CompiledFlow } from '../flow/layout';
+import type { Accumulator, Estimates } from '../stats';
+import { rowWidth } from '../stats/samples';
+import type { Advance, JobResult } from './jobs';
+import type { Execution, Limits } from './options';
+import type { Executor } from './pool';
+import type { Checkpoint, Recorder, Round } from './recorder';
+import type { StopReason, Warning } from './result';
+import type { Settings } from './settings';
+import { look, type Pace } from './stopping';
+import { workPerTrajectory } from './work';
+
+/** Rounds are sized by the clock. That is harmless: where the rounds are cut changes no sample. */
+const ROUND_MILLISECONDS = 100;
+const ROUND_BYTES = 2 ** 25;
+
+export interface Production extends Limits, Pick<Execution, 'signal' | 'onProgress'> {
+  executor: Executor;
+  compiled: CompiledFlow;
+  settings: Settings;
+  weighted: boolean;
+  accumulator: Accumulator;
+  recorder?: Recorder;
+  /** On the clock of `performance.now`. */
+  deadline: number;
+}
+
+export interface Ending {
+  checkpoint: Checkpoint;
+  stoppedBy: StopReason;
+  remarks: Warning[];
+}
+
+export function paceOf(compiled: CompiledFlow, settings: Settings, chains: number, weighted: boolean): Pace {
+  const { measureEvery, basinsMix } = settings;
+  return { measureEvery, basinsMix, workPerSweep: chains * workPerTrajectory(compiled, settings, weighted) };
+}
+
+/** Samples from a checkpoint on, until a limit is met. */
+export async function produce(production: Production, from: Checkpoint): Promise<Ending> {
+  const { executor, compiled, settings, weighted, accumulator, recorder, deadline, signal, onProgress } = production;
+  const { trajectories: total = Infinity } = production;
+  const pace = paceOf(compiled, settings, from.chains.length, weighted);
+  const sampleBytes = 8 * from.chains.length * (rowWidth(compiled.observables) + (recorder ? compiled.size : 0));
+  const longestRound = settings.measureEvery * Math.ceil(ROUND_BYTES / sampleBytes);
+  const began = performance.now();
+
+  let checkpoint = from;
+  let roundLength = Math.ceil(0.02 / pace.workPerSweep);
+  let forecast: { estimates?: Estimates; expectedEnd: number } = { expectedEnd: Infinity };
+  /** The last round is taken in while the workers are busy with the next. */
+  let unread: Round | undefined;
+  const read = (): void => {
+    unread?.rows.forEach((rows, chain) => accumulator.add(chain, rows));
+    if (unread) recorder?.append(unread, checkpoint);
+    unread = undefined;
+  };
+  const end = (stoppedBy: StopReason, remark?: Warning): Ending => {
+    read();
+    recorder?.finish(checkpoint);
+    return { checkpoint, stoppedBy, remarks: remark ? [remark] : [] };
+  };
+
+  for (;;) {
+    const done = checkpoint.chains[0].counts.trajectories;
+    if (done >= checkpoint.nextLook) {
+      read();
+      const { stop, remark, nextLook, preciseSince, ...rest } = look(accumulator, checkpoint, production, pace);
+      // The look stays due, so that a resumed run with the same limits ends here again.
+      if (stop) return end(stop, remark);
+      checkpoint = { ...checkpoint, nextLook, preciseSince };
+      forecast = rest;
+    }
+    const now = performance.now();
+    if (done >= total) return end('trajectories');
+    if (signal?.aborted) return end('interrupt');
+    if (now >= deadline && done > 0) return end('max-time');
+
+    const trajectories = Math.min(roundLength, longestRound, total - done, checkpoint.nextLook - done);
+    const measure = weighted ? 'withJacobian' : 'withoutJacobian';
+    const job: Advance = { kind: 'advance', trajectories, measure, keepConfigurations: recorder !== undefined };
+    const running: Promise<JobResult> = executor.run(compiled, settings, job, checkpoint.chains);
+    // If reading fails, the round is abandoned, and its own failure is of no interest.
+    running.catch(() => undefined);
+    read();
+    const fraction = Math.max(done / Math.min(total, forecast.expectedEnd), (now - began) / (deadline - began));
+    const { estimates } = forecast;
+    onProgress?.({ stage: 'sampling', detail: `${accumulator.samples} samples`, fraction: Math.min(fraction, 1), trajectories: done, estimates });
+
+    const result = await running;
+    unread = result;
+    checkpoint = { ...checkpoint, chains: result.chains };
+    const speed = ROUND_MILLISECONDS / (performance.now() - now);
+    roundLength = Math.max(1, Math.min(2 * roundLength, Math.round(trajectories * speed)));
+  }
+}

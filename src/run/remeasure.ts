@@ -1,0 +1,44 @@
+import { compileFlow } from '../flow/compile-flow';
+import { Random } from '../hmc/random';
+import { scalarFactor } from '../linear/factor';
+import type { Problem } from '../model/problem';
+import { freshChain, type JobResult } from './jobs';
+import type { RunOptions } from './options';
+import { Pool } from './pool';
+import { chooseEngine } from './run';
+import { restoreSettings, type StoredSettings } from './settings';
+
+export interface Point {
+  x: Float64Array;
+  tau: number;
+}
+
+/** For each point: its row, laid out as `COLUMN` says, and z as pairs of real and imaginary part. */
+export type Measure = (points: Point[]) => Promise<Pick<JobResult, 'rows' | 'flowed'>>;
+
+/**
+ * Lends `use` a function that measures given configurations, on worker threads. Give it some hundreds at a time.
+ * With `jacobian: false` the rows' weights lack log det J.
+ */
+export async function withMeasure<Value>(
+  problem: Problem,
+  stored: StoredSettings,
+  options: Pick<RunOptions, 'engine' | 'threads' | 'jacobian'>,
+  use: (measure: Measure) => Promise<Value>,
+): Promise<Value> {
+  const pool = new Pool(options.threads);
+  try {
+    const mass = { matrix: scalarFactor(problem.size), centre: new Float64Array(problem.size) };
+    const sampler = { ...restoreSettings(stored), mass, starts: [] };
+    const compiled = await compileFlow(problem, sampler.flow, await chooseEngine(problem, options));
+    const job = { kind: 'measure', jacobian: options.jacobian !== false } as const;
+    const random = Random.fromLabels('unused').state();
+    return await use(async (points) => {
+      if (points.length === 0) return { rows: [], flowed: [] };
+      // A copy, since a view would take its whole buffer along to the worker.
+      return pool.run(compiled, sampler, job, points.map(({ x, tau }) => freshChain({ position: x.slice(), tau, random })));
+    });
+  } finally {
+    await pool.close();
+  }
+}

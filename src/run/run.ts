@@ -1,0 +1,147 @@
+import { randomInt } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import { type Engine, nativeProblem } from '../compile/targets/engine';
+import { InputError } from '../errors';
+import { compileFlow } from '../flow/compile-flow';
+import type { CompiledFlow } from '../flow/layout';
+import type { FlowName } from '../flow/settings';
+import { Random } from '../hmc/random';
+import type { Problem } from '../model/problem';
+import { Accumulator, summarize } from '../stats';
+import { checkOptions } from './check-options';
+import { type Chain, freshChain } from './jobs';
+import { journalled } from './journal';
+import type { RunOptions } from './options';
+import { type Executor, Pool } from './pool';
+import { paceOf, produce } from './production';
+import type { Identity, Recorder, Resumption } from './recorder';
+import { type Result, resultOf } from './result';
+import { restoreSettings, type Settings, type StoredSettings, storeSettings } from './settings';
+import { firstLook } from './stopping';
+import { tune } from './tuning/tune';
+import { Walkers } from './tuning/walkers';
+
+/** Tuning hurries to its end once it has used this share of `maxTime`. */
+const TUNING_SHARE = 0.4;
+/** Variables × forces below which a run is over before a C compiler would be. */
+const BRIEF_RUN = 1e7;
+
+/** Tunes, samples and reweights. With a `resumption`, the options must hold that run's identity and settings. */
+export async function runProblem(problem: Problem, options: RunOptions, recorder?: Recorder, resumption?: Resumption): Promise<Result> {
+  return withSession(problem, options, recorder, async (session) => {
+    const { identity, pool, deadline } = session;
+    const stored = await session.settings();
+    const settings = restoreSettings(stored);
+    const compiled = await session.compile(settings.flow);
+    const weighted = options.jacobian !== false;
+
+    let checkpoint = resumption?.checkpoint;
+    if (!checkpoint) {
+      const chains = await startChains(session.executor, compiled, settings, identity);
+      checkpoint = { chains, nextLook: firstLook(paceOf(compiled, settings, chains.length, weighted)), preciseSince: 0 };
+      recorder?.begin(stored, checkpoint);
+    }
+    const shape = { observables: problem.observables, chains: identity.chains, tau: settings.tau };
+    const accumulator = resumption?.accumulator ?? new Accumulator(shape);
+    const production = { ...options, executor: pool, compiled, settings, weighted, accumulator, recorder, deadline };
+    const ending = await produce(production, checkpoint);
+
+    const { seed, engine } = identity;
+    const { stoppedBy } = ending;
+    return resultOf(
+      { model: problem.model.name, params: { ...problem.params }, seed, engine, stoppedBy, ...exactOf(problem), settings: stored },
+      {
+        summary: summarize(accumulator),
+        counts: ending.checkpoint.chains.map((chain) => chain.counts),
+        weighted,
+        remarks: [...problem.warnings, ...ending.remarks],
+      },
+    );
+  });
+}
+
+/** Warm-up alone, for runs that will share its settings. */
+export function tuneProblem(problem: Problem, options: RunOptions): Promise<StoredSettings> {
+  return withSession(problem, options, undefined, (session) => session.settings());
+}
+
+export function exactOf(problem: Problem): Pick<Result, 'exact'> {
+  const exact = problem.exact();
+  return exact ? { exact } : {};
+}
+
+interface Session {
+  identity: Identity;
+  deadline: number;
+  pool: Pool;
+  /** The pool, as warm-up uses it. */
+  executor: Executor;
+  compile(flow: FlowName): Promise<CompiledFlow>;
+  settings(): Promise<StoredSettings>;
+}
+
+async function withSession<Value>(
+  problem: Problem,
+  options: RunOptions,
+  recorder: Recorder | undefined,
+  use: (session: Session) => Promise<Value>,
+): Promise<Value> {
+  checkOptions(options, problem.size);
+  const { signal, onProgress, maxTime = Infinity } = options;
+  signal?.throwIfAborted();
+  const began = performance.now();
+  const pool = new Pool(options.threads);
+  try {
+    const identity = await identify(problem, options);
+    recorder?.identify(identity);
+    const executor = journalled(pool, recorder, signal);
+    const kernels = new Map<FlowName, Promise<CompiledFlow>>();
+    const compile = (flow: FlowName): Promise<CompiledFlow> => {
+      if (!kernels.has(flow)) {
+        onProgress?.({ stage: 'compiling', detail: `the ${flow} flow`, trajectories: 0 });
+        kernels.set(flow, compileFlow(problem, flow, identity.engine));
+      }
+      return kernels.get(flow) as Promise<CompiledFlow>;
+    };
+    const tuning = {
+      problem,
+      choices: options,
+      seed: identity.seed,
+      executor,
+      compile,
+      isHurried: () => performance.now() > began + 1000 * TUNING_SHARE * maxTime,
+      report: (detail: string) => onProgress?.({ stage: 'tuning', detail, trajectories: 0 }),
+    };
+    const settings = async (): Promise<StoredSettings> => options.settings ?? storeSettings(await tune(tuning));
+    return await use({ identity, deadline: began + 1000 * maxTime, pool, executor, compile, settings });
+  } finally {
+    await pool.close();
+  }
+}
+
+async function identify(problem: Problem, options: RunOptions): Promise<Identity> {
+  // Enough chains to fill every core's vectors. `threads` must not enter, since it may not change a result.
+  const { seed = randomInt(2 ** 31), shard = 0, chains = Math.max(32, Math.min(512, 8 * availableParallelism())) } = options;
+  return { seed, shard, chains, engine: await chooseEngine(problem, { ...options, chains }) };
+}
+
+export async function chooseEngine({ size }: Problem, options: RunOptions): Promise<Engine> {
+  const { engine, settings, trajectories = Infinity, chains = 1 } = options;
+  const forces = settings ? chains * trajectories * settings.leapfrogSteps * (settings.flowSteps + 1) : Infinity;
+  if (engine === 'wasm' || (!engine && size * forces < BRIEF_RUN)) return 'wasm';
+  const obstacle = await nativeProblem();
+  if (obstacle && engine) throw new InputError(`the native engine cannot run here: ${obstacle}`);
+  return obstacle ? 'wasm' : 'native';
+}
+
+/** Chains may share a start, with each other and with other shards; the burn-in parts them. */
+async function startChains(executor: Executor, compiled: CompiledFlow, settings: Settings, identity: Identity): Promise<Chain[]> {
+  const chains = Array.from({ length: identity.chains }, (_, chain) => {
+    const { position, tau } = settings.starts[chain % settings.starts.length];
+    const random = Random.fromLabels('chain', identity.seed, identity.shard, chain).state();
+    return freshChain({ position: Float64Array.from(position), tau, random });
+  });
+  const walkers = new Walkers(executor, compiled, settings, chains);
+  await walkers.advance(settings.burnIn);
+  return walkers.chains.map(freshChain);
+}

@@ -1,0 +1,94 @@
+import { type Accumulator, estimate, type Estimates, isCuredByLength, judge, summarize, THRESHOLDS } from '../stats';
+import type { Limits } from './options';
+import type { Checkpoint } from './recorder';
+import type { StopReason, Warning } from './result';
+
+/** With no limit given, a run aims at this many effective samples: errors of 0.5% of each observable's spread. */
+const DEFAULT_EFFECTIVE_SAMPLES = 40_000;
+/** An error is trusted enough to stop on only with this many effective samples, and this many samples per chain. */
+const LEAST_EFFECTIVE_SAMPLES = 400;
+const LEAST_SAMPLES_PER_CHAIN = 64;
+/** A run that is precise enough, but too short for the verdict, may grow by this factor. */
+const GRACE = 16;
+
+/** Nominal seconds of work after which a run with no limit on its length ends anyway. */
+const PATIENCE = {
+  byDefault: 90,
+  /** While the average phase is still lost in noise, or the verdict is one that length does not cure. */
+  hopeless: 120,
+  /** What a target error may be foreseen to need. */
+  target: 12 * 3600,
+};
+
+export interface Look {
+  estimates: Estimates;
+  stop?: StopReason;
+  remark?: Warning;
+  /** Trajectories per chain at which the run should end, as far as can be foreseen. */
+  expectedEnd: number;
+  nextLook: number;
+  preciseSince: number;
+}
+
+export interface Pace {
+  measureEvery: number;
+  /** Nominal seconds for one trajectory of all chains. */
+  workPerSweep: number;
+  basinsMix: boolean;
+}
+
+export function firstLook({ measureEvery }: Pace): number {
+  return LEAST_SAMPLES_PER_CHAIN * measureEvery;
+}
+
+/** Decides whether the samples suffice, and if not, when to look again. No clock enters. */
+export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: Limits, pace: Pace): Look {
+  const { targetError } = limits;
+  const counts = checkpoint.chains.map((chain) => chain.counts);
+  const done = counts[0].trajectories;
+  const work = done * pace.workPerSweep;
+  const isBounded = limits.trajectories !== undefined || limits.maxTime !== undefined;
+  const estimates = estimate(accumulator);
+  const { effectiveSamples, largestError, averagePhase, averagePhaseError } = estimates;
+  const onward = (growth: number, expectedEnd = Infinity, preciseSince = 0): Look => ({
+    estimates,
+    expectedEnd,
+    nextLook: Math.ceil(done * growth),
+    preciseSince,
+  });
+  if (isBounded && targetError === undefined) return onward(3);
+
+  /** By what factor the run must grow. */
+  const shortfall =
+    targetError === undefined
+      ? DEFAULT_EFFECTIVE_SAMPLES / effectiveSamples
+      : Math.max((largestError / targetError) ** 2, LEAST_EFFECTIVE_SAMPLES / effectiveSamples);
+  const codes = (): string[] => judge(summarize(accumulator), { counts, basinsMix: pace.basinsMix }).warnings.map(({ code }) => code);
+
+  if (shortfall <= 1) {
+    const preciseSince = checkpoint.preciseSince || done;
+    const objections = codes();
+    const isTooShort = objections.length > 0 && objections.every(isCuredByLength);
+    const mayGrow = done < GRACE * preciseSince || work < 2;
+    const next = onward(1.6, 1.6 * done, preciseSince);
+    return isTooShort && mayGrow ? next : { ...next, stop: targetError === undefined ? 'default-precision' : 'target-error' };
+  }
+
+  const isResolved = averagePhase > THRESHOLDS.phaseSigmas * averagePhaseError && Number.isFinite(shortfall);
+  // Aiming a little past the forecast keeps the number of looks small, and with it the pull of stopping on a low error.
+  const next = onward(isResolved ? Math.min(4, Math.max(1.1, 1.04 * shortfall)) : 2, isResolved ? done * shortfall : Infinity);
+  if (isBounded) return next;
+  const giveUp = (message: string): Look => ({ ...next, stop: 'gave-up', remark: { code: 'precision-not-reached', message } });
+  const advice = 'Give --max-time or --trajectories to run longer.';
+  if (counts.every(({ trajectories, rejections }) => Object.values(rejections).reduce((sum, count) => sum + count) === trajectories)) {
+    return giveUp('The run ended early, since no chain moves.');
+  }
+  const patience = targetError === undefined ? PATIENCE.byDefault : PATIENCE.hopeless;
+  if (work < patience) return { ...next, nextLook: Math.min(next.nextLook, Math.ceil(patience / pace.workPerSweep) + 1) };
+  if (targetError === undefined) return giveUp(`The run ended at its default length, short of its default precision. ${advice}`);
+  if (!isResolved || !codes().every(isCuredByLength)) {
+    return giveUp(`The run ended short of its target error, since more samples show no sign of making it reliable. ${advice}`);
+  }
+  if (work * shortfall < PATIENCE.target) return next;
+  return giveUp(`The target error would take about ${Math.round((work * shortfall) / 3600)} core-hours, so the run ended. ${advice}`);
+}

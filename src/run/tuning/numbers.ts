@@ -1,0 +1,47 @@
+export function mean(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum / values.length;
+}
+
+export function quantile(values: ArrayLike<number>, share: number): number {
+  return Float64Array.from(values).sort()[Math.floor(share * (values.length - 1) + 0.5)];
+}
+
+export function median(values: ArrayLike<number>): number {
+  return quantile(values, 0.5);
+}
+
+/** A standard deviation that outliers do not inflate. */
+export function spread(values: ArrayLike<number>): number {
+  return (quantile(values, 0.75) - quantile(values, 0.25)) / 1.35;
+}
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(high, Math.max(low, value));
+}
+
+/** The first item with the least score. */
+export function best<Item>(items: readonly Item[], score: (item: Item) => number): Item {
+  return items.reduce((leader, item) => (score(item) < score(leader) ? item : leader));
+}
+
+/** One column of a table whose rows are `width` long. */
+export function columnOf(table: Float64Array, width: number, column: number): Float64Array {
+  const values = new Float64Array(table.length / width);
+  for (let row = 0; row < values.length; row++) values[row] = table[row * width + column];
+  return values;
+}
+
+/** That column of each table, end to end. */
+export function pooledColumn(tables: Float64Array[], width: number, column: number): Float64Array {
+  const length = tables[0].length / width;
+  const values = new Float64Array(tables.length * length);
+  tables.forEach((table, k) => values.set(columnOf(table, width, column), k * length));
+  return values;
+}
+
+/** A choice is rounded, so that it reads well and can be typed in again. */
+export function rounded(value: number): number {
+  return Number(value.toPrecision(2));
+}

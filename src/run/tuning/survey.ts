@@ -1,0 +1,85 @@
+import { type ComplexArray, Derivatives } from '../../flow/derivatives';
+import { canPrecondition, Rates } from '../../flow/preconditioner';
+import { Random } from '../../hmc/random';
+import { fromWhite, scalarFactor, type SparseFactor } from '../../linear/factor';
+import type { Tuning } from './context';
+import { median } from './numbers';
+
+/** No mode is taken to be slower than this share of the fastest: Re H̄H holds no more digits. */
+const SLOWEST_SHARE = 1e-7;
+
+/** The scales of an action, read from its Hessian. */
+export interface Survey {
+  derivatives: Derivatives;
+  /** The rate of the plain flow's fastest mode. */
+  rate: number;
+  /** Absent where the matrix is too large to factor. */
+  rates?: Rates;
+}
+
+export function normalVector(random: Random, size: number): Float64Array {
+  return Float64Array.from({ length: size }, () => random.normal());
+}
+
+export function norm(vector: Float64Array): number {
+  return Math.sqrt(vector.reduce((sum, entry) => sum + entry * entry, 0));
+}
+
+function asComplex(x: Float64Array): ComplexArray {
+  return Float64Array.from({ length: 2 * x.length }, (_, k) => (k % 2 ? 0 : x[k / 2]));
+}
+
+/** How many points to average a Hessian over. Large systems average over their own sites. */
+export function surveySize(size: number): number {
+  return size <= 32 ? 32 : size <= 300 ? 16 : 4;
+}
+
+/** The typical largest rate at these points, by power iteration. The median ignores points near a pole. */
+export function typicalRate(derivatives: Derivatives, points: ComplexArray[]): number {
+  const rates = points.slice(0, 9).map((z) => {
+    let vector: Float64Array = z.map((_, k) => Math.cos(k * k));
+    for (let iteration = 0; iteration < 6; iteration++) {
+      const length = norm(vector) || 1;
+      vector = derivatives.hessianTimes(z, vector.map((entry, k) => (k % 2 ? -entry : entry) / length));
+    }
+    return norm(vector);
+  });
+  return median(rates.map((rate) => (rate < Infinity ? rate : Infinity)));
+}
+
+/** Points about the origin, as widely spread as a Gaussian of this precision matrix. */
+function cloud(tuning: Tuning, precision: SparseFactor): ComplexArray[] {
+  const { size } = tuning.problem;
+  const random = Random.fromLabels('survey', tuning.seed);
+  return Array.from({ length: surveySize(size) }, () => asComplex(fromWhite(precision, normalVector(random, size))));
+}
+
+/** Nothing is known of the variables' units, so this looks for the width w at which the curvature is 1/w². */
+export async function survey(tuning: Tuning): Promise<Survey> {
+  const { size, period, singular } = tuning.problem;
+  const derivatives = await Derivatives.compile(tuning.problem);
+  const least = period ? ((2 * Math.PI) / period) ** 2 / 4 : 1e-30;
+  let rate = 1;
+  for (let iteration = 0; iteration < 40; iteration++) {
+    const found = typicalRate(derivatives, cloud(tuning, scalarFactor(size, rate)));
+    // A linear or constant action has no scale at all.
+    if (found === 0 && iteration === 0) break;
+    const ratio = Math.max(found, least) / rate;
+    rate *= Math.abs(Math.log(ratio)) < 0.3 ? ratio : Math.min(ratio ** 0.4, 100);
+    if (Math.abs(Math.log(ratio)) < 0.3) break;
+  }
+  const wantsRates = tuning.choices.flow ? tuning.choices.flow === 'preconditioned' : !singular;
+  const rates = wantsRates && canPrecondition(derivatives) ? new Rates(derivatives, cloud(tuning, scalarFactor(size, rate))) : undefined;
+  return { derivatives, rate, rates };
+}
+
+/** B ≈ |H| at these points, or a multiple of the unit matrix where that cannot be had. */
+export function preconditionerAt(tuning: Tuning, { derivatives, rate, rates }: Survey, points?: ComplexArray[]): SparseFactor {
+  const { size, period } = tuning.problem;
+  const floor = Math.max(SLOWEST_SHARE * rate, period ? 0.1 * ((2 * Math.PI) / period) ** 2 : 0);
+  const fallback = scalarFactor(size, rate);
+  if (!rates) return fallback;
+  const at = (where: ComplexArray[]): SparseFactor => new Rates(derivatives, where).preconditioner(floor) ?? fallback;
+  // The slow modes are wide, and the curvature out there is what counts for them.
+  return at(points ?? cloud(tuning, rates.preconditioner(floor) ?? fallback));
+}
