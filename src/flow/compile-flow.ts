@@ -1,7 +1,7 @@
 import { MemoryPlan } from '../compile/memory';
 import { logDeterminant, unwhiten, whiten } from '../compile/routines/linear-algebra';
 import { build, type Engine, lanesOf } from '../compile/targets/engine';
-import type { Simplified } from '../graph/simplify';
+import { type Simplified, simplify } from '../graph/simplify';
 import { sparsityOf } from '../graph/sparsity';
 import { halfWidthOf, narrowOrder } from '../linear/ordering';
 import type { Problem } from '../model/problem';
@@ -9,6 +9,7 @@ import { compileBlocks, flowBlocks } from './blocks';
 import { forceProcedures, type KernelShape } from './force-code';
 import { forceByJacobian, jacobianBySystem, jacobianByTangents, jacobianColumn } from './jacobian-code';
 import { type CompiledFlow, CONTROL, type Costs, MEASURED, type Structure } from './layout';
+import { verifyNative } from './routes/guard';
 import type { FlowName } from './settings';
 import { type Piece, traceStep } from './trace-step';
 
@@ -16,9 +17,21 @@ const REAL_ARRAYS = new Set(['x', 'dx', 'epsilon', 'taming', 'slope', 'action'])
 
 /** Compiles a problem's force and measurement. Steps, τ, Λ and both matrices stay free, to be set at run time. */
 export async function compileFlow(problem: Problem, flow: FlowName, engine: Engine): Promise<CompiledFlow> {
+  const step = traceStep(problem, flow);
+  const simplified = simplify(step.graph, step.pieces);
+  const compiled = await buildFlow(problem, flow, simplified, engine);
+  if (engine === 'native') await verifyNative(compiled, step, () => buildFlow(problem, flow, simplified, 'wasm'));
+  return compiled;
+}
+
+async function buildFlow(
+  problem: Problem,
+  flow: FlowName,
+  traced: Simplified<Piece>,
+  engine: Engine,
+): Promise<CompiledFlow> {
   const lanes = await lanesOf(engine);
   const { size, observables } = problem;
-  const traced = traceStep(problem, flow);
   const structure = structureOf(traced, problem);
   const { blocks, frameEntries } = flowBlocks(traced);
 

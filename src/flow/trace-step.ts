@@ -1,6 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
 import { Graph } from '../graph/graph';
-import { type Simplified, simplify } from '../graph/simplify';
 import { transpose } from '../graph/transpose';
 import type { Problem } from '../model/problem';
 import { fromNodes, toNodes, trace } from '../tensor/trace';
@@ -28,8 +27,13 @@ export type Piece =
   | 'identities'
   | 'observables';
 
+export interface RecordedStep {
+  graph: Graph;
+  pieces: Record<Piece, Int32Array>;
+}
+
 /** Traces one Euler step, and has tfjs's tape reverse it. */
-export function traceStep(problem: Problem, flow: FlowName): Simplified<Piece> {
+export function traceStep(problem: Problem, flow: FlowName): RecordedStep {
   const graph = new Graph();
   const { size } = problem;
   const [x, dx] = ['x', 'dx'].map((name) => graph.inputArray(name, size, true));
@@ -69,7 +73,7 @@ export function traceStep(problem: Problem, flow: FlowName): Simplified<Piece> {
       observables: toNodes(problem.observe(vector(z))),
     };
   });
-  return simplify(graph, pieces);
+  return { graph, pieces };
 }
 
 /** The action and its first two derivatives alone, in the input arrays `z` and `t`. */

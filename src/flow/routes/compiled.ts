@@ -4,7 +4,7 @@ import { FlowKernel } from '../kernel';
 import { type CompiledFlow, MEASURED } from '../layout';
 import type { FlowSettings } from '../settings';
 import type { FlowPoint, Forces, Route } from './route';
-import { principal, transposed } from './vectors';
+import { complexRows, principal, transposed } from './vectors';
 
 /** The kernel that runs use, at one point. */
 export class CompiledRoute implements Route {
@@ -22,7 +22,7 @@ export class CompiledRoute implements Route {
   forces(point: FlowPoint): Forces {
     const kernel = placed(this.withoutJacobian, point);
     kernel.measure();
-    const [z, phase] = [flowedOf(kernel), entryOf(kernel, kernel.measured, MEASURED.action).im];
+    const [z, phase] = [flowedOf(kernel), measuredOf(kernel)[MEASURED.action].im];
     kernel.evaluate(true);
     const force = point.x.map((_, i) => -kernel.gradient[i * kernel.chains]);
     return { z, action: new Complex(kernel.value[0], phase), force, tauForce: -kernel.tauGradient[0] };
@@ -41,7 +41,7 @@ export class CompiledRoute implements Route {
     this.withJacobian ??= new FlowKernel(this.compiled, this.settings, { chains: 1, jacobian: this.choice });
     const kernel = placed(this.withJacobian, point);
     kernel.measure();
-    return principal(entryOf(kernel, kernel.measured, MEASURED.logDeterminant));
+    return principal(measuredOf(kernel)[MEASURED.logDeterminant]);
   }
 }
 
@@ -52,10 +52,10 @@ function placed(kernel: FlowKernel, { x, tau }: FlowPoint): FlowKernel {
   return kernel;
 }
 
-function entryOf({ chains }: FlowKernel, rows: Float64Array, index: number): Complex {
-  return new Complex(rows[2 * index * chains], rows[(2 * index + 1) * chains]);
+function flowedOf({ flowed, chains }: FlowKernel): Complex[] {
+  return complexRows(flowed, chains, 0);
 }
 
-function flowedOf(kernel: FlowKernel): Complex[] {
-  return Array.from({ length: kernel.dimension }, (_, i) => entryOf(kernel, kernel.flowed, i));
+function measuredOf({ measured, chains }: FlowKernel): Complex[] {
+  return complexRows(measured, chains, 0);
 }

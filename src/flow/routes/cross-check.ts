@@ -1,7 +1,6 @@
 import type { Engine } from '../../compile/targets/engine';
 import { Complex } from '../../graph/complex';
 import { Random } from '../../hmc/random';
-import { factorFromRows, type SparseFactor } from '../../linear/factor';
 import type { Problem } from '../../model/problem';
 import { compileFlow } from '../compile-flow';
 import type { FlowSettings } from '../settings';
@@ -13,12 +12,12 @@ import { type Difference, differentiate } from './differences';
 import { HandRoute } from './hand';
 import type { Route } from './route';
 import { TapeRoute } from './tape';
-import { randomDirection, type TrialPoint, trialPoint } from './trial-points';
+import { randomDirection, trialFactor, type TrialPoint, trialPoint } from './trial-points';
 import { dot, largest, squaredNorm, toComplex } from './vectors';
 
-export const CHECKED_POINTS = 3;
+const CHECKED_POINTS = 3;
 /** The first step starts from real x and the last one ends the flow, so a third is needed for the general case. */
-export const CHECKED_STEPS = 3;
+const CHECKED_STEPS = 3;
 
 /** A finite difference is held to this, and to a multiple of its own estimated error. */
 const DIFFERENCE_TOLERANCE = 1e-7;
@@ -155,16 +154,4 @@ export class CrossCheck {
     if (Number.isFinite(allowed)) this.comparisons.add(name, relative(derivative.sub(value).abs(), scale), allowed);
     else this.skipped.push(`${name}: the action is not finite around one point`);
   }
-}
-
-/** A random tridiagonal matrix, in the given order, whose inverse has a norm of at most about one. */
-export function trialFactor(order: Int32Array, random: Random): SparseFactor {
-  const rows = Array.from(order, (_, i) =>
-    i === 0 ? { columns: [], values: [] } : { columns: [i - 1], values: [0.6 * random.uniform() - 0.3] },
-  );
-  return factorFromRows(
-    order,
-    rows,
-    rows.map(() => 1.5 + random.uniform()),
-  );
 }

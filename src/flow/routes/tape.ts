@@ -2,13 +2,12 @@ import * as tf from '@tensorflow/tfjs';
 import { Complex } from '../../graph/complex';
 import { Graph } from '../../graph/graph';
 import { interpret } from '../../graph/interpret';
-import { solve } from '../../linear/factor';
 import type { Problem } from '../../model/problem';
 import { fromNodes, toNodes, trace } from '../../tensor/trace';
 import { VELOCITIES } from '../flows';
 import type { FlowSettings } from '../settings';
 import type { FlowPoint, Forces, Route } from './route';
-import { logDeterminant, toComplex, unitVector } from './vectors';
+import { logDeterminant, preconditioning, toComplex, unitVector } from './vectors';
 
 type Output = 'z' | 'action' | 'gradient' | 'slope' | 'pullBack';
 
@@ -76,15 +75,8 @@ export class TapeRoute implements Route {
   private evaluate(names: Output[], { x, tau }: FlowPoint, u: Complex[] = []): Complex[][] {
     const { flowSteps, preconditioner } = this.settings;
     const inputs = { x: toComplex(x), epsilon: [new Complex(tau / (flowSteps || 1))], u };
-    const precondition = (vector: Complex[]): Complex[] => {
-      if (!preconditioner) return vector;
-      const [re, im] = [vector.map((entry) => entry.re), vector.map((entry) => entry.im)].map((part) =>
-        solve(preconditioner, part),
-      );
-      return vector.map((_, i) => new Complex(re[i], im[i]));
-    };
     const nodes = names.flatMap((name) => [...this.outputs[name]]);
-    const values = interpret(this.graph, nodes, inputs, precondition);
+    const values = interpret(this.graph, nodes, inputs, preconditioning(preconditioner));
     return names.map((name) => values.splice(0, this.outputs[name].length));
   }
 }

@@ -1,13 +1,14 @@
 import { InputError } from '../../errors';
 import { Complex } from '../../graph/complex';
 import type { Random } from '../../hmc/random';
+import { factorFromRows, type SparseFactor } from '../../linear/factor';
 import type { Problem } from '../../model/problem';
 import type { Derivatives, StartContour } from './derivatives';
 import type { FlowPoint } from './route';
 import { largest, toComplex } from './vectors';
 
 /** τ times the fastest rate of the flow: enough for second derivatives to count, and too little to run away. */
-const FLOW_REACH = 0.3;
+export const FLOW_REACH = 0.3;
 /** Larger values would overflow when they are squared. */
 const LARGEST_VALUE = 1e60;
 const ATTEMPTS = 40;
@@ -54,4 +55,16 @@ function curvature(derivatives: Derivatives, z: Complex[], random: Random): numb
     vector = product.map((entry) => (norm > 0 ? entry.conj().div(norm) : new Complex(0)));
   }
   return most;
+}
+
+/** A random tridiagonal matrix, in the given order, whose inverse has a norm of at most about one. */
+export function trialFactor(order: Int32Array, random: Random): SparseFactor {
+  const rows = Array.from(order, (_, i) =>
+    i === 0 ? { columns: [], values: [] } : { columns: [i - 1], values: [0.6 * random.uniform() - 0.3] },
+  );
+  return factorFromRows(
+    order,
+    rows,
+    rows.map(() => 1.5 + random.uniform()),
+  );
 }

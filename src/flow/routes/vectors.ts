@@ -1,4 +1,5 @@
 import { Complex } from '../../graph/complex';
+import { solve, type SparseFactor } from '../../linear/factor';
 
 export function toComplex(values: ArrayLike<Complex | number>): Complex[] {
   return Array.from(values, (value) => Complex.from(value));
@@ -27,6 +28,25 @@ export function largest(vector: readonly (Complex | number)[]): number {
 /** Takes out the multiple of 2πi that an exponential does not see. */
 export function principal({ re, im }: Complex): Complex {
   return new Complex(re, im - 2 * Math.PI * Math.round(im / (2 * Math.PI)));
+}
+
+/** One chain's entries in a batch array of complex quantities, each of which takes two rows. */
+export function complexRows(rows: Float64Array, chains: number, chain: number): Complex[] {
+  return Array.from(
+    { length: rows.length / (2 * chains) },
+    (_, i) => new Complex(rows[2 * i * chains + chain], rows[(2 * i + 1) * chains + chain]),
+  );
+}
+
+/** Multiplication by A, given A⁻¹. */
+export function preconditioning(factor: SparseFactor | undefined): (vector: Complex[]) => Complex[] {
+  return (vector) => {
+    if (!factor) return vector;
+    const [re, im] = [vector.map((entry) => entry.re), vector.map((entry) => entry.im)].map((part) =>
+      solve(factor, part),
+    );
+    return vector.map((_, i) => new Complex(re[i], im[i]));
+  };
 }
 
 export function transposed<Entry>(matrix: Entry[][]): Entry[][] {
