@@ -1,0 +1,97 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, extname, join, parse, resolve } from 'node:path';
+import { InputError } from '../errors';
+import { displayPath } from '../model/blame';
+import { builtInModels, loadModel } from '../model/load';
+import type { Model } from '../model/model';
+import { isFile } from '../model/modules';
+import { bindModel, type Problem } from '../model/problem';
+import { type ModelSource, placeOf, rememberSource } from '../model/source';
+import type { Manifest } from './manifest';
+import { describeModel, integralDifference, observablesDifference } from './stored-model';
+
+interface Run {
+  dir: string;
+  manifest: Manifest;
+}
+
+export interface ModelNeeds {
+  /** The model or its file, where it is not where the run found it. */
+  model?: Model | string;
+  /** Whether the observables must be those of the run, as the action must. */
+  sameObservables?: boolean;
+}
+
+/** The model of a stored run, checked to have the run's action. This runs the model's code. */
+export async function modelOf(run: Run, model?: Model | string): Promise<Model> {
+  return (await problemOf(run, { model })).model;
+}
+
+/** The same, at the run's parameters. */
+export async function problemOf(run: Run, { model, sameObservables = false }: ModelNeeds = {}): Promise<Problem> {
+  const check = (found: Model): Problem => checked(run, found, sameObservables);
+  if (model !== undefined) return check(typeof model === 'string' ? await loadModel(model) : model);
+  const { source, name } = run.manifest.model;
+  if (!source) {
+    throw new InputError(
+      `the model ${name} of ${run.dir} came from no file: give it as the option model (--model FILE)`,
+    );
+  }
+  const path = resolve(run.dir, source.path);
+  if (source.builtIn) {
+    const builtInName = basename(path, extname(path));
+    try {
+      if (builtInModels().includes(builtInName)) return check(await loadModel(builtInName));
+    } catch (error) {
+      // An upgrade has changed the model, which is no edit of the user's: the stored source stands in.
+      if (!(error instanceof InputError)) throw error;
+    }
+  } else if (isFile(path)) return check(await loadModel(path));
+  return check(await loadStoredSource({ ...source, path }));
+}
+
+function checked({ dir, manifest: { model: stored } }: Run, model: Model, sameObservables: boolean): Problem {
+  // A parameter that the model has dropped shows as a changed action, if it mattered.
+  const params = Object.entries(stored.params).filter(([name]) => Object.hasOwn(model?.params ?? {}, name));
+  const problem = bindModel(model, Object.fromEntries(params));
+  if (
+    problem.actionHash === stored.actionHash &&
+    (!sameObservables || problem.observablesHash === stored.observablesHash)
+  ) {
+    return problem;
+  }
+  const present = describeModel(problem);
+  const place = placeOf(model);
+  if (integralDifference(stored, present)) {
+    const advice = stored.source ? ': undo the edit, or move the file away to use the source that the run keeps' : '';
+    throw new InputError(`the action of ${place} is not the one that ${dir} was sampled with${advice}`);
+  }
+  const difference = sameObservables && observablesDifference(stored, present);
+  if (!difference) return problem;
+  throw new InputError(
+    `the observables of ${place} have changed since ${dir} began (${difference}): ` +
+      'undo the edit, and get the new ones from `thimble measure DIR --observables FILE`',
+  );
+}
+
+async function loadStoredSource(source: ModelSource): Promise<Model> {
+  const folder = mkdtempSync(join(tmpdir(), 'thimble-model-'));
+  // As deep as the original, so that a relative import cannot reach a stranger's file in the temporary folder.
+  const copy = join(folder, source.path.slice(parse(source.path).root.length));
+  try {
+    mkdirSync(dirname(copy), { recursive: true });
+    writeFileSync(copy, source.text);
+    const model = await loadModel(copy);
+    rememberSource(model, source);
+    return model;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const cause = error.message.replace(displayPath(copy), basename(copy));
+    throw new InputError(
+      `${displayPath(source.path)} is gone, and its stored source does not load alone (${cause}): give --model FILE`,
+    );
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

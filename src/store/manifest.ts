@@ -1,0 +1,64 @@
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../errors';
+import type { Choices, Limits, RunOptions } from '../run/options';
+import type { Identity } from '../run/recorder';
+import type { StoredSettings } from '../run/settings';
+import { FILES, readText, replaceFile, seal, unseal } from './files';
+import type { StoredModel } from './stored-model';
+
+/** What a run is. Only `settings` and `limits` change once it is written. */
+export interface Manifest extends Identity {
+  /** Of the software that began the run. */
+  versions: Record<string, string>;
+  model: StoredModel;
+  /** Whether the weights in the samples include log det J. */
+  jacobian: boolean;
+  /** What was set by hand. */
+  choices: Choices;
+  limits: Limits;
+  /** Absent until tuning is over. */
+  settings?: StoredSettings;
+}
+
+export function manifestOf(model: StoredModel, identity: Identity, options: RunOptions): Manifest {
+  const { trajectories, targetError, maxTime, settings, jacobian = true } = options;
+  const others: (keyof RunOptions)[] = ['params', 'settings', 'jacobian', 'threads', 'signal', 'onProgress'];
+  const limits = { trajectories, targetError, maxTime };
+  const isChoice = (name: string): boolean =>
+    !(name in identity || name in limits || others.includes(name as keyof RunOptions));
+  const choices = Object.fromEntries(Object.entries(options).filter(([name]) => isChoice(name)));
+  return { versions: versions(), model, ...identity, jacobian, choices, limits, settings };
+}
+
+function versions(): Record<string, string> {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- these files lie outside the compiled sources
+  const versionOf = (name: string): string => require(`${name}/package.json`).version;
+  return { 'thimble-hmc': versionOf('../..'), tfjs: versionOf('@tensorflow/tfjs'), node: process.versions.node };
+}
+
+export function writeManifest(dir: string, manifest: Manifest): void {
+  replaceFile(join(dir, FILES.manifest), seal(manifest));
+}
+
+export function checkFolder(dir: unknown): asserts dir is string {
+  if (typeof dir !== 'string' || dir === '') throw new InputError('a run is named by the path of its folder');
+  if (!existsSync(dir)) throw new InputError(`there is no folder ${dir}`);
+  if (!statSync(dir).isDirectory()) throw new InputError(`${dir} is a file, and a run is a folder`);
+}
+
+export function readManifest(dir: string): Manifest {
+  checkFolder(dir);
+  const path = join(dir, FILES.manifest);
+  const text = readText(path);
+  if (text === undefined) {
+    throw new InputError(
+      existsSync(join(dir, FILES.plan))
+        ? `${dir} holds several runs: name one, such as ${join(dir, 'shard-0')}`
+        : `${dir} holds no run: it has no ${FILES.manifest}`,
+    );
+  }
+  const manifest = unseal<Manifest>(text, path);
+  if (!manifest) throw new InputError(`${path} is damaged or edited, or is not the manifest of a run`);
+  return manifest;
+}
