@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import type { CheckOptions, CheckResult } from '../../api/check';
+import type { Params } from '../../model/model';
+import { formatHeading, table, wrap } from '../../report/table';
+import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
+import { engineFlag, flag, setFlag } from '../flags';
+import { parseCount, parseNumber } from '../numbers';
+import { type OutputFlags, print } from '../output';
+
+type CheckFlags = OutputFlags & Omit<CheckOptions, 'params'> & { set?: Params };
+
+function formatCheck(result: CheckResult): string {
+  const { comparisons, skipped, handDerivatives } = result;
+  const rows = comparisons.map(({ name, deviation, tolerance, passed }) => [
+    name,
+    deviation < Number.MAX_VALUE ? deviation.toExponential(1) : 'not finite',
+    tolerance.toExponential(0),
+    passed ? 'ok' : 'FAILED',
+  ]);
+  const failures = comparisons.filter(({ passed }) => !passed).length;
+  const notes = [
+    ...(handDerivatives ? [] : ['The model has no hand-derived derivatives, so the hand route was fed traced ones.']),
+    ...skipped.map((reason) => `Skipped: ${reason}`),
+  ];
+  return [
+    formatHeading(result),
+    '',
+    ...table([['comparison', 'deviation', 'allowed'], ...rows], '  '),
+    '',
+    ...notes.flatMap((note) => wrap(note)),
+    failures > 0 ? `FAILED: ${failures} of ${rows.length} comparisons.` : `Passed all ${rows.length} comparisons.`,
+  ].join('\n');
+}
+
+export function checkCommand(): Command {
+  return newCommand('check', 'compare the routes to the force, and finite differences', [
+    'check quartic --set n=16',
+    'check ./my-model.ts --engine native',
+  ])
+    .argument(...MODEL_ARGUMENT)
+    .addOption(setFlag())
+    .addOption(flag('--seed <number>', 'chooses the points (default: 1)', parseCount))
+    .addOption(flag('--tolerance <number>', 'the relative deviation allowed (default: 1e-9)', parseNumber))
+    .addOption(engineFlag('wasm'))
+    .action(async (name: string, { json, set, ...options }: CheckFlags) => {
+      const model = await openModel(name);
+      const { check } = await import('../../api/check.js');
+      const result = await check(model, { ...options, params: set });
+      if (!result.passed) process.exitCode = 1;
+      await print({ json }, result, formatCheck);
+    });
+}

@@ -1,0 +1,55 @@
+import type { Command } from 'commander';
+import type { ProbeOptions, ProbeResult } from '../../api/probe';
+import { ROUTE_NAMES } from '../../flow/routes/route';
+import { FLOW_NAMES } from '../../flow/settings';
+import type { Params } from '../../model/model';
+import { formatHeading, table } from '../../report/table';
+import { formatEstimate, formatReal } from '../../stats/format';
+import type { Pair } from '../../stats/results';
+import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
+import { engineFlag, flag, parseChoice, setFlag } from '../flags';
+import { parseCount, parseList, parseNumber } from '../numbers';
+import { type OutputFlags, print } from '../output';
+
+type ProbeFlags = OutputFlags & Omit<ProbeOptions, 'params'> & { set?: Params };
+
+function formatProbe(result: ProbeResult): string {
+  const { x, z, force, tau, flow, flowSteps, via, jacobian = [] } = result;
+  const real = (value: number): string => formatReal(value, 0);
+  const complex = (value: Pair): string => formatEstimate(value, [0, 0]);
+  const totals = [
+    ['action', complex(result.action)],
+    ['log det J', complex(result.logDetJacobian)],
+    ['τ-force', real(result.tauForce)],
+    ['−|dS/dz|²', real(result.naiveTauForce)],
+  ];
+  const sites = x.map((value, i) => [String(i), real(value), complex(z[i]), real(force[i])]);
+  const entries = jacobian.flatMap((row, i) => row.map((entry, j) => [`J[${i}][${j}]`, complex(entry)]));
+  return [
+    `${formatHeading(result)}\n${flow} flow to τ = ${tau} in ${flowSteps} steps, by the ${via} route`,
+    ...[totals, [['i', 'x', 'z', 'force'], ...sites], entries].map((rows) => table(rows, '  ').join('\n')),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+export function probeCommand(): Command {
+  return newCommand('probe', 'flow one point, and print its action, forces and log det J', [
+    'probe quartic --set n=2 --x -0.5,1 --tau 0.1 --via hand',
+  ])
+    .argument(...MODEL_ARGUMENT)
+    .addOption(setFlag())
+    .addOption(flag('--x <a,b,…>', 'the real point (required)', parseList).makeOptionMandatory())
+    .addOption(flag('--tau <T>', 'the flow time (required)', parseNumber).makeOptionMandatory())
+    .addOption(flag('--flow-steps <count>', 'the number of Euler steps (default: 10)', parseCount))
+    .addOption(flag('--via <route>', `${ROUTE_NAMES.join(', ')} (default: compiled)`, parseChoice(ROUTE_NAMES)))
+    .addOption(flag('--flow <name>', `${FLOW_NAMES.join(', ')} (default: plain)`, parseChoice(FLOW_NAMES)))
+    .addOption(flag('--lambda <number>', 'Λ, which the tamed flow needs', parseNumber))
+    .addOption(engineFlag('wasm'))
+    .option('--with-jacobian', 'print the whole matrix J too')
+    .action(async (name: string, { json, set, ...options }: ProbeFlags) => {
+      const model = await openModel(name);
+      const { probe } = await import('../../api/probe.js');
+      await print({ json }, await probe(model, { ...options, params: set }), formatProbe);
+    });
+}
