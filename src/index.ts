@@ -17,3 +17,5 @@ export type { Result, StopReason, Warning } from './run/result';
 export type { StoredSettings } from './run/settings';
 export { deviation, formatEstimate } from './stats/format';
 export type { Estimate, ScalarEstimate, VectorEstimate } from './stats/results';
+export { scan, type ScanAxis, type ScanFailure, type ScanOptions, type ScanProgress } from './api/scan';
+export { formatScan } from './report/scan-text';

@@ -51,7 +51,7 @@ function figure(value: number, digits = 3): string {
 }
 
 /** Leaves room for a sign, so that the digits of a column line up. */
-function signed(text: string): string {
+export function signed(text: string): string {
   return text.startsWith('−') ? text : ` ${text}`;
 }
 

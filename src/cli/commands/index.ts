@@ -4,6 +4,14 @@ import { checkCommand } from './check';
 import { modelsCommand } from './models';
 import { probeCommand } from './probe';
 import { runCommand } from './run';
+import { scanCommand } from './scan';
 
 /** In the order in which the help lists them. */
-export const COMMANDS: (() => Command)[] = [runCommand, modelsCommand, checkCommand, probeCommand, benchCommand];
+export const COMMANDS: (() => Command)[] = [
+  runCommand,
+  scanCommand,
+  modelsCommand,
+  checkCommand,
+  probeCommand,
+  benchCommand,
+];

@@ -1,0 +1,109 @@
+import { createHash, randomInt } from 'node:crypto';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../errors';
+import { LIMITS } from '../limits';
+import type { Params } from '../model/model';
+import { finite, isObject, listOf, refuse, satisfying } from '../run/check-values';
+
+/** A parameter and its values: a list, or steps from one end towards the other, in either direction. */
+export type ScanAxis =
+  { name: string; values: readonly number[] } | { name: string; from: number; to: number; step: number };
+
+export interface ScanPoint {
+  value: number;
+  params: Partial<Params>;
+  /** It depends on the scan's seed and this value alone, so a finer scan repeats the points of a coarser one. */
+  seed: number;
+  /** The name of its subfolder in a stored scan. */
+  folder: string;
+}
+
+/** What `scan.json` holds. The folders are relative to it, and those of points that never ran are absent. */
+export interface ScanIndex {
+  name: string;
+  values: number[];
+  folders: string[];
+}
+
+/** The share of a step by which the last value may miss the end, and still be the end. */
+const END_SLACK = 1e-9;
+
+/** The short decimal that a sum of terms of size `scale` was meant to be, if rounding alone explains the difference. */
+function withoutDrift(value: number, scale: number): number {
+  const noise = 4 * Number.EPSILON * scale;
+  if (Math.abs(value) <= noise) return 0;
+  const digits = 12 - Math.floor(Math.log10(scale)) + Math.floor(Math.log10(Math.abs(value)));
+  const short = Number(value.toPrecision(Math.max(1, digits)));
+  return Math.abs(short - value) <= noise ? short : value;
+}
+
+function stepsFrom(from: number, to: number, step: number): number[] {
+  if (step === 0) throw new InputError("the scan's step must not be 0");
+  if (step < 0 && from < to) throw new InputError(`a step of ${step} leads from ${from} away from ${to}`);
+  const steps = Math.abs((to - from) / step);
+  const count = Math.floor(steps + END_SLACK) + 1;
+  if (count > LIMITS.scanPoints)
+    throw new InputError(`the scan has ${count} points, past the limit of ${LIMITS.scanPoints}`);
+  return Array.from({ length: count }, (_, k) => {
+    if (k === 0) return from;
+    if (Math.abs(steps - k) <= END_SLACK) return to;
+    const distance = k * Math.abs(step);
+    return withoutDrift(from + Math.sign(to - from) * distance, Math.max(Math.abs(from), distance));
+  });
+}
+
+export function scanValues(over: ScanAxis): number[] {
+  const isAxis = isObject(over) && ['name,values', 'from,name,step,to'].includes(Object.keys(over).sort().join());
+  if (!isAxis) throw new InputError('over must be { name, values } or { name, from, to, step }');
+  satisfying("a parameter's name", (name) => typeof name === 'string')(over.name, 'over.name');
+  if ('values' in over) listOf(finite, 1, LIMITS.scanPoints)(over.values, 'over.values');
+  else for (const field of ['from', 'to', 'step'] as const) finite(over[field], `over.${field}`);
+  const values = 'values' in over ? [...over.values] : stepsFrom(over.from, over.to, over.step);
+  const repeated = values.find((value, index) => values.indexOf(value) < index);
+  if (repeated !== undefined) throw new InputError(`the scan has ${over.name} = ${repeated} twice`);
+  return values;
+}
+
+export function drawScanSeed(): number {
+  return randomInt(2 ** 31);
+}
+
+/** The runs that a scan consists of. */
+export function scanPoints(options: { over: ScanAxis; params?: Partial<Params>; seed?: number }): ScanPoint[] {
+  const { over, params = {}, seed = drawScanSeed() } = options;
+  const values = scanValues(over);
+  if (!isObject(params)) refuse('params', 'an object', params);
+  if (Object.hasOwn(params, over.name) && params[over.name] !== undefined) {
+    throw new InputError(`${over.name} is scanned, so it cannot also be set to one value`);
+  }
+  const safeName = over.name.replace(/[^\p{L}\p{N}]/gu, '').slice(0, 32);
+  return values.map((value, index) => ({
+    value,
+    params: { ...params, [over.name]: value },
+    seed: createHash('sha256')
+      .update(JSON.stringify([seed, over.name, value]))
+      .digest()
+      .readUIntBE(0, 5),
+    folder: `${String(index).padStart(String(values.length - 1).length, '0')}_${safeName}_${value}`,
+  }));
+}
+
+/** Claims a folder for a scan. One that holds a scan already is refused. */
+export function writeScanIndex(folder: string, name: string, points: readonly ScanPoint[]): void {
+  const index: ScanIndex = {
+    name,
+    values: points.map(({ value }) => value),
+    folders: points.map((point) => point.folder),
+  };
+  try {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, 'scan.json'), `${JSON.stringify(index, null, 2)}\n`, { flag: 'wx' });
+  } catch (error) {
+    const { code, syscall, message } = error as NodeJS.ErrnoException;
+    const isTaken = code === 'EEXIST' && syscall === 'open';
+    throw new InputError(
+      isTaken ? `${folder} holds a scan already: name another folder` : `cannot store a scan in ${folder}: ${message}`,
+    );
+  }
+}

@@ -1,0 +1,93 @@
+import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { InputError, RunError } from '../errors';
+import type { Model } from '../model/model';
+import { bindModel } from '../model/problem';
+import { checkOptions, checkOptionsAlone } from '../run/check-options';
+import { object, optional, satisfying } from '../run/check-values';
+import type { Progress, RunOptions } from '../run/options';
+import type { Result } from '../run/result';
+import { sample } from './sample';
+import { type ScanAxis, type ScanPoint, scanPoints, writeScanIndex } from './scan-points';
+
+export { type ScanAxis, type ScanIndex, type ScanPoint, scanPoints, writeScanIndex } from './scan-points';
+
+export interface ScanProgress extends Progress {
+  /** Counted from 0. */
+  point: number;
+  points: number;
+  value: number;
+}
+
+export interface ScanFailure {
+  value: number;
+  error: InputError | RunError;
+}
+
+/** The limits apply to each point, and each point's seed is derived from `seed`. */
+export interface ScanOptions extends Omit<RunOptions, 'onProgress'> {
+  over: ScanAxis;
+  /** Each point is stored in a subfolder of this, and `scan.json` lists them. */
+  out?: string;
+  onProgress?: (progress: ScanProgress) => void;
+  /** Told of each point that could not run. The default is a warning on stderr. */
+  onFailure?: (failure: ScanFailure) => void;
+}
+
+/** Refuses a scan before its first run if any point is invalid. */
+export async function checkScanPoints(
+  model: Model,
+  name: string,
+  points: ScanPoint[],
+  options: RunOptions,
+): Promise<void> {
+  for (const { value, params } of points) {
+    try {
+      checkOptions(options, bindModel(model, params).size);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(`at ${name} = ${value}: ${error.message}`, { cause: error });
+    }
+    await setImmediate();
+    options.signal?.throwIfAborted();
+  }
+}
+
+/**
+ * One run for each value of a parameter, in order. A point that cannot run is left out, and an abort leaves out those
+ * not yet sampled, so read each result's `params`. This rejects only where there is no result at all.
+ */
+export async function scan(model: Model, options: ScanOptions): Promise<Result[]> {
+  object(options, 'the options');
+  const { over, onProgress, onFailure, ...shared } = options;
+  for (const [name, callback] of Object.entries({ onProgress, onFailure })) {
+    optional(satisfying('a function', (value) => typeof value === 'function'))(callback, name);
+  }
+  checkOptionsAlone(shared);
+  const { signal, out } = shared;
+  const points = scanPoints(options);
+  await checkScanPoints(model, over.name, points, shared);
+  if (out !== undefined) writeScanIndex(out, over.name, points);
+
+  const results: Result[] = [];
+  const failures: ScanFailure[] = [];
+  for (const [point, { value, params, seed, folder }] of points.entries()) {
+    if (signal?.aborted) break;
+    const own = {
+      ...(out !== undefined && { out: join(out, folder) }),
+      onProgress: (progress: Progress) => onProgress?.({ ...progress, point, points: points.length, value }),
+    };
+    try {
+      results.push(await sample(model, { ...shared, ...own, params, seed }));
+    } catch (error) {
+      if (signal?.aborted) break;
+      if (!(error instanceof RunError || error instanceof InputError)) throw error;
+      failures.push({ value, error });
+      if (onFailure) onFailure({ value, error });
+      else process.emitWarning(`the scan leaves out ${over.name} = ${value}: ${error.message}`);
+    }
+  }
+  if (results.length > 0) return results;
+  signal?.throwIfAborted();
+  throw failures[0].error;
+}
