@@ -1,5 +1,4 @@
 import { InputError } from '../errors';
-import type { Range } from '../hmc/curve';
 
 /** Hyphens, dashes and minus signs, as a PDF or a word processor hands them over. */
 export const DASHES = '\u2010-\u2015\u2212\ufe58\ufe63\uff0d';
@@ -72,7 +71,7 @@ export function parseList(typed: string, what: string): number[] {
 }
 
 /** One number, or LO:HI. */
-export function parseNumberOrRange(typed: string, what: string): number | Range {
+export function parseNumberOrRange(typed: string, what: string): number | [low: number, high: number] {
   const text = plainText(typed);
   const ends = text.split(':');
   if (ends.length > 2 || /\d ?(-|\.\.) ?\d/.test(text)) {

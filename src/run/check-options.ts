@@ -17,6 +17,8 @@ import {
 } from './check-values';
 import type { Choices, RunOptions } from './options';
 
+export { INTEGRATOR_NAMES } from '../hmc/dynamics';
+
 const curve = listOf(finite, 2, LIMITS.curveValues);
 
 const CHOICE_CHECKS: Record<keyof Choices, Check> = {
