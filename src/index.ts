@@ -19,3 +19,21 @@ export { deviation, formatEstimate } from './stats/format';
 export type { Estimate, ScalarEstimate, VectorEstimate } from './stats/results';
 export { scan, type ScanAxis, type ScanFailure, type ScanOptions, type ScanProgress } from './api/scan';
 export { formatScan } from './report/scan-text';
+export { analyze, type AnalyzeOptions, analyzeScan } from './api/analyze';
+export { type ExportFormat, type ExportOptions, type ExportResult, exportRun } from './api/export';
+export { measure, type MeasureOptions } from './api/measure';
+export { resume, type ResumeOptions } from './api/resume';
+export { submit, type SubmitOptions, type SubmitResult } from './api/submit';
+export { explore, type ExploreOptions, exploreRun, type ExploreRunOptions } from './api/explore';
+export { display, type Displayable } from './api/display';
+export { report, type ReportOptions, type ReportResult } from './api/report';
+export { saddles, type SaddlesOptions, type SaddlesResult } from './api/saddles';
+export type { Saddle, SaddleSearch } from './flow/saddles/search';
+export type { Exploration } from './report/explore/exploration';
+export {
+  type ContourOptions,
+  type ObservableOptions,
+  type PlotOptions,
+  plots,
+  type ScanPlotOptions,
+} from './report/plots';

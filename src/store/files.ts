@@ -17,6 +17,8 @@ export const FILES = {
   /** In a folder of shards. */
   plan: 'job.json',
   script: 'job.sh',
+  /** In the folder of a scan. */
+  scan: 'scan.json',
 } as const;
 
 export const CHECKSUM_BYTES = 8;

@@ -1,10 +1,11 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../errors';
+import { isObject } from '../run/check-values';
 import type { Choices, Limits, RunOptions } from '../run/options';
 import type { Identity } from '../run/recorder';
 import type { StoredSettings } from '../run/settings';
-import { FILES, readText, replaceFile, seal, unseal } from './files';
+import { FILES, parseVersioned, readText, replaceFile, seal, unseal } from './files';
 import type { StoredModel } from './stored-model';
 
 /** What a run is. Only `settings` and `limits` change once it is written. */
@@ -53,12 +54,16 @@ export function readManifest(dir: string): Manifest {
   const text = readText(path);
   if (text === undefined) {
     throw new InputError(
-      existsSync(join(dir, FILES.plan))
-        ? `${dir} holds several runs: name one, such as ${join(dir, 'shard-0')}`
+      [FILES.plan, FILES.scan].some((name) => existsSync(join(dir, name)))
+        ? `${dir} holds several runs: name one of the folders in it`
         : `${dir} holds no run: it has no ${FILES.manifest}`,
     );
   }
-  const manifest = unseal<Manifest>(text, path);
-  if (!manifest) throw new InputError(`${path} is damaged or edited, or is not the manifest of a run`);
+  const fields = parseVersioned(text, path);
+  if (!isObject(fields?.versions) || !isObject(fields.model))
+    throw new InputError(`${path} is damaged, or is not the manifest of a run`);
+  // Days of samples must not be lost to one bad byte here, so a manifest that was mended by hand can be vouched for.
+  const manifest = 'checksum' in fields ? unseal<Manifest>(text, path) : (fields as unknown as Manifest);
+  if (!manifest) throw new InputError(`${path} is damaged or edited: if you have checked it, delete its checksum`);
   return manifest;
 }

@@ -1,0 +1,47 @@
+import { join } from 'node:path';
+import { InputError } from '../errors';
+import { boolean, oneOf } from '../run/check-values';
+import type { Warning } from '../run/result';
+import { collect, runFolders } from '../store/collection';
+import { ENDINGS, EXPORT_FORMATS, type ExportFormat } from '../store/export/formats';
+import { tableOf } from '../store/export/table';
+import { refuseIfPresent, writeTable } from '../store/export/write';
+import type { Selection } from '../store/selection';
+import { checkStoreOptions, SELECTION_CHECKS, text } from './store-options';
+
+export type { ExportFormat };
+
+export interface ExportOptions extends Selection {
+  format: ExportFormat;
+  /** A file, or for 'stan' a folder, that does not exist yet. The default lies in the run's folder. */
+  out?: string;
+  /** Whether to include x, for 'csv' and 'npz'. */
+  configurations?: boolean;
+}
+
+export interface ExportResult {
+  format: ExportFormat;
+  out: string;
+  samples: number;
+  /** The verdict on the samples, as `analyze` gives it. */
+  reliable: boolean;
+  warnings: Warning[];
+}
+
+/** Writes the samples of a run, or of a folder of shards, for other tools. It runs none of the model's code. */
+export async function exportRun(dir: string, options: ExportOptions): Promise<ExportResult> {
+  const own = { ...SELECTION_CHECKS, format: oneOf(EXPORT_FORMATS), out: text, configurations: boolean };
+  checkStoreOptions(options, own, ['signal']);
+  const { format, configurations = false } = options;
+  own.format(format, 'format');
+  if (configurations && format !== 'csv' && format !== 'npz') {
+    throw new InputError(`the ${format} format has no place for configurations: take csv or npz`);
+  }
+  text(dir, 'the folder');
+  const collection = collect(runFolders(dir));
+  const out = options.out ?? join(dir, `samples${ENDINGS[format]}`);
+  refuseIfPresent(out);
+  const table = await tableOf(collection, options, configurations);
+  const samples = await writeTable(table, format, out);
+  return { format, out, samples, reliable: table.result.reliable, warnings: table.result.warnings };
+}

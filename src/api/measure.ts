@@ -1,0 +1,38 @@
+import { loadObservables } from '../model/load';
+import type { Model, TensorFunction } from '../model/model';
+import { bindModel } from '../model/problem';
+import type { Result } from '../run/result';
+import { analyzeRuns } from '../store/analysis';
+import { collect, runFolders } from '../store/collection';
+import { problemOf } from '../store/find-model';
+import { addWeights, freshObservation, type Measuring } from '../store/measurement';
+import { checkStoreOptions, objectOrFile, SELECTION_CHECKS } from './store-options';
+
+export interface MeasureOptions extends Measuring {
+  /** The observables, or a file whose default export they are. The default is those that the model has now. */
+  observables?: Record<string, TensorFunction> | string;
+  /** The model or its file, if the file has moved or there never was one. */
+  model?: Model | string;
+}
+
+/**
+ * Measures observables on stored configurations, with the weights of those same configurations.
+ * Runs that were sampled without the Jacobian are first given their weights, which are stored.
+ */
+export async function measure(dirs: string | readonly string[], options: MeasureOptions = {}): Promise<Result> {
+  const own = { ...SELECTION_CHECKS, observables: objectOrFile, model: objectOrFile };
+  checkStoreOptions(options, own, ['engine', 'threads', 'signal', 'onProgress']);
+  const collection = collect(runFolders(dirs), false);
+  const { runs } = collection;
+  let problem = await problemOf(runs[0], { model: options.model });
+  if (options.observables !== undefined) {
+    const observables =
+      typeof options.observables === 'string' ? await loadObservables(options.observables) : options.observables;
+    // A new observable may reuse a name, and the exact value for that name would be wrong for it.
+    problem = bindModel({ ...problem.model, observables, exact: undefined }, problem.params);
+  }
+  await addWeights(runs, problem, options);
+  const { observablesHash } = problem;
+  const areStored = runs.every(({ manifest }) => manifest.model.observablesHash === observablesHash);
+  return analyzeRuns(collection, options, areStored ? undefined : freshObservation(problem, options));
+}

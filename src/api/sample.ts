@@ -1,0 +1,20 @@
+import type { Model } from '../model/model';
+import { bindModel } from '../model/problem';
+import { checkOptionsAlone } from '../run/check-options';
+import type { RunOptions } from '../run/options';
+import type { Result } from '../run/result';
+import { runProblem } from '../run/run';
+import { startRun } from '../store/start';
+
+export interface SampleOptions extends RunOptions {
+  /** A folder to keep the run in, for `resume`, `analyze`, `measure` and `exportRun`. It must hold no run yet. */
+  out?: string;
+}
+
+/** Tunes, samples and reweights. What `options` gives is kept, and the rest is tuned. */
+export async function sample(model: Model, options: SampleOptions = {}): Promise<Result> {
+  checkOptionsAlone(options);
+  const { out, ...rest } = options;
+  const problem = bindModel(model, rest.params);
+  return out === undefined ? runProblem(problem, rest) : startRun(out, problem, rest);
+}
