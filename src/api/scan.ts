@@ -79,9 +79,11 @@ export async function scan(model: Model, options: ScanOptions): Promise<Result[]
     };
     try {
       results.push(await sample(model, { ...shared, ...own, params, seed }));
-    } catch (error) {
+    } catch (cause) {
       if (signal?.aborted) break;
-      if (!(error instanceof RunError || error instanceof InputError)) throw error;
+      // Even an unforeseen error, such as a lack of memory at one size, must not cost the other points.
+      const isExplained = cause instanceof RunError || cause instanceof InputError;
+      const error = isExplained ? cause : new RunError(String(cause), { cause });
       failures.push({ value, error });
       if (onFailure) onFailure({ value, error });
       else process.emitWarning(`the scan leaves out ${over.name} = ${value}: ${error.message}`);

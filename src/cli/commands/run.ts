@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { formatResult } from '../../report/text';
 import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
-import { print } from '../output';
+import { print, printNote } from '../output';
 import { withProgress } from '../progress';
 import { addRunFlags, afterStartUp, type RunFlags, runOptionsOf } from '../run-flags';
 import { interruptible } from '../signals';
@@ -22,5 +22,6 @@ export function runCommand(): Command {
       withProgress((onProgress) => sample(model, { ...afterStartUp(options), signal, onProgress })),
     );
     await print(flags, result, formatResult);
+    if (result.stoppedBy === 'interrupt' && options.out) printNote(`to go on, run: thimble resume ${options.out}`);
   });
 }
