@@ -48,9 +48,16 @@ function gradients(
   }
 }
 
+/** How the engine is asked to run a function made by `tf.customGrad`, whether that was in a trace or before it. */
+export interface CustomCall {
+  inputs: Record<string, tf.Tensor>;
+  forwardFunc(backend: unknown, save: (tensors: tf.Tensor[]) => void): tf.Tensor;
+  backwardsFunc(dy: tf.Tensor, saved: tf.Tensor[]): Record<string, () => tf.Tensor>;
+}
+
 /** A custom gradient is not right to second order in general, so the function itself is differentiated. */
-function customGrad(f: (...inputs: unknown[]) => { value: tf.Tensor }): (...inputs: tf.Tensor[]) => tf.Tensor {
-  return (...inputs) => f(...inputs, () => undefined).value;
+function runKernelFunc({ forwardFunc }: CustomCall): tf.Tensor {
+  return forwardFunc(undefined, () => undefined);
 }
 
 /** An engine state of its own keeps the trace out of the user's scopes, tape and count of tensors. */
@@ -58,7 +65,7 @@ function privateEngine(graph: Graph): Override {
   const State = engine.state.constructor as new () => object;
   const state = Object.assign(new State(), { tensorInfo: engine.state.tensorInfo });
   const backend = { backendName: 'thimble', backendInstance: new GraphBackend(graph), pendingBackendInit: null };
-  return [engine, { state, ...backend, runKernel, gradients, customGrad }];
+  return [engine, { state, ...backend, runKernel, gradients, runKernelFunc }];
 }
 
 const READERS = ['dataSync', 'arraySync', 'bufferSync', 'data', 'array', 'buffer', 'bytes', 'print'] as const;
