@@ -2,11 +2,13 @@ import type { Complex } from '../graph/complex';
 import type { Expressions, Id } from '../graph/expressions';
 import { Builder, type Int, type Variable } from './builder';
 import type { Procedure } from './code';
-import { findLoops, type Loop, sameConstant } from './loops';
-import { type Access, lower } from './lower';
+import { findLoops, type Loop } from './loops';
+import { lower } from './lower';
 import type { MemoryPlan } from './memory';
 import { constantPart, type Part, type Parts, realize, valuePart } from './parts';
 import { type Place, type RoutineCall, schedule, SCRATCH, type Store } from './statements';
+import { type TableCall, tableOf, writeTableCalls } from './tables';
+import type { Instance } from './templates';
 
 /** Straight-line arithmetic on named arrays, to be compiled into one procedure. */
 export interface Block {
@@ -40,6 +42,12 @@ export function compileBlock(block: Block, context: BlockContext): CompiledBlock
   return new BlockWriter(block, context).write();
 }
 
+/** Where one pass of a loop finds its places and its constants. */
+interface Reach {
+  addressOf(place: number): Int;
+  constant(index: number): Parts;
+}
+
 function literal({ re, im }: Complex): Parts {
   return { re: constantPart(re), im: constantPart(im) };
 }
@@ -61,13 +69,19 @@ class BlockWriter {
     const plan = schedule(expressions, rows, known);
     this.scratch = memory.allocate(plan.scratchSize * this.entryBytes(SCRATCH));
     const main = Builder.procedure({ name, lanes, parameterCount: parameters.length }, (code, arrays) => {
+      const waiting: TableCall[] = [];
       for (const item of findLoops(expressions, plan)) {
+        if ('regular' in item && !item.regular) {
+          waiting.push(this.tableLoop(item));
+          continue;
+        }
+        writeTableCalls(code, memory, waiting.splice(0), arrays);
         if ('routine' in item) {
           const operands = code.int(this.scratch + item.start * this.entryBytes(SCRATCH));
           this.cost += this.context.callRoutine(code, item, operands);
-        } else if (item.regular) this.regularLoop(code, arrays, item);
-        else this.tableLoop(code, arrays, item);
+        } else this.regularLoop(code, arrays, item);
       }
+      writeTableCalls(code, memory, waiting, arrays);
     });
     return { procedures: [...this.procedures, main], cost: this.cost };
   }
@@ -97,36 +111,41 @@ class BlockWriter {
     if (!this.context.realArrays.has(array)) code.store(address.add(code.vectorBytes), realize(code, im));
   }
 
-  private regularLoop(code: Builder, arrays: Int[], { instances }: Loop): void {
-    const [{ steps, places, constants }, second = instances[0]] = instances;
-    const starts = places.map(({ array, index }) =>
-      this.baseOf(code, arrays, array).add(index * this.entryBytes(array)),
-    );
-    const strides = places.map(({ array, index }, k) => (second.places[k].index - index) * this.entryBytes(array));
-
-    // What stays at one address is held in registers for the length of the loop: ε, or a running sum.
+  /**
+   * Writes a loop over one statement. What stays at one address is held in registers for the length of the loop:
+   * ε, or a running sum. `fixed` has those addresses, by place. Gives the operations in one pass.
+   */
+  private writeLoop(
+    code: Builder,
+    { steps, places }: Instance,
+    fixed: (Int | undefined)[],
+    forEachPass: (pass: (reach: Reach) => void) => void,
+  ): number {
     const held = new Map<number, { re: Variable; im?: Variable }>();
-    strides.forEach((stride, k) => {
-      const isRead = steps.some((step) => 'place' in step && step.place === k && step.kind !== 'store');
-      if (stride !== 0 || !isRead) return;
-      const { re, im } = this.load(code, starts[k], places[k].array);
-      held.set(k, { re: code.variable(realize(code, re)), im: im && code.variable(realize(code, im)) });
-    });
+    for (const step of steps) {
+      const address = (step.kind === 'load' || step.kind === 'accumulate') && fixed[step.place];
+      if (!address) continue;
+      const { re, im } = this.load(code, address, places[step.place].array);
+      held.set(step.place, { re: code.variable(realize(code, re)), im: im && code.variable(realize(code, im)) });
+    }
     const heldValue = ({ re, im }: { re: Variable; im?: Variable }): Parts => ({
       re: valuePart(re.get()),
       im: im && valuePart(im.get()),
     });
 
-    // Counting in bytes leaves the commonest addresses with no multiplication.
-    const unit = strides.reduce((divisor, stride) => greatestCommonDivisor(divisor, Math.abs(stride)), 0) || 1;
-    const pass = (counter: Int): void => {
+    let cost = 0;
+    forEachPass(({ addressOf, constant }) => {
       const before = code.operationCount;
-      const addressOf = (k: number): Int => starts[k].add(counter.mul(strides[k] / unit));
+      const loaded = new Map<string, Parts>();
       lower(code, steps, {
-        constant: (index) => literal(constants[index]),
+        constant,
         load: (k) => {
           const variables = held.get(k);
-          return variables ? heldValue(variables) : this.load(code, addressOf(k), places[k].array);
+          if (variables) return heldValue(variables);
+          const address = addressOf(k);
+          const key = `${address.local} ${address.offset}`;
+          if (!loaded.has(key)) loaded.set(key, this.load(code, address, places[k].array));
+          return loaded.get(key) as Parts;
         },
         store: (k, value) => {
           const variables = held.get(k);
@@ -135,64 +154,85 @@ class BlockWriter {
           variables.im?.set(realize(code, value.im));
         },
       });
-      this.cost += instances.length * (code.operationCount - before);
-    };
-    if (instances.length === 1) pass(code.int(0));
-    else code.loop(0, instances.length * unit, pass, unit);
+      cost = code.operationCount - before;
+    });
 
     for (const step of steps) {
       const variables = step.kind === 'accumulate' && held.get(step.place);
-      if (variables) this.store(code, starts[step.place], places[step.place].array, heldValue(variables));
+      if (variables) this.store(code, fixed[step.place] as Int, places[step.place].array, heldValue(variables));
     }
+    return cost;
   }
 
-  /** A table's row holds the constants that vary, as pairs of doubles, and then each place's offset in its array. */
-  private tableLoop(code: Builder, arrays: Int[], { instances }: Loop): void {
-    const [{ shape, steps, places, constants }] = instances;
-    const varies = constants.map((value, k) => instances.some((other) => !sameConstant(other.constants[k], value)));
-    const varying = constants.map((_, k) => k).filter((k) => varies[k]);
-    const offsetsAt = 16 * varying.length;
-    const rowBytes = offsetsAt + 8 * Math.ceil(places.length / 2);
-
-    const table = new DataView(new ArrayBuffer(instances.length * rowBytes));
-    instances.forEach((instance, row) => {
-      varying.forEach((k, slot) => {
-        table.setFloat64(row * rowBytes + 16 * slot, instance.constants[k].re, true);
-        table.setFloat64(row * rowBytes + 16 * slot + 8, instance.constants[k].im, true);
-      });
-      instance.places.forEach(({ array, index }, k) => {
-        table.setInt32(row * rowBytes + offsetsAt + 4 * k, index * this.entryBytes(array), true);
-      });
+  private regularLoop(code: Builder, arrays: Int[], { instances }: Loop): void {
+    const [first, second = first] = instances;
+    const { places, constants } = first;
+    const starts = places.map(({ array, index }) =>
+      this.baseOf(code, arrays, array).add(index * this.entryBytes(array)),
+    );
+    const strides = places.map(({ array, index }, k) => (second.places[k].index - index) * this.entryBytes(array));
+    // Counting in bytes leaves the commonest addresses with no multiplication.
+    const unit = strides.reduce((divisor, stride) => greatestCommonDivisor(divisor, Math.abs(stride)), 0) || 1;
+    const reachAt = (counter: Int): Reach => ({
+      addressOf: (k) => starts[k].add(counter.mul(strides[k] / unit)),
+      constant: (k) => literal(constants[k]),
     });
 
-    const accessRow = (inner: Builder, bases: Int[], row: Int): Access => {
-      const addressOf = (k: number): Int =>
-        this.baseOf(inner, bases, places[k].array).add(inner.loadInt(row.add(offsetsAt + 4 * k)));
-      const tabled = (k: number, part: 0 | 8, value: number): Part =>
-        value === 0 ? undefined : valuePart(inner.broadcast(row.add(16 * varying.indexOf(k) + part)));
+    const isAlone = instances.length === 1;
+    const fixed = starts.map((start, k) => (strides[k] === 0 && !isAlone ? start : undefined));
+    const cost = this.writeLoop(code, first, fixed, (pass) => {
+      if (isAlone) pass(reachAt(code.int(0)));
+      else code.loop(0, instances.length * unit, (counter) => pass(reachAt(counter)), unit);
+    });
+    this.cost += instances.length * cost;
+  }
+
+  private tableLoop({ instances }: Loop): TableCall {
+    const [first] = instances;
+    const { shape, places, constants } = first;
+    const table = tableOf(instances, ({ array, index }) => index * this.entryBytes(array));
+    const { constantsAt, offsetsAt, isFixed, rowBytes } = table;
+
+    const reachAt = (inner: Builder, bases: Int[], row: Int): Reach => {
+      const offsets = new Map<number, Int>();
+      const offsetAt = (at: number): Int => {
+        if (!offsets.has(at)) offsets.set(at, inner.loadInt(row.add(at)));
+        return offsets.get(at) as Int;
+      };
+      const tabled = (at: number, value: number): Part =>
+        value === 0 ? undefined : valuePart(inner.broadcast(row.add(at)));
       return {
-        constant: (k) =>
-          varies[k] ? { re: tabled(k, 0, constants[k].re), im: tabled(k, 8, constants[k].im) } : literal(constants[k]),
-        load: (k) => this.load(inner, addressOf(k), places[k].array),
-        store: (k, value) => this.store(inner, addressOf(k), places[k].array, value),
+        addressOf: (k) => this.baseOf(inner, bases, places[k].array).add(offsetAt(offsetsAt[k])),
+        constant(k) {
+          const [at, value] = [constantsAt[k], constants[k]];
+          return at === undefined ? literal(value) : { re: tabled(at, value.re), im: tabled(at + 8, value.im) };
+        },
       };
     };
 
-    const key = shape + constants.map((value, k) => (varies[k] ? '?' : this.context.expressions.keyOf(value))).join();
+    const literals = constants.map((value, k) => constantsAt[k] ?? this.context.expressions.keyOf(value));
+    const key = [shape, literals, offsetsAt, isFixed].join('|');
     let shared = this.tableProcedures.get(key);
     if (!shared) {
       const made = (shared = { name: `${this.block.name}Loop${this.tableProcedures.size}`, cost: 0 });
-      const signature = { name: made.name, lanes: code.lanes, parameterCount: arrays.length + 2 };
+      const signature = {
+        name: made.name,
+        lanes: this.context.lanes,
+        parameterCount: this.block.parameters.length + 2,
+      };
       const procedure = Builder.procedure(signature, (inner, [from, to, ...bases]) => {
-        inner.loop(from, to, (row) => lower(inner, steps, accessRow(inner, bases, row)), rowBytes);
-        made.cost = inner.operationCount;
+        const firstRow = reachAt(inner, bases, from);
+        const fixed = places.map((_, k) => (isFixed[k] ? firstRow.addressOf(k) : undefined));
+        made.cost = this.writeLoop(inner, first, fixed, (pass) =>
+          inner.loop(from, to, (row) => pass(reachAt(inner, bases, row)), rowBytes),
+        );
       });
       this.procedures.push(procedure);
       this.tableProcedures.set(key, made);
     }
-    const address = this.context.memory.table(table);
-    code.call(shared.name, address, address + table.byteLength, ...arrays);
+    const address = this.context.memory.table(table.rows);
     this.cost += instances.length * shared.cost;
+    return { name: shared.name, from: address, to: address + table.rows.byteLength };
   }
 }
 

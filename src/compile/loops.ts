@@ -1,4 +1,3 @@
-import type { Complex } from '../graph/complex';
 import type { Expressions } from '../graph/expressions';
 import { append, type RoutineCall, type Schedule } from './statements';
 import { type Instance, instanceOf } from './templates';
@@ -13,10 +12,6 @@ const MOST_VARIANTS = 4;
 export interface Loop {
   instances: Instance[];
   regular: boolean;
-}
-
-export function sameConstant(a: Complex, b: Complex): boolean {
-  return Object.is(a.re + 0, b.re + 0) && Object.is(a.im + 0, b.im + 0);
 }
 
 /** Rolls a block's statements up into loops, in an order in which they can run. */

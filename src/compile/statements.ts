@@ -7,6 +7,8 @@ import { invertScratch } from './routines/linear-algebra';
 const LONGEST_SUM = 32;
 /** A deeper expression is cut, so that a recurrence becomes a loop and not one huge statement. */
 const DEEPEST = 24;
+/** More functions of one argument than this are terms of a series, and make a loop. */
+const LARGEST_FAMILY = 4;
 
 /** The array of a block's temporaries. */
 export const SCRATCH = 'scratch';
@@ -65,6 +67,7 @@ export function schedule(expressions: Expressions, rows: Store[][], known: Reado
     (id) => known.has(id),
   );
   const tooDeep = findCuts(list, needed, known);
+  const families = findFamilies(list, needed, known);
   const statements: Statement[] = [];
   const owner = new Int32Array(list.length).fill(UNUSED);
   const homes: Schedule['homes'] = new Map();
@@ -126,10 +129,12 @@ export function schedule(expressions: Expressions, rows: Store[][], known: Reado
       for (const [result, index] of resultPlaces.get(id) ?? []) homes.set(result, { place: places[index] });
       calls.set(id, { routine, start: 0, operandCount: operands.length, level: 0 });
     } else {
-      const needsHome = tooDeep[id] || (owner[id] === SHARED && !isTrivial(expression));
+      const family = families.get(id);
+      const needsHome = family || tooDeep[id] || (owner[id] === SHARED && !isTrivial(expression));
       if (needsHome) {
         const place = target ?? reserve(id, 1)[0];
-        owner[id] = open([{ id, place }]);
+        owner[id] = family ? (family.statement ??= open([])) : open([]);
+        statements[owner[id]].stores.push({ id, place });
         homes.set(id, { place, writer: statements[owner[id]] });
         writers.set(id, [statements[owner[id]]]);
       } else if (target && owner[id] >= 0) statements[owner[id]].stores.push({ id, place: target });
@@ -154,6 +159,34 @@ export function append<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: V
   const group = groups.get(key);
   if (group) group.push(value);
   else groups.set(key, [value]);
+}
+
+/**
+ * Functions of one argument, such as sin z, cos z and exp iz, have most of their work in common, and so share a
+ * statement. They can all be computed at one level: their arguments are the same, or multiples of one input.
+ */
+function findFamilies(
+  list: Expression[],
+  needed: Uint8Array,
+  known: ReadonlyMap<Id, Place>,
+): Map<Id, { statement?: number }> {
+  const members = new Map<Id, Id[]>();
+  needed.forEach((isNeeded, id) => {
+    if (!isNeeded || list[id].kind !== 'apply' || known.has(id)) return;
+    const [argument] = list[id].operands;
+    const { kind, operands } = list[argument];
+    append(
+      members,
+      kind === 'sum' && operands.length === 1 && list[operands[0]].kind === 'input' ? operands[0] : argument,
+      id,
+    );
+  });
+  const families = new Map<Id, { statement?: number }>();
+  for (const ids of members.values()) {
+    const family = {};
+    if (ids.length > 1 && ids.length <= LARGEST_FAMILY) for (const id of ids) families.set(id, family);
+  }
+  return families;
 }
 
 function findCuts(list: Expression[], needed: Uint8Array, known: ReadonlyMap<Id, Place>): Uint8Array {

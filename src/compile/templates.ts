@@ -21,6 +21,10 @@ export interface Instance {
   constants: Complex[];
 }
 
+function byKind(a: { kind: string }, b: { kind: string }): number {
+  return +(a.kind > b.kind) - +(a.kind < b.kind);
+}
+
 export function instanceOf(statement: Statement, expressions: Expressions, homes: Schedule['homes']): Instance {
   const steps: Step[] = [];
   const places: Place[] = [];
@@ -55,9 +59,7 @@ export function instanceOf(statement: Statement, expressions: Expressions, homes
           kind: kindOf(operand),
           weight: expression.coefficients[k],
         }));
-        terms.sort(
-          (a, b) => +(a.kind > b.kind) - +(a.kind < b.kind) || a.weight.re - b.weight.re || a.weight.im - b.weight.im,
-        );
+        terms.sort((a, b) => byKind(a, b) || a.weight.re - b.weight.re || a.weight.im - b.weight.im);
         return {
           kind: 'sum',
           operands: terms.map(({ operand }) => visit(operand)),
@@ -65,9 +67,18 @@ export function instanceOf(statement: Statement, expressions: Expressions, homes
           constant: addConstant(expression.constant),
         };
       }
-      case 'product':
-        shape += expression.powers.join();
-        return { kind: 'product', operands: operands.map(visit), powers: expression.powers, real };
+      case 'product': {
+        // Likewise; and real factors come first, while they are cheap to multiply.
+        const factors = operands.map((operand, k) => ({
+          operand,
+          kind: (expressions.list[operand].real ? '!' : '') + kindOf(operand),
+          power: expression.powers[k],
+        }));
+        factors.sort((a, b) => byKind(a, b) || a.power - b.power);
+        const powers = factors.map(({ power }) => power);
+        shape += powers.join();
+        return { kind: 'product', operands: factors.map(({ operand }) => visit(operand)), powers, real };
+      }
       case 'conjugate':
         return { kind: 'conjugate', operand: visit(operands[0]) };
       case 'apply':
@@ -83,8 +94,14 @@ export function instanceOf(statement: Statement, expressions: Expressions, homes
     return steps.push(step) - 1;
   };
   const visit = (id: Id): number => {
-    if (!visited.has(id)) visited.set(id, addStep(stepOf(id)));
-    return visited.get(id) as number;
+    const earlier = visited.get(id);
+    if (earlier !== undefined) return earlier;
+    const step = stepOf(id);
+    // A value is loaded anew for each use, or every chance meeting of two indices would make a shape of its own.
+    const isLoad = (step.kind === 'conjugate' ? steps[step.operand] : step).kind === 'load';
+    const index = addStep(step);
+    if (!isLoad) visited.set(id, index);
+    return index;
   };
 
   const values = statement.stores.map(({ id }) => visit(id));

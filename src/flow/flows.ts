@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import { conjugate, precondition } from '../tensor/ops';
+import { conjugate, precondition, squaredNorm } from '../tensor/ops';
 import type { FlowName } from './settings';
 
 /** dz/dτ as a function of g = dS/dz. `taming` is 1/Λ². */
@@ -14,8 +14,5 @@ export const VELOCITIES: Record<FlowName, Velocity> = {
   preconditioned: (gradient) => precondition(conjugate(gradient)),
 
   /** The speed stays below Λ/2, so that no step is thrown far by a pole of the gradient. */
-  tamed: (gradient, taming) => {
-    const velocity = conjugate(gradient);
-    return velocity.div(tf.sum(gradient.mul(velocity)).mul(taming).add(1));
-  },
+  tamed: (gradient, taming) => conjugate(gradient).mul(tf.reciprocal(squaredNorm(gradient).mul(taming).add(1))),
 };

@@ -45,7 +45,8 @@ export class Expressions {
     if (sorted.length === 1 && isZero(constant) && isOne(sorted[0][1])) return sorted[0][0];
     const operands = sorted.map(([id]) => id);
     const coefficients = sorted.map(([, coefficient]) => coefficient);
-    const real = constant.im === 0 && sorted.every(([id, { im }]) => im === 0 && this.list[id].real);
+    const isRealPart = this.isConjugatePair(operands) && isZero(coefficients[0].sub(coefficients[1].conj()));
+    const real = constant.im === 0 && (isRealPart || sorted.every(([id, { im }]) => im === 0 && this.list[id].real));
     const key = `+${this.keyOf(constant)} ${operands.join()} ${coefficients.map((value) => this.keyOf(value)).join()}`;
     return this.intern(key, { kind: 'sum', constant, coefficients, operands, real });
   }
@@ -56,11 +57,7 @@ export class Expressions {
     if (sorted.length === 1 && sorted[0][1] === 1) return sorted[0][0];
     const operands = sorted.map(([id]) => id);
     const powers = sorted.map(([, power]) => power);
-    const isSquaredModulus =
-      sorted.length === 2 &&
-      powers[0] === powers[1] &&
-      this.list[operands[1]].kind === 'conjugate' &&
-      this.list[operands[1]].operands[0] === operands[0];
+    const isSquaredModulus = this.isConjugatePair(operands) && powers[0] === powers[1];
     const real = isSquaredModulus || operands.every((id) => this.list[id].real);
     return this.intern(`*${operands.join()} ${powers.join()}`, { kind: 'product', powers, operands, real });
   }
@@ -96,6 +93,11 @@ export class Expressions {
   /** A short name for a number: printing doubles would dominate the time to compile. */
   keyOf({ re, im }: Complex): string {
     return `${this.numberId(re)}:${this.numberId(im)}`;
+  }
+
+  private isConjugatePair(operands: Id[]): boolean {
+    const second = this.list[operands[1] ?? 0];
+    return operands.length === 2 && second.kind === 'conjugate' && second.operands[0] === operands[0];
   }
 
   private numberId(value: number): number {

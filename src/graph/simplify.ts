@@ -1,6 +1,6 @@
 import { Complex } from './complex';
 import type { Elementary } from './elementary';
-import { Expressions, type Id, isZero, ONE, ZERO } from './expressions';
+import { type Expression, Expressions, type Id, isZero, ONE, ZERO } from './expressions';
 import { FUNCTION_NAMES, type Graph, type Node, Op } from './graph';
 
 /** A shared sum this short is merged into its users: that turns differences of differences into a stencil. */
@@ -8,6 +8,8 @@ const SHORT_SUM = 2;
 /** Likewise for a shared product, so that all routes to z²·u meet in one term. */
 const SHORT_PRODUCT = 2;
 const LONGEST_PRODUCT = 8;
+/** Merging repeats a multiplication in each user, which does not pay where there are more users than this. */
+const FEW_USES = 2;
 
 /** factor × expression. */
 type Scaled = [factor: Complex, id: Id];
@@ -99,7 +101,7 @@ class Simplifier {
       } else if (node !== root && !this.absorbed[node]) {
         const [factor, id] = this.scaled(node);
         const [inner, scale] = [this.expressions.list[id], weight.mul(factor)];
-        if (inner.kind === 'sum' && inner.operands.length <= SHORT_SUM) {
+        if (inner.kind === 'sum' && this.isWorthMerging(node, inner)) {
           constant = constant.add(scale.mul(inner.constant));
           inner.operands.forEach((operand, k) => addTerm(operand, scale.mul(inner.coefficients[k])));
         } else addTerm(id, scale);
@@ -155,17 +157,38 @@ class Simplifier {
   private product(nodes: Node[], exponents: number[]): Scaled {
     const powers = new Map<Id, number>();
     let scale = ONE;
-    const addFactor = (id: Id, power: number): void => void powers.set(id, (powers.get(id) ?? 0) + power);
+    const addFactor = (id: Id, power: number): void => {
+      const inner = this.expressions.list[id];
+      if (inner.kind === 'product' && inner.operands.length === 1)
+        addFactor(inner.operands[0], inner.powers[0] * power);
+      else powers.set(id, (powers.get(id) ?? 0) + power);
+    };
     nodes.forEach((node, n) => {
       const [factor, id] = this.scaled(node);
       const inner = this.expressions.list[id];
-      const longest = this.uses[node] === 1 ? LONGEST_PRODUCT : SHORT_PRODUCT;
+      const longest = this.uses[node] === 1 ? LONGEST_PRODUCT : this.uses[node] <= FEW_USES ? SHORT_PRODUCT : 1;
       scale = scale.mul(factor.pow(exponents[n]));
       if (inner.kind === 'product' && inner.operands.length <= longest) {
         inner.operands.forEach((operand, k) => addFactor(operand, inner.powers[k] * exponents[n]));
       } else if (!this.isUnit(id)) addFactor(id, exponents[n]);
     });
-    return [scale, this.expressions.product(powers)];
+    const factors = [...powers].map(([id, power]): [Id, number] =>
+      power < 0 ? [this.reciprocal(id), -power] : [id, power],
+    );
+    return [scale, this.expressions.product(factors)];
+  }
+
+  /** An expression of its own, so that all who divide by one value share one division. */
+  private reciprocal(id: Id): Id {
+    return this.expressions.product([[id, -1]]);
+  }
+
+  private isWorthMerging(node: Node, { operands }: Expression): boolean {
+    if (operands.length > SHORT_SUM) return false;
+    const { list } = this.expressions;
+    const isProduct = ({ kind, operands: [first] }: Expression): boolean =>
+      (kind === 'conjugate' ? list[first].kind : kind) === 'product';
+    return operands.length < 2 || this.uses[node] <= FEW_USES || !operands.every((id) => isProduct(list[id]));
   }
 
   /** Link variables come in pairs exp(±(μ + iθ)), and one exponential serves both. */

@@ -100,6 +100,12 @@ export function conjugate(x: tf.Tensor): tf.Tensor {
   return record({ x }, y, (dy) => ({ x: () => conjugate(dy) }));
 }
 
+/** Σ|x|², for flows. Its own rule, 2 Re(dy) conj(x), is a third of the work of the rules for its parts. */
+export function squaredNorm(x: tf.Tensor): tf.Tensor {
+  const y = fromNodes(toNodes(tf.sum(x.mul(conjugate(x)))), []);
+  return record({ x }, y, (dy) => ({ x: () => conjugate(x).mul(dy.add(conjugate(dy))) }));
+}
+
 /** A vector times the flow's preconditioner. That matrix is real and symmetric, so the op is its own gradient. */
 export function precondition(vector: tf.Tensor): tf.Tensor {
   const y = fromNodes(activeBackend().graph.call('precondition', toNodes(vector)), vector.shape);
