@@ -1,0 +1,32 @@
+import { bench, type BenchOptions, loadModel } from 'thimble-hmc';
+import { expect, test } from 'vitest';
+import { placeChains } from '../../src/api/bench';
+import { compileFlow } from '../../src/flow/compile-flow';
+import { FlowKernel } from '../../src/flow/kernel';
+import { problemOf } from '../flow/support';
+
+test('bench says what it timed', async () => {
+  const result = await bench(await loadModel('quartic'), { params: { n: 12 } });
+  expect(result).toMatchObject({ model: 'quartic', size: 12, engine: 'wasm', lanes: 2, chains: 32, flowSteps: 10 });
+  for (const figure of [result.nsPerForce, result.compileMs, result.operations]) {
+    expect(figure).toBeGreaterThan(0);
+    expect(figure).toBeLessThan(Infinity);
+  }
+});
+
+test('the chains are placed where even a steep flow stays finite, and moves', async () => {
+  const problem = problemOf(4, (z) => z.pow(12).mul(1e9).sum());
+  const kernel = new FlowKernel(
+    await compileFlow(problem, 'plain', 'wasm'),
+    { flow: 'plain', flowSteps: 10 },
+    { chains: 32 },
+  );
+  placeChains(kernel, problem);
+  expect(kernel.tauGradient.every(Number.isFinite)).toBe(true);
+  expect(Math.min(...kernel.tau)).toBeGreaterThan(0);
+});
+
+test('bench refuses an unknown engine', async () => {
+  const options = { engine: 'natve' } as unknown as BenchOptions;
+  await expect(bench(await loadModel('quartic'), options)).rejects.toThrow(/did you mean native/);
+});
