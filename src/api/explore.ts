@@ -1,0 +1,64 @@
+import { InputError } from '../errors';
+import type { Model } from '../model/model';
+import { bindModel, type Problem } from '../model/problem';
+import { Collector } from '../report/explore/collector';
+import type { Exploration } from '../report/explore/exploration';
+import { saddlesOf, withGeometry } from '../report/explore/geometry';
+import { compactExploration } from '../report/inspect';
+import { exploreStored, type StoredChoices } from '../report/explore/stored';
+import { boolean, type Check, object } from '../run/check-values';
+import type { RunOptions } from '../run/options';
+import type { Recorder } from '../run/recorder';
+import { runProblem } from '../run/run';
+import { checkStoreOptions, objectOrFile } from './store-options';
+
+export interface ExploreOptions extends RunOptions {
+  /** With true, the saddles are found too, and the contour plot shows them. */
+  saddles?: boolean;
+}
+
+/** As `sample`, but it keeps what the plots need. For the same options, the result is the same. */
+export async function explore(model: Model, options: ExploreOptions = {}): Promise<Exploration> {
+  object(options, 'the options');
+  const { saddles = false, ...runOptions } = options;
+  boolean(saddles, 'saddles');
+  const problem = bindModel(model, options.params);
+  const exploration = await exploreProblem(problem, runOptions);
+  // An abort during sampling ends the run with the result so far, which must not then be lost.
+  if (saddles && !options.signal?.aborted) {
+    exploration.saddles = await saddlesOf(exploration, problem, undefined, options.signal);
+  }
+  return compactExploration(exploration);
+}
+
+export type ExploreRunOptions = StoredChoices;
+
+export const STORED_CHECKS: Record<Exclude<keyof StoredChoices, 'signal'>, Check> = {
+  model: (value, name) => value === false || objectOrFile(value, name),
+  saddles: boolean,
+};
+
+/** The same from a stored run, or from a folder of shards. It streams the samples. */
+export async function exploreRun(dir: string, options: ExploreRunOptions = {}): Promise<Exploration> {
+  checkStoreOptions(options, STORED_CHECKS, ['signal']);
+  return compactExploration(await exploreStored(dir, options));
+}
+
+export async function exploreProblem(problem: Problem, options: RunOptions): Promise<Exploration> {
+  if ((options as { out?: unknown }).out !== undefined) {
+    throw new InputError('there is no option out here: store the run with `sample`, and open it with `exploreRun`');
+  }
+  let chains: number;
+  let collector!: Collector;
+  const recorder: Recorder = {
+    identify: (identity) => (chains = identity.chains),
+    recall: () => undefined,
+    remember: () => undefined,
+    begin: ({ tau }) => (collector = new Collector({ observables: problem.observables, chains, tau }, problem.size)),
+    append: ({ rows, configurations }) =>
+      rows.forEach((part, chain) => collector.add(chain, part, configurations[chain])),
+    finish: () => undefined,
+  };
+  const result = await runProblem(problem, options, recorder);
+  return withGeometry(collector.finish(result, options.jacobian !== false), problem);
+}

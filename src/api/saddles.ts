@@ -1,0 +1,35 @@
+import type { Model } from '../model/model';
+import { bindModel } from '../model/problem';
+import { SADDLE_SAMPLES, saddlesOf } from '../report/explore/geometry';
+import { inspectedAs } from '../report/inspect';
+import { formatSaddles, type SaddlesResult } from '../report/saddles-text';
+import { object, whole } from '../run/check-values';
+import type { RunOptions } from '../run/options';
+import { exploreProblem } from './explore';
+
+export type { SaddlesResult };
+
+export interface SaddlesOptions extends RunOptions {
+  /** How many samples to follow. The default is 200. A saddle whose share is below a few of them may be missed. */
+  samples?: number;
+}
+
+/** Shares need far fewer samples than estimates do. */
+const DEFAULT_TRAJECTORIES = 500;
+const MOST_SAMPLES = 1000;
+
+/** Samples the integral, and lists the contributing saddles on whose thimbles the samples lie. */
+export async function saddles(model: Model, options: SaddlesOptions = {}): Promise<SaddlesResult> {
+  object(options, 'the options');
+  const { samples = SADDLE_SAMPLES, ...runOptions } = options;
+  whole(1, MOST_SAMPLES)(samples, 'samples');
+  const problem = bindModel(model, options.params);
+  const { trajectories, targetError, maxTime, signal, onProgress } = options;
+  const limit = (trajectories ?? targetError ?? maxTime) === undefined && { trajectories: DEFAULT_TRAJECTORIES };
+  const exploration = await exploreProblem(problem, { ...runOptions, ...limit });
+  const { result } = exploration;
+  onProgress?.({ stage: 'sampling', detail: 'following samples to their saddles', trajectories: result.trajectories });
+  const search = await saddlesOf(exploration, problem, samples, signal);
+  const { params, seed, warnings } = result;
+  return inspectedAs({ model: result.model, params, seed, ...search, warnings }, formatSaddles);
+}

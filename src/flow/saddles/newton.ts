@@ -1,0 +1,37 @@
+import type { Landscape, Point } from './landscape';
+import { leastSquares } from './least-squares';
+import { distance, genericVector, norm, plus, type Vector } from './vectors';
+
+/** Where the Hessian vanishes too, each step gains only a constant factor. */
+const ITERATIONS = 100;
+const HALVINGS = 6;
+const CONVERGED = 1e-8;
+
+function solveHessian(landscape: Landscape, point: Point, right: Vector, tolerance: number): Vector {
+  const times = (vector: Vector): Vector => landscape.curvature(point, vector);
+  return leastSquares({ times, transposeTimes: times }, right, tolerance, Math.min(1000, 20 + 8 * landscape.size));
+}
+
+/** Newton's method on dS/dz = 0, until rounding ends its progress. It may find any saddle, or none. */
+export function polish(landscape: Landscape, from: Point): Point | undefined {
+  let point = landscape.principalCopy(from);
+  for (let iteration = 0; iteration < ITERATIONS; iteration++) {
+    const step = solveHessian(landscape, point, point.velocity, 1e-6);
+    const speed = norm(point.velocity);
+    let next: Point | undefined;
+    for (let halving = 0; halving < HALVINGS && !next; halving++) {
+      const trial = landscape.at(plus(point.position, -(0.5 ** halving), step));
+      if (norm(trial.velocity) < speed * (1 - 0.25 * 0.5 ** halving)) next = trial;
+    }
+    if (!next) break;
+    point = landscape.principalCopy(next);
+  }
+  return norm(point.velocity) < CONVERGED && Number.isFinite(point.height) ? point : undefined;
+}
+
+/** Whether the Hessian is singular, as it is along the orbit of a continuous symmetry. */
+export function hasFlatDirection(landscape: Landscape, saddle: Point): boolean {
+  const right = genericVector(2 * landscape.size);
+  const solution = solveHessian(landscape, saddle, right, 1e-8);
+  return norm(solution) > 1e6 || distance(landscape.curvature(saddle, solution), right) > 1e-3;
+}

@@ -1,0 +1,56 @@
+import { InputError } from '../../errors';
+import { suggest } from '../../model/suggest';
+import { isObject } from '../../run/check-values';
+import type { Result } from '../../run/result';
+import type { Exploration } from '../explore/exploration';
+import { type Row, rowsOf } from '../text';
+
+export interface PlotOptions {
+  title?: string;
+}
+
+export interface ObservableOptions extends PlotOptions {
+  /** A name, or an entry of a vector, such as 'correlator[2]'. The default is the first. */
+  observable?: string;
+}
+
+export function isResult(value: unknown): value is Result {
+  return isObject(value) && isObject(value.observables) && isObject(value.settings) && Array.isArray(value.warnings);
+}
+
+export function isExploration(value: unknown): value is Exploration {
+  return isObject(value) && isResult(value.result) && Array.isArray(value.samples);
+}
+
+export function tauVaries({ result }: Exploration): boolean {
+  return result.settings.tau[0] < result.settings.tau[1];
+}
+
+const NEEDS = {
+  range: [tauVaries, 'a range of τ, and this run has a fixed τ'],
+  weights: [({ weighted }) => weighted, 'det J, which this run left out: add it with `thimble measure`'],
+  model: [({ samples }) => samples.some(({ z }) => z), "the samples' z, and so the model"],
+} satisfies Record<string, [(exploration: Exploration) => boolean, string]>;
+
+export type Need = keyof typeof NEEDS;
+
+export function meets(exploration: Exploration, ...needs: Need[]): boolean {
+  return needs.every((need) => NEEDS[need][0](exploration));
+}
+
+export function checkNeeds(plot: string, exploration: Exploration, ...needs: Need[]): void {
+  if (!isExploration(exploration)) throw new InputError(`plots.${plot} takes what \`await explore(…)\` gives`);
+  const lacking = needs.find((need) => !meets(exploration, need));
+  if (lacking) throw new InputError(`plots.${plot} needs ${NEEDS[lacking][1]}`);
+}
+
+/** A vector's bare name stands for its first entry. */
+export function chosenRow(result: Result, observable: string | undefined): Row {
+  const rows = rowsOf(result);
+  const row = rows.find(({ name }) => observable === undefined || name === observable || name === `${observable}[0]`);
+  if (row) return row;
+  if (rows.length === 0) throw new InputError(`${result.model} has no observables`);
+  throw new InputError(
+    `there is no observable ${observable}; ${suggest(String(observable), Object.keys(result.observables))}`,
+  );
+}

@@ -1,0 +1,59 @@
+import type { Result } from '../../run/result';
+import { isVector } from '../../stats';
+import type { Exploration } from '../explore/exploration';
+import { meets, type Need } from './choices';
+import { plots } from './index';
+
+export interface Exhibit {
+  svg: string;
+  /** How to read it. */
+  caption: string;
+}
+
+/** A model may have hundreds. */
+const SHOWN_OBSERVABLES = 6;
+
+const CAPTIONS = {
+  contour: 'Each dot is one sample. The flow presses the contour, and so the samples, onto the thimbles.',
+  jacobian: 'The flow stretches the contour about exponentially, and the mass m(τ) makes up for it.',
+  phases: 'The sharper the peak, the milder the sign problem. A flat distribution leaves no signal.',
+  windows: 'Every contour gives the same integral, so the windows must agree within their errors.',
+  tauHistogram: 'Warm-up tunes W(τ) to make this flat. A gap would keep the chains from crossing.',
+  history: 'A chain should cross its whole range often, and never stay put for long.',
+  autocorrelation:
+    'An observable’s curves are of its reweighted fluctuations, which set its error. All should die away.',
+  vector: 'Each entry, with its error.',
+  scan: 'Each point is an independent run.',
+};
+
+/** Every plot that this run allows. */
+export function galleryOf(exploration: Exploration): Exhibit[] {
+  const { result } = exploration;
+  const names = Object.keys(result.observables);
+  const one = (
+    name: 'contour' | 'jacobian' | 'phases' | 'tauHistogram' | 'history' | 'autocorrelation',
+    ...needs: Need[]
+  ): Exhibit[] => (meets(exploration, ...needs) ? [{ svg: plots[name](exploration), caption: CAPTIONS[name] }] : []);
+  const vectors = meets(exploration, 'weights') ? names.filter((name) => isVector(result.observables[name])) : [];
+  const byWindow = meets(exploration, 'range', 'weights') ? names : [];
+  return [
+    ...vectors
+      .slice(0, SHOWN_OBSERVABLES)
+      .map((observable) => ({ svg: plots.vector(result, { observable }), caption: CAPTIONS.vector })),
+    ...one('contour', 'model'),
+    ...byWindow
+      .slice(0, SHOWN_OBSERVABLES)
+      .map((observable) => ({ svg: plots.windows(exploration, { observable }), caption: CAPTIONS.windows })),
+    ...one('phases', 'weights'),
+    ...one('jacobian', 'range', 'weights'),
+    ...one('tauHistogram', 'range'),
+    ...one('history'),
+    ...one('autocorrelation'),
+  ];
+}
+
+export function scanGalleryOf(results: readonly Result[], over: string): Exhibit[] {
+  return Object.keys(results[0].observables)
+    .slice(0, 2 * SHOWN_OBSERVABLES)
+    .map((observable) => ({ svg: plots.scan(results, { observable, over }), caption: CAPTIONS.scan }));
+}
