@@ -1,4 +1,5 @@
 import { InputError } from '../errors';
+import { compactResult } from '../report/inspect';
 import type { Result } from '../run/result';
 import { analyzeRuns } from '../store/analysis';
 import { collect, collectIfSampled, listed, noSamples, runFolders } from '../store/collection';
@@ -14,7 +15,7 @@ export type AnalyzeOptions = Selection;
  */
 export async function analyze(dirs: string | readonly string[], options: AnalyzeOptions = {}): Promise<Result> {
   checkStoreOptions(options, SELECTION_CHECKS, ['signal']);
-  return analyzeRuns(collect(runFolders(dirs)), options);
+  return compactResult(await analyzeRuns(collect(runFolders(dirs)), options));
 }
 
 /** A result for each value of a stored or submitted scan that has samples. Each warns of the values that have none. */
@@ -31,7 +32,6 @@ export async function analyzeScan(dir: string, options: AnalyzeOptions = {}): Pr
   }
   if (results.length === 0) throw noSamples([dir]);
   const remark = { code: 'runs-missing', message: `The scan has no samples for ${listed(missing)}.` };
-  return missing.length > 0
-    ? results.map((result) => ({ ...result, warnings: [...result.warnings, remark] }))
-    : results;
+  const remarks = missing.length > 0 ? [remark] : [];
+  return results.map((result) => compactResult({ ...result, warnings: [...result.warnings, ...remarks] }));
 }

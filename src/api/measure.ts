@@ -1,6 +1,7 @@
 import { loadObservables } from '../model/load';
 import type { Model, TensorFunction } from '../model/model';
 import { bindModel } from '../model/problem';
+import { compactResult } from '../report/inspect';
 import type { Result } from '../run/result';
 import { analyzeRuns } from '../store/analysis';
 import { collect, runFolders } from '../store/collection';
@@ -34,5 +35,6 @@ export async function measure(dirs: string | readonly string[], options: Measure
   await addWeights(runs, problem, options);
   const { observablesHash } = problem;
   const areStored = runs.every(({ manifest }) => manifest.model.observablesHash === observablesHash);
-  return analyzeRuns(collection, options, areStored ? undefined : freshObservation(problem, options));
+  const observation = areStored ? undefined : freshObservation(problem, options);
+  return compactResult(await analyzeRuns(collection, options, observation));
 }

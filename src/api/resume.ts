@@ -1,4 +1,5 @@
 import type { Model } from '../model/model';
+import { compactResult } from '../report/inspect';
 import type { Result } from '../run/result';
 import { type Continuation, continueRun } from '../store/continue';
 import { problemOf } from '../store/find-model';
@@ -21,5 +22,5 @@ export async function resume(dir: string, options: ResumeOptions = {}): Promise<
     { dir, manifest: readManifest(dir) },
     { model: options.model, sameObservables: true },
   );
-  return continueRun(dir, problem, options);
+  return compactResult(await continueRun(dir, problem, options));
 }

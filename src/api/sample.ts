@@ -1,5 +1,6 @@
 import type { Model } from '../model/model';
 import { bindModel } from '../model/problem';
+import { compactResult } from '../report/inspect';
 import { checkOptionsAlone } from '../run/check-options';
 import type { RunOptions } from '../run/options';
 import type { Result } from '../run/result';
@@ -16,5 +17,5 @@ export async function sample(model: Model, options: SampleOptions = {}): Promise
   checkOptionsAlone(options);
   const { out, ...rest } = options;
   const problem = bindModel(model, rest.params);
-  return out === undefined ? runProblem(problem, rest) : startRun(out, problem, rest);
+  return compactResult(await (out === undefined ? runProblem(problem, rest) : startRun(out, problem, rest)));
 }
