@@ -1,6 +1,5 @@
 import type { Command, Option } from 'commander';
 import { InputError } from '../errors';
-import type { Range } from '../hmc/curve';
 import { flag, parseText } from './flags';
 import { parseCount, parseNumberOrRange } from './numbers';
 import { interruptible, Interruption } from './signals';
@@ -9,7 +8,7 @@ import { interruptible, Interruption } from './signals';
 
 export const FOLDERS_ARGUMENT = ['<folders...>', 'runs, or folders of runs'] as const;
 
-function parseWindow(typed: string, what: string): Range {
+function parseWindow(typed: string, what: string): [low: number, high: number] {
   const window = parseNumberOrRange(typed, what);
   if (typeof window === 'number') throw new InputError(`${what} takes a window LO:HI here, not one value`);
   return window;

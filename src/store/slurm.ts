@@ -46,9 +46,12 @@ function extraDirective(option: string): string {
 /** A job array whose task k resumes shard k. Starting a shard and going on with it after a requeue are the same. */
 export function jobScript(dir: string, model: string, tasks: number, options: SlurmOptions): string {
   const { partition, time, account, threads = 1, sbatch = [] } = options;
+  const folder = resolve(dir);
+  // In the path of a log, Slurm drops backslashes and expands percent signs. Only the latter can be escaped.
+  if (folder.includes('\\')) throw new InputError(`Slurm cannot write logs in ${folder}, whose path has a backslash`);
   const passed = Object.entries({ partition, time, account }).filter(([, value]) => value !== undefined);
   const thimble = [process.execPath, join(__dirname, '../cli/main.js')].map(shellQuoted).join(' ');
-  const shard = `${shellQuoted(join(resolve(dir), shardName('')))}"$SLURM_ARRAY_TASK_ID"`;
+  const shard = `${shellQuoted(join(folder, shardName('')))}"$SLURM_ARRAY_TASK_ID"`;
   return [
     '#!/bin/sh',
     directive('job-name', `thimble-${model.replace(/[^\w.-]/g, '_').slice(0, 64)}`),
@@ -56,8 +59,8 @@ export function jobScript(dir: string, model: string, tasks: number, options: Sl
     directive('ntasks', 1),
     directive('cpus-per-task', threads),
     ...passed.map(([name, value]) => directive(name, value)),
-    directive('chdir', resolve(dir)),
-    directive('output', `${shardName('%a')}.log`),
+    directive('chdir', folder),
+    directive('output', join(folder.replaceAll('%', '%%'), `${shardName('%a')}.log`)),
     directive('open-mode', 'append'),
     directive('requeue'),
     ...sbatch.map(extraDirective),

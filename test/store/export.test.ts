@@ -1,0 +1,163 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { beforeAll, expect, test, type TestContext } from 'vitest';
+import {
+  analyze,
+  type ExportFormat,
+  exportRun,
+  loadModel,
+  type Model,
+  type Result,
+  sample,
+  type VectorEstimate,
+} from '../../src/index';
+import { gammaMethod } from '../../src/stats/index';
+import { needTool } from '../support/tools';
+import { expectRefusal, QUICK, scalar, SETTINGS, workspace } from './support';
+
+const { modelFile, fresh, folder } = workspace();
+const HOSTILE = ['=1+1', '<script>', 'a,"b"\nc', '../up', '___up', 'x.1__'];
+const shards = fresh();
+let model: Model;
+let result: Result;
+
+async function exported(format: ExportFormat, dir = shards, options = {}): Promise<string> {
+  return (await exportRun(dir, { format, out: fresh(), ...options })).out;
+}
+
+function columnsOf(path: string): Record<string, number[]> {
+  const lines = readFileSync(path, 'utf8').trimEnd().split('\n');
+  const [heading, ...rows] = lines.filter((line) => !line.startsWith('#')).map((line) => line.split(','));
+  return Object.fromEntries(heading.map((name, column) => [name, rows.map((row) => Number(row[column]))]));
+}
+
+const mean = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
+
+function python(context: TestContext, script: string): string {
+  const program = ['python3', '/usr/bin/python3'].find((name) => spawnSync(name, ['-c', 'import numpy']).status === 0);
+  needTool(context, program ? undefined : 'no python3 has numpy');
+  return execFileSync(program as string, ['-c', script], { cwd: folder, encoding: 'utf8' });
+}
+
+beforeAll(async () => {
+  model = await loadModel(modelFile);
+  // Three chains in all: with more, a correction for their spread enters the error, which pyerrors lacks.
+  await sample(model, { ...QUICK, chains: 2, trajectories: 600, out: join(shards, 'long') });
+  await sample(model, { ...QUICK, chains: 1, shard: 1, trajectories: 500, out: join(shards, 'short') });
+  result = await analyze(shards);
+});
+
+test('CSV gives the estimate by its weights, and by the plain mean of a reweighted column', async () => {
+  const columns = columnsOf(await exported('csv', shards, { configurations: true }));
+  const { weight_re: re, weight_im: im, unweighted_position_re: x, unweighted_position_im: y } = columns;
+  expect(columns.chain).toEqual([600, 600, 500].flatMap((length, chain) => Array(length).fill(chain)));
+  expect(columns.sample.slice(598, 602)).toEqual([598, 599, 0, 1]);
+  expect(Math.hypot(mean(re) - 1, mean(im))).toBeLessThan(1e-12);
+  expect(mean(re.map((_, k) => re[k] * y[k] + im[k] * x[k]))).toBeCloseTo(scalar(result).value[1], 12);
+  expect(mean(columns['reweighted_squares[1]_re'])).toBeCloseTo(
+    (result.observables.squares as VectorEstimate).value[1][0],
+    12,
+  );
+  expect(Object.keys(columns).slice(-2)).toEqual(['x[0]', 'x[1]']);
+});
+
+test("NumPy reads the .npz, and the manual's Python reproduces the estimate", async (context) => {
+  const pages = ['README.md', 'docs/stored-runs.md']
+    .map((page) => resolve(__dirname, '../..', page))
+    .filter(existsSync);
+  const blocks = pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/```python\n(.*?)```/gs)]);
+  const script = blocks.map(([, code]) => code).find((code) => code.includes('np.load')) as string;
+  const out = fresh();
+  const quartic = await sample(await loadModel('quartic'), { ...QUICK, params: { n: 2 }, trajectories: 200, out });
+  await exportRun(out, { format: 'npz', out: join(folder, 'samples.npz') });
+  const printed = python(context, script).match(/-?\d+\.\d+(e[+-]\d+)?/g) ?? [];
+  scalar(quartic, 'logDerivative').value.forEach((part, k) => expect(Number(printed[k])).toBeCloseTo(part, 12));
+
+  const path = await exported('npz', shards, { configurations: true, drop: 100 });
+  const [shapes, squares] = JSON.parse(
+    python(
+      context,
+      `import json, numpy as np
+data = np.load(${JSON.stringify(path)})
+squares = (data["weight"][:, None] * data["unweighted_squares"]).mean(0)
+assert np.allclose(squares, data["reweighted_squares"].mean(0)) and data["sample"].min() == 100
+print(json.dumps([{name: [data[name].dtype.name, *data[name].shape] for name in data}, list(squares.real)]))`,
+    ),
+  );
+  expect(shapes).toMatchObject({
+    chain: ['int64', 1400],
+    x: ['float64', 1400, 2],
+    unweighted_squares: ['complex128', 1400, 2],
+  });
+  const { value } = (await analyze(shards, { drop: 100 })).observables.squares as VectorEstimate;
+  value.forEach(([re], k) => expect(squares[k]).toBeCloseTo(re, 12));
+});
+
+test("the deltas for pyerrors give the run's error by the Γ-method", async () => {
+  const [list] = JSON.parse(gunzipSync(readFileSync(await exported('pyerrors'))).toString()).obsdata;
+  expect(list).toMatchObject({ type: 'List', layout: '6', reweighted: true });
+  expect(list.tag.slice(0, 3)).toEqual(['Re position', 'Im position', 'Re squares[0]']);
+  const [{ id, replica }] = list.data as { id: string; replica: { name: string; deltas: number[][] }[] }[];
+  expect(replica.map(({ name }) => name)).toEqual([0, 1, 2].map((chain) => `${id}|r${chain}`));
+  for (const part of [0, 1]) {
+    const { error } = gammaMethod(replica.map(({ deltas }) => Float64Array.from(deltas, (row) => row[1 + part])));
+    expect(list.value[part]).toBe(scalar(result).value[part]);
+    expect(error).toBeCloseTo(scalar(result).error[part], 12);
+  }
+});
+
+test('Stan files have chains of one length, and no variable that lacks its weight', async () => {
+  const out = await exported('stan');
+  const chains = readdirSync(out).map((name) => columnsOf(join(out, name)));
+  expect(chains.map(({ lp__ }) => lp__.length)).toEqual([500, 500, 500]);
+  expect(Object.keys(chains[0]).filter((name) => !name.endsWith('__'))).toEqual([
+    ...['re', 'im'].map((part) => `reweighted_position_${part}`),
+    ...['re.1', 'im.1', 're.2', 'im.2'].map((part) => `reweighted_squares_${part}`),
+  ]);
+  const { reweighted_position_im: all } = columnsOf(await exported('csv'));
+  expect(chains[2].reweighted_position_im).toEqual(all.slice(1200));
+});
+
+test('hostile names stay text', async (context) => {
+  const observables = Object.fromEntries(HOSTILE.map((name) => [name, model.observables.position]));
+  const out = fresh();
+  await sample({ ...model, name: '=cmd\n# |x', observables }, { ...QUICK, trajectories: 10, out });
+  const stan = await exported('stan', out);
+  const variables = Object.keys(columnsOf(join(stan, 'chain-0.csv'))).slice(4);
+  expect(variables.filter((name) => /^reweighted_\w+_(re|im)$/.test(name))).toHaveLength(2 * HOSTILE.length);
+  const [list] = JSON.parse(gunzipSync(readFileSync(await exported('pyerrors', out))).toString()).obsdata;
+  expect(list.tag).toEqual(HOSTILE.flatMap((name) => [`Re ${name}`, `Im ${name}`]));
+
+  const [csv, npz] = [await exported('csv', out), await exported('npz', out)].map((path) => JSON.stringify(path));
+  const script = `import csv, json, numpy\nprint(json.dumps([list(csv.reader(open(${csv}, newline=""))), list(numpy.load(${npz}))]))`;
+  const [[heading, ...rows], arrays] = JSON.parse(python(context, script)) as [string[][], string[]];
+  expect(heading).toEqual(expect.arrayContaining(HOSTILE.map((name) => `unweighted_${name}_re`)));
+  expect(heading.filter((cell) => !/^[a-z]/.test(cell))).toEqual([]);
+  expect(rows.map(({ length }) => length)).toEqual(Array(40).fill(heading.length));
+  expect(new Set(arrays.filter((name) => /^\w+$/.test(name))).size).toBe(4 + 2 * HOSTILE.length);
+});
+
+test('refuses to overwrite, and to export what has no common weights', async () => {
+  const long = join(shards, 'long');
+  const { out } = await exportRun(long, { format: 'csv' });
+  expect(out).toBe(join(long, 'samples.csv'));
+  await expectRefusal(exportRun(long, { format: 'npz', out }), 'will not be overwritten');
+  await expectRefusal(exportRun(long, { format: 'hdf5' as ExportFormat }), 'no format "hdf5"');
+  await expectRefusal(exportRun(long, { format: 'stan', configurations: true }), 'no place for configurations');
+
+  const mixed = fresh();
+  await sample(model, { ...QUICK, trajectories: 5, out: join(mixed, 'a') });
+  await sample(model, {
+    ...QUICK,
+    seed: 2,
+    settings: { ...SETTINGS, flowSteps: 4 },
+    trajectories: 5,
+    out: join(mixed, 'b'),
+  });
+  await expectRefusal(exported('csv', mixed), 'tuned differently');
+  await sample(model, { ...QUICK, seed: 3, jacobian: false, trajectories: 5, out: join(mixed, 'c') });
+  await expectRefusal(exported('csv', join(mixed, 'c')), 'no weights yet');
+  expect(readdirSync(folder).filter((name) => name.startsWith('.'))).toEqual([]);
+});
