@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { type Engine, nativeProblem } from '../compile/targets/engine';
 import { InputError } from '../errors';
 import { compileFlow } from '../flow/compile-flow';
+import { Derivatives } from '../flow/derivatives';
 import type { CompiledFlow } from '../flow/layout';
 import type { FlowName } from '../flow/settings';
 import { Random } from '../hmc/random';
@@ -30,6 +31,8 @@ const BRIEF_RUN = 1e7;
 export async function runProblem(problem: Problem, options: RunOptions, recorder?: Recorder, resumption?: Resumption): Promise<Result> {
   return withSession(problem, options, recorder, async (session) => {
     const { identity, pool, deadline } = session;
+    // First, so that a fault in it does not throw a finished run away.
+    const exact = exactOf(problem);
     const stored = await session.settings();
     const settings = restoreSettings(stored);
     const compiled = await session.compile(settings.flow);
@@ -49,7 +52,7 @@ export async function runProblem(problem: Problem, options: RunOptions, recorder
     const { seed, engine } = identity;
     const { stoppedBy } = ending;
     return resultOf(
-      { model: problem.model.name, params: { ...problem.params }, seed, engine, stoppedBy, ...exactOf(problem), settings: stored },
+      { model: problem.model.name, params: { ...problem.params }, seed, engine, stoppedBy, ...exact, settings: stored },
       {
         summary: summarize(accumulator),
         counts: ending.checkpoint.chains.map((chain) => chain.counts),
@@ -112,7 +115,7 @@ async function withSession<Value>(
       isHurried: () => performance.now() > began + 1000 * TUNING_SHARE * maxTime,
       report: (detail: string) => onProgress?.({ stage: 'tuning', detail, trajectories: 0 }),
     };
-    const settings = async (): Promise<StoredSettings> => options.settings ?? storeSettings(await tune(tuning));
+    const settings = async (): Promise<StoredSettings> => options.settings ?? storeSettings(await tune({ ...tuning, derivatives: await Derivatives.compile(problem) }));
     return await use({ identity, deadline: began + 1000 * maxTime, pool, executor, compile, settings });
   } finally {
     await pool.close();

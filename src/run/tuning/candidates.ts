@@ -4,8 +4,9 @@ import { workOf } from '../work';
 import type { Tuning } from './context';
 import { bestReweighting } from './curves';
 import { cutsContour, moveTo } from './ladder';
+import { basinsMix } from './mixing';
 import { clamp } from './numbers';
-import { judgePilot, type Pilot, runPilot } from './pilot';
+import { judgePilot, type Pilot, passageOf, runPilot } from './pilot';
 import { freeTau } from './tau-range';
 import { tuneTrajectory } from './trajectory';
 import type { Walkers } from './walkers';
@@ -15,22 +16,29 @@ export interface Candidate {
   walkers: Walkers;
   pilot: Pilot;
   massSlope?: number;
+  basinsMix: boolean;
 }
 
 async function finalPilot(tuning: Tuning, walkers: Walkers, budget: number): Promise<Pilot> {
   await tuneTrajectory(tuning, walkers);
-  const { measurement } = workOf(walkers.compiled, walkers.sampler);
-  return runPilot(walkers, tuning.isHurried() ? 0 : budget, clamp(1 / measurement, 256, 4000));
+  const { trajectory, measurement } = workOf(walkers.compiled, walkers.sampler);
+  // A given thinning may be of any size, and says nothing of which sampler is best.
+  const { measureEvery } = walkers.sampler;
+  walkers.set({ measureEvery: Math.min(measureEvery, Math.ceil((3 * measurement) / trajectory)) });
+  const leastSamples = clamp(1 / (measurement + walkers.sampler.measureEvery * trajectory), 256, 4000);
+  const pilot = await (tuning.isHurried() ? runPilot(walkers, 0, 256) : runPilot(walkers, budget, leastSamples));
+  walkers.set({ measureEvery });
+  return pilot;
 }
 
 /** A pilot sees rarer overshoots than a rung does. Where it finds some, the candidate is made again with more steps. */
-async function withEnoughSteps(tuning: Tuning, flowSteps: number, make: (flowSteps: number) => Promise<Candidate>): Promise<Candidate> {
+async function withEnoughSteps(tuning: Tuning, flowSteps: number, make: (flowSteps: number) => Promise<Omit<Candidate, 'basinsMix'>>): Promise<Candidate> {
   let candidate = await make(flowSteps);
   for (let attempt = 0; attempt < 3 && tuning.choices.flowSteps === undefined && !tuning.isHurried(); attempt++) {
     if (!cutsContour(candidate.pilot.stretch)) break;
     candidate = await make(Math.ceil(1.5 * candidate.walkers.sampler.flowSteps));
   }
-  return candidate;
+  return { ...candidate, basinsMix: await basinsMix(tuning, candidate.walkers, passageOf(candidate.pilot)) };
 }
 
 export function fixedCandidate(tuning: Tuning, source: Walkers, budget: number): Promise<Candidate> {

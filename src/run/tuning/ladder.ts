@@ -4,12 +4,16 @@ import { workOf } from '../work';
 import type { Tuning } from './context';
 import { equilibrate } from './equilibrate';
 import { best, clamp, rounded } from './numbers';
-import { disagree, type Pilot, runPilot, walkersMix } from './pilot';
+import { disagree, type Pilot, runPilot } from './pilot';
+import { walkersMix } from './mixing';
+import { localRate } from './survey';
 import type { Stretch, Walkers } from './walkers';
 
 /** In units of 1/rate: where the ladder starts, and the longest Euler step. */
 export const FIRST_RUNG = 0.12;
 const LONGEST_STEP = 0.5;
+/** ε × the local rate. The Euler step is unstable beyond 2. */
+const STABLE_STEP = 1.4;
 const MOST_RUNGS = 18;
 /** Tuning takes no more flow steps than this, unless τ is given and needs them. */
 const MOST_STEPS = 96;
@@ -64,9 +68,18 @@ export async function stepUp(tuning: Tuning, from: Walkers, tau: number, rate: n
   }
 }
 
-/** The flow steps at `tau` that keep ε from growing much beyond what it is for these walkers. */
-export function stepsLike({ sampler }: Walkers, tau: number): number {
-  return sampler.flowSteps <= 1 ? 1 : Math.max(sampler.flowSteps, Math.round((0.9 * sampler.flowSteps * tau) / sampler.tau[1]));
+/**
+ * The flow steps for going on to `tau`. ε does not grow much, and the Euler step stays stable at every walker: a basin
+ * in which it is not would shrink to a spike that no chain finds, and its share of the integral would be lost unseen.
+ */
+export async function stepsFor({ derivatives }: Tuning, walkers: Walkers, tau: number): Promise<number> {
+  const { flow, flowSteps, tau: range, preconditioner } = walkers.sampler;
+  const inProportion = flowSteps <= 1 ? 1 : Math.max(flowSteps, Math.round((0.9 * flowSteps * tau) / range[1]));
+  // The tamed flow slows down by itself wherever the action is steep.
+  if (flow === 'tamed') return inProportion;
+  const rates = (await walkers.flowed()).map((z) => localRate(derivatives, z, preconditioner));
+  const stable = Math.ceil((tau * Math.max(0, ...rates)) / STABLE_STEP);
+  return Math.max(inProportion, Math.min(stable, MOST_STEPS));
 }
 
 export async function assess(tuning: Tuning, walkers: Walkers, budget: number): Promise<Rung> {
@@ -95,7 +108,7 @@ export async function climb(tuning: Tuning, { walkers, rate }: Track, budget: nu
     const last = rungs[rungs.length - 1];
     const leader = best(rungs, costOf);
     const tau = nextTau(last.tau, rate);
-    let rung = await tryRung(tau, stepsLike(last.walkers, tau));
+    let rung = await tryRung(tau, await stepsFor(tuning, last.walkers, tau));
     if (!rung) break;
 
     // A rung that disappoints may only be short of flow steps.

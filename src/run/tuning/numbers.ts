@@ -45,3 +45,14 @@ export function pooledColumn(tables: Float64Array[], width: number, column: numb
 export function rounded(value: number): number {
   return Number(value.toPrecision(2));
 }
+
+export function correlation(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  const [meanA, meanB] = [mean(a), mean(b)];
+  let [aa, ab, bb] = [0, 0, 0];
+  for (let i = 0; i < a.length; i++) {
+    aa += (a[i] - meanA) ** 2;
+    ab += (a[i] - meanA) * (b[i] - meanB);
+    bb += (b[i] - meanB) ** 2;
+  }
+  return ab / Math.sqrt(aa * bb);
+}

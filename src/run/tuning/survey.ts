@@ -1,7 +1,7 @@
-import { type ComplexArray, Derivatives } from '../../flow/derivatives';
+import type { ComplexArray, Derivatives } from '../../flow/derivatives';
 import { canPrecondition, Rates } from '../../flow/preconditioner';
 import { Random } from '../../hmc/random';
-import { fromWhite, scalarFactor, type SparseFactor } from '../../linear/factor';
+import { fromWhite, scalarFactor, solve, type SparseFactor } from '../../linear/factor';
 import type { Tuning } from './context';
 import { median } from './numbers';
 
@@ -10,7 +10,6 @@ const SLOWEST_SHARE = 1e-7;
 
 /** The scales of an action, read from its Hessian. */
 export interface Survey {
-  derivatives: Derivatives;
   /** The rate of the plain flow's fastest mode. */
   rate: number;
   /** Absent where the matrix is too large to factor. */
@@ -34,17 +33,24 @@ export function surveySize(size: number): number {
   return size <= 32 ? 32 : size <= 300 ? 16 : 4;
 }
 
-/** The typical largest rate at these points, by power iteration. The median ignores points near a pole. */
+/** The rate at which the flow stretches its fastest mode at z: the norm of A conj(H), by power iteration. */
+export function localRate(derivatives: Derivatives, z: ComplexArray, preconditioner?: SparseFactor): number {
+  let vector: Float64Array = z.map((_, k) => Math.cos(k * k));
+  for (let iteration = 0; iteration < 6; iteration++) {
+    const length = norm(vector) || 1;
+    const product = derivatives.hessianTimes(z, vector.map((entry) => entry / length));
+    const parts = [1, -1].map((sign, part) => {
+      const values = Float64Array.from({ length: derivatives.size }, (_, i) => sign * product[2 * i + part]);
+      return preconditioner ? solve(preconditioner, values) : values;
+    });
+    vector = product.map((_, k) => parts[k % 2][k >> 1]);
+  }
+  return norm(vector) < Infinity ? norm(vector) : Infinity;
+}
+
+/** The median ignores points near a pole. */
 export function typicalRate(derivatives: Derivatives, points: ComplexArray[]): number {
-  const rates = points.slice(0, 9).map((z) => {
-    let vector: Float64Array = z.map((_, k) => Math.cos(k * k));
-    for (let iteration = 0; iteration < 6; iteration++) {
-      const length = norm(vector) || 1;
-      vector = derivatives.hessianTimes(z, vector.map((entry, k) => (k % 2 ? -entry : entry) / length));
-    }
-    return norm(vector);
-  });
-  return median(rates.map((rate) => (rate < Infinity ? rate : Infinity)));
+  return median(points.slice(0, 9).map((z) => localRate(derivatives, z)));
 }
 
 /** Points about the origin, as widely spread as a Gaussian of this precision matrix. */
@@ -55,9 +61,9 @@ function cloud(tuning: Tuning, precision: SparseFactor): ComplexArray[] {
 }
 
 /** Nothing is known of the variables' units, so this looks for the width w at which the curvature is 1/w². */
-export async function survey(tuning: Tuning): Promise<Survey> {
+export function survey(tuning: Tuning): Survey {
   const { size, period, singular } = tuning.problem;
-  const derivatives = await Derivatives.compile(tuning.problem);
+  const derivatives = tuning.derivatives;
   const least = period ? ((2 * Math.PI) / period) ** 2 / 4 : 1e-30;
   let rate = 1;
   for (let iteration = 0; iteration < 40; iteration++) {
@@ -70,16 +76,16 @@ export async function survey(tuning: Tuning): Promise<Survey> {
   }
   const wantsRates = tuning.choices.flow ? tuning.choices.flow === 'preconditioned' : !singular;
   const rates = wantsRates && canPrecondition(derivatives) ? new Rates(derivatives, cloud(tuning, scalarFactor(size, rate))) : undefined;
-  return { derivatives, rate, rates };
+  return { rate, rates };
 }
 
 /** B ≈ |H| at these points, or a multiple of the unit matrix where that cannot be had. */
-export function preconditionerAt(tuning: Tuning, { derivatives, rate, rates }: Survey, points?: ComplexArray[]): SparseFactor {
+export function preconditionerAt(tuning: Tuning, { rate, rates }: Survey, points?: ComplexArray[]): SparseFactor {
   const { size, period } = tuning.problem;
   const floor = Math.max(SLOWEST_SHARE * rate, period ? 0.1 * ((2 * Math.PI) / period) ** 2 : 0);
   const fallback = scalarFactor(size, rate);
   if (!rates) return fallback;
-  const at = (where: ComplexArray[]): SparseFactor => new Rates(derivatives, where).preconditioner(floor) ?? fallback;
+  const at = (where: ComplexArray[]): SparseFactor => new Rates(tuning.derivatives, where).preconditioner(floor) ?? fallback;
   // The slow modes are wide, and the curvature out there is what counts for them.
   return at(points ?? cloud(tuning, rates.preconditioner(floor) ?? fallback));
 }

@@ -41,6 +41,7 @@ async function fitMass({ choices, problem }: Tuning, walkers: Walkers): Promise<
   const [taus, logScales] = [column(COLUMN.tau), column(COLUMN.logJacobian).map((value) => (2 * value) / problem.size)];
   const finite = (_: number, k: number): boolean => Number.isFinite(logScales[k]);
   const fitted = fitThroughOrigin([...taus.filter(finite)], [...logScales.filter(finite)]).slope || 0;
+  if (process.env.THIMBLE_DEBUG) console.error('fit', fitted, taus.length, mean(taus), mean(logScales)); // DEBUG
   const slope = choices.massSlope === 'fit' ? fitted : choices.massSlope;
   const curve = smooth(range, taus, logScales, 3);
   const middle = curve((range[0] + range[1]) / 2);

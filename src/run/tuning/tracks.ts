@@ -1,12 +1,11 @@
 import { RunError } from '../../errors';
-import type { ComplexArray } from '../../flow/derivatives';
 import type { FlowName, FlowSettings } from '../../flow/settings';
 import { Random } from '../../hmc/random';
 import { scalarFactor } from '../../linear/factor';
 import { freshChain } from '../jobs';
 import type { Sampler } from '../settings';
 import type { Tuning } from './context';
-import { FIRST_RUNG, moveTo, nextTau, stepsLike, stepUp, type Track } from './ladder';
+import { FIRST_RUNG, moveTo, nextTau, stepsFor, stepUp, type Track } from './ladder';
 import { median, rounded } from './numbers';
 import { norm, normalVector, preconditionerAt, type Survey, surveySize, typicalRate } from './survey';
 import { Walkers } from './walkers';
@@ -62,18 +61,13 @@ export async function disperse(tuning: Tuning, flow: FlowSettings, rate: number)
   return new Walkers(tuning.executor, await tuning.compile(flow.flow), sampler, chains);
 }
 
-async function flowedPoints(walkers: Walkers): Promise<ComplexArray[]> {
-  const { flowed, valid } = await walkers.ask({ kind: 'measure', jacobian: false }, surveySize(walkers.compiled.size));
-  return flowed.filter((_, walker) => valid[walker]);
-}
-
 /** Raises walkers to `tau` with no measurements on the way. */
 export async function ascend(tuning: Tuning, { walkers, rate }: Track, tau: number): Promise<Walkers> {
   let current = walkers;
   while (current.sampler.tau[0] !== tau) {
     const from = current.sampler.tau[0];
     const next = Math.min(tau, nextTau(from, rate) * (tuning.isHurried() ? 2 : 1));
-    const moved = await stepUp(tuning, current, next, rate, stepsLike(current, next));
+    const moved = await stepUp(tuning, current, next, rate, await stepsFor(tuning, current, next));
     if (!moved) {
       throw new RunError(`the flow overflows or overshoots everywhere from τ = ${next} on: lower --tau, or raise --flow-steps`);
     }
@@ -100,20 +94,20 @@ export async function equilibrateUnflowed(tuning: Tuning, survey: Survey, flow: 
 
 /** The ways to flow that are worth a ladder, the likeliest first. Each is made only when it is asked for. */
 export async function* tracksOf(tuning: Tuning, survey: Survey, flow: FlowName): AsyncGenerator<Track> {
-  const { derivatives } = survey;
+  const { derivatives } = tuning;
   if (flow === 'preconditioned') {
     const preconditioner = preconditionerAt(tuning, survey);
     const first = await startTrack(tuning, await disperse(tuning, { flow, flowSteps: 0, preconditioner }, 1), 1);
     // The Hessian that matters is the one near the thimbles, which a first ascent finds.
     const scouts = await ascend(tuning, first, 0.6).catch(() => first.walkers);
-    const refined = first.walkers.fork({ preconditioner: preconditionerAt(tuning, survey, await flowedPoints(scouts)) });
+    const refined = first.walkers.fork({ preconditioner: preconditionerAt(tuning, survey, await scouts.flowed(surveySize(derivatives.size))) });
     yield startTrack(tuning, refined, 1);
     return;
   }
 
   const lambda = flow === 'tamed' ? (tuning.choices.lambda ?? 10 * Math.sqrt(tuning.problem.size * survey.rate)) : undefined;
   const first = await startTrack(tuning, await disperse(tuning, { flow, flowSteps: 0, lambda }, survey.rate), survey.rate);
-  const points = await flowedPoints(first.walkers);
+  const points = await first.walkers.flowed(surveySize(derivatives.size));
   const found = typicalRate(derivatives, points);
   const rate = found > survey.rate / 1e6 && found < Infinity ? found : survey.rate;
   if (flow === 'plain' || tuning.choices.lambda !== undefined) {

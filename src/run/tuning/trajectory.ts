@@ -1,17 +1,19 @@
 import { scalarFactor } from '../../linear/factor';
-import { TRACE } from '../jobs';
-import type { Choices } from '../options';
 import { workOf } from '../work';
 import type { Tuning } from './context';
 import { traceWidth, tuneStep } from './equilibrate';
-import { best, clamp, mean, pooledColumn } from './numbers';
-import { correlation } from './pilot';
+import { best, clamp, correlation, mean } from './numbers';
+import { featuresOf } from './mixing';
 import type { Walkers } from './walkers';
 
 /** Trajectory lengths to try, in white coordinates, where half a period is π. */
 const LENGTHS = [0.9, 1.5, 2.3, 3.5, 6, 12];
 const MOST_STEPS = 256;
-const MOST_THINNING = 4096;
+/**
+ * Trajectories between measurements take at most this many times a measurement's work. Beyond that little is left to
+ * save, and much to lose: the phase of the weight decorrelates faster than the slowest coordinate.
+ */
+const MOST_THINNING = 2.5;
 
 interface Option {
   leapfrogSteps: number;
@@ -21,32 +23,35 @@ interface Option {
 }
 
 /** The correlation between successive trajectories, of whichever is slower: the coordinates, or their sizes. */
-async function persistence(walkers: Walkers): Promise<number> {
-  const [width, trajectories] = [traceWidth(walkers), 17];
+async function persistence(tuning: Tuning, walkers: Walkers, trajectories: number): Promise<number> {
+  const width = traceWidth(walkers);
   const { traces } = await walkers.advance(trajectories, { trace: true });
-  const lagged = (values: Float64Array): number =>
-    correlation(values.filter((_, k) => k % trajectories > 0), values.filter((_, k) => k % trajectories < trajectories - 1)) || 0;
-  const { size } = walkers.compiled;
-  const columns = Array.from({ length: Math.min(size, 16) }, (_, k) =>
-    pooledColumn(traces, width, TRACE.position + Math.floor((k * size) / Math.min(size, 16))),
+  const rows = traces.flatMap((trace) =>
+    Array.from({ length: trajectories }, (_, k) => featuresOf(tuning, walkers, trace.subarray(k * width, (k + 1) * width))),
   );
-  const sizes = columns.map((values) => {
+  const lagged = (values: number[]): number =>
+    correlation(values.filter((_, k) => k % trajectories > 0), values.filter((_, k) => k % trajectories < trajectories - 1)) || 0;
+  const column = (feature: number): number[] => rows.map((row) => row[feature]);
+  const count = Math.min(rows[0].length - 1, 12);
+  const coordinates = Array.from({ length: count }, (_, k) => column(1 + Math.floor((k * (rows[0].length - 1)) / count)));
+  const sizes = coordinates.map((values) => {
     const centre = mean(values);
     return values.map((value) => Math.abs(value - centre));
   });
-  const action = lagged(pooledColumn(traces, width, TRACE.value).filter(Number.isFinite));
-  return clamp(Math.max(mean(columns.map(lagged)), mean(sizes.map(lagged)), 0.8 * action), 0.05, 0.999);
+  return clamp(Math.max(mean(coordinates.map(lagged)), mean(sizes.map(lagged)), 0.8 * lagged(column(0))), 0.05, 0.999);
 }
 
 /** How often to measure: with correlation ρ per trajectory, every k-th sample has 2τ_int = (1 + ρᵏ)/(1 − ρᵏ). */
-async function weigh({ measureEvery: given }: Choices, walkers: Walkers): Promise<Option> {
-  const rho = await persistence(walkers);
+async function weigh(tuning: Tuning, walkers: Walkers): Promise<Option> {
+  let rho = await persistence(tuning, walkers, 13);
+  // Rare hops between basins take more trajectories to count.
+  if (rho > 0.9 && !tuning.isHurried()) rho = await persistence(tuning, walkers, Math.ceil(13 + 200 / walkers.compiled.size));
   const { trajectory, measurement } = workOf(walkers.compiled, walkers.sampler);
   const costOf = (every: number): number => ((measurement + every * trajectory) * (1 + rho ** every)) / (1 - rho ** every);
   // The minimum is shallow, and slow modes that ρ misses favour its far side.
-  const all = Array.from({ length: MOST_THINNING }, (_, k) => k + 1);
+  const all = Array.from({ length: Math.ceil((MOST_THINNING * measurement) / trajectory) }, (_, k) => k + 1);
   const least = costOf(best(all, costOf));
-  const measureEvery = given ?? (all.findLast((every) => costOf(every) < 1.06 * least) as number);
+  const measureEvery = tuning.choices.measureEvery ?? (all.findLast((every) => costOf(every) < 1.06 * least) as number);
   return { leapfrogSteps: walkers.sampler.leapfrogSteps, measureEvery, cost: costOf(measureEvery) };
 }
 
@@ -78,14 +83,14 @@ export async function tuneTrajectory(tuning: Tuning, walkers: Walkers): Promise<
   else await tuneStep(walkers, settle, stepsFor);
   if (length && !choices.stepSize) walkers.set({ stepSize: length / walkers.sampler.leapfrogSteps });
 
-  const options = [await weigh(choices, walkers)];
+  const options = [await weigh(tuning, walkers)];
   if (!length && !choices.leapfrogSteps && walkers.sampler.algorithm === 'hmc') {
     for (const leapfrogSteps of new Set(LENGTHS.map((time) => stepsOver(time * unit, walkers.sampler.stepSize)))) {
       if (leapfrogSteps === options[0].leapfrogSteps || tuning.isHurried()) continue;
       walkers.set({ leapfrogSteps });
-      options.push(await weigh(choices, walkers));
+      options.push(await weigh(tuning, walkers));
       const leader = best(options, ({ cost }) => cost);
-      if (leapfrogSteps > options[0].leapfrogSteps && leader.leapfrogSteps < leapfrogSteps) break;
+      if (leapfrogSteps > options[0].leapfrogSteps && options[options.length - 1].cost > 1.15 * leader.cost) break;
     }
   }
   const { leapfrogSteps, measureEvery } = best(options, ({ cost }) => cost);

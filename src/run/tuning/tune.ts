@@ -1,13 +1,15 @@
 import { RunError } from '../../errors';
 import type { FlowName } from '../../flow/settings';
-import type { Range } from '../../hmc/curve';
+import { knotsOf, type Range } from '../../hmc/curve';
 import type { Settings } from '../settings';
 import { type Candidate, fixedCandidate, rangeCandidate } from './candidates';
 import type { Tuning } from './context';
 import { handOver } from './hand-over';
 import { assess, climb, type Rung, type Track } from './ladder';
-import { best, rounded } from './numbers';
+import { basinsMix } from './mixing';
+import { best } from './numbers';
 import { disagree, runPilot } from './pilot';
+import { chooseRange } from './range-choice';
 import { type Survey, survey } from './survey';
 import { ascend, chooseFlow, equilibrateUnflowed, tracksOf } from './tracks';
 import type { Walkers } from './walkers';
@@ -21,31 +23,21 @@ const WORTHWHILE = 1.15;
 export async function tune(tuning: Tuning): Promise<Settings> {
   const { tau, flowSteps } = tuning.choices;
   const range: Range | undefined = flowSteps === 0 ? [0, 0] : typeof tau === 'number' ? [tau, tau] : tau;
-  const scales = await survey(tuning);
+  const scales = survey(tuning);
   const flow = range?.[1] === 0 ? 'plain' : chooseFlow(tuning, scales);
-  const { candidate, lowest } = range ? await tuneGiven(tuning, scales, flow, range) : await search(tuning, scales, flow);
-  return handOver(tuning, candidate, lowest);
+  return handOver(tuning, await (range ? tuneGiven(tuning, scales, flow, range) : search(tuning, scales, flow)));
 }
 
-interface Choice {
-  candidate: Candidate;
-  /** Walkers at the fixed τ at which the candidate's chains must pass between basins. */
-  lowest: Walkers;
-}
-
-async function tuneGiven(tuning: Tuning, scales: Survey, flow: FlowName, range: Range): Promise<Choice> {
+async function tuneGiven(tuning: Tuning, scales: Survey, flow: FlowName, range: Range): Promise<Candidate> {
   const [low, high] = range;
-  const unflowed = low === 0 ? await equilibrateUnflowed(tuning, scales, flow) : undefined;
-  if (unflowed && high === 0) return { candidate: await fixedCandidate(tuning, unflowed, BUDGET.candidate), lowest: unflowed };
+  if (high === 0) return fixedCandidate(tuning, await equilibrateUnflowed(tuning, scales, flow), BUDGET.candidate);
 
   const { walkers: foot, rate } = (await tracksOf(tuning, scales, flow).next()).value as Track;
   const sources: Walkers[] = [];
-  for (const tau of new Set([0, 1, 2, 3].map((k) => (k === 3 ? high : low + ((high - low) * k) / 3)))) {
+  for (const tau of new Set([...knotsOf(range, 4).slice(0, -1), high])) {
     if (tau > 0) sources.push(await ascend(tuning, { walkers: sources.at(-1) ?? foot, rate }, tau));
   }
-  const candidate =
-    low === high ? await fixedCandidate(tuning, sources[0], BUDGET.candidate) : await rangeCandidate(tuning, range, sources, BUDGET.candidate);
-  return { candidate, lowest: unflowed ?? sources[0] };
+  return low === high ? fixedCandidate(tuning, sources[0], BUDGET.candidate) : rangeCandidate(tuning, range, sources, BUDGET.candidate);
 }
 
 /** Plain reweighting, if Re S confines the variables at all. Its pilot grows until the average phase shows. */
@@ -55,7 +47,8 @@ async function tryUnflowed(tuning: Tuning, scales: Survey, flow: FlowName): Prom
   });
   if (!walkers) return undefined;
   const rung = await assess(tuning, walkers, BUDGET.rung);
-  if (!rung.mixes) return undefined;
+  // Where nothing confines them, walkers drift apart for ever, and their average phase is noise.
+  if (!rung.mixes && !(rung.pilot.cost < Infinity && (await basinsMix(tuning, walkers)))) return undefined;
   const limit = tuning.problem.singular ? BUDGET.unflowed : BUDGET.candidate;
   while (rung.pilot.cost === Infinity && rung.pilot.stretch.work < limit / 2 && !tuning.isHurried()) {
     const { work } = rung.pilot.stretch;
@@ -73,7 +66,7 @@ function bestRung(rungs: Rung[]): Rung {
   return costOf(leader) < Infinity ? leader : best(rungs, ({ pilot }) => -pilot.estimates.effectiveSamples);
 }
 
-async function search(tuning: Tuning, scales: Survey, flow: FlowName): Promise<Choice> {
+async function search(tuning: Tuning, scales: Survey, flow: FlowName): Promise<Candidate> {
   const unflowed = await tryUnflowed(tuning, scales, flow);
   const budget = Math.max(BUDGET.rung, tuning.problem.singular ? (unflowed?.pilot.stretch.work ?? 0) / 5 : 0);
   const ladders: Rung[][] = [];
@@ -84,37 +77,31 @@ async function search(tuning: Tuning, scales: Survey, flow: FlowName): Promise<C
     if (isFarBehind || tuning.isHurried()) break;
   }
 
-  const plain = async ({ walkers }: Rung): Promise<Choice> => ({
-    candidate: await fixedCandidate(tuning, walkers, Math.max(BUDGET.candidate, 5 * budget)),
-    lowest: walkers,
-  });
-  if (unflowed && !(WORTHWHILE * costOf(bestRung([unflowed, ...ladders.flat()])) < costOf(unflowed))) return plain(unflowed);
+  const pilotBudget = Math.max(BUDGET.candidate, 5 * budget);
+  const top = bestRung([...(unflowed ? [unflowed] : []), ...ladders.flat()]);
+  if (unflowed && (top === unflowed || !(WORTHWHILE * costOf(top) < costOf(unflowed)))) return fixedCandidate(tuning, unflowed.walkers, pilotBudget);
 
-  const top = bestRung(ladders.flat());
-  const flowed = await flowedChoice(tuning, ladders.find((rungs) => rungs.includes(top)) as Rung[], unflowed, 5 * budget);
-  if (!unflowed || costOf(top) < costOf(unflowed) / 4) return flowed;
-  const rival = await plain(unflowed);
-  const isBetter = WORTHWHILE * costOf(flowed.candidate) < costOf(rival.candidate);
-  return isBetter && !disagree(flowed.candidate.pilot, rival.candidate.pilot) ? flowed : rival;
+  const flowed = await flowedCandidate(tuning, ladders.find((rungs) => rungs.includes(top)) as Rung[], unflowed !== undefined, pilotBudget);
+  if (!unflowed || (flowed.basinsMix && costOf(flowed) < costOf(unflowed) / 4)) return flowed;
+  const rival = await fixedCandidate(tuning, unflowed.walkers, pilotBudget);
+  const isBetter = WORTHWHILE * costOf(flowed) < costOf(rival);
+  return isBetter && flowed.basinsMix && !disagree(flowed.pilot, rival.pilot) ? flowed : rival;
 }
 
-/**
- * The range reaches from the best rung down to where the walkers mix, and at least to half of it: the lower half is a
- * witness for the upper. Zeros of a determinant wall off basins too rare for the walkers to show, so there it starts at 0.
- */
-async function flowedChoice(tuning: Tuning, rungs: Rung[], unflowed: Rung | undefined, budget: number): Promise<Choice> {
+async function flowedCandidate(tuning: Tuning, rungs: Rung[], mayReachZero: boolean, budget: number): Promise<Candidate> {
   const top = bestRung(rungs);
-  const below = rungs.filter(({ tau }) => tau <= top.tau);
-  const pilotBudget = Math.max(BUDGET.candidate, budget);
-  const mixing = below.findLast(({ mixes }) => mixes);
   if (tuning.choices.algorithm === 'metropolis') {
-    const { walkers } = mixing ?? below[0];
-    return { candidate: await fixedCandidate(tuning, walkers, pilotBudget), lowest: walkers };
+    const { walkers } = rungs.findLast(({ tau, mixes }) => mixes && tau <= top.tau) ?? rungs[0];
+    return fixedCandidate(tuning, walkers, budget);
   }
-
-  const safe = mixing === top ? top : (below[below.indexOf(mixing as Rung) - 1] ?? mixing);
-  const startsAtZero = unflowed && (tuning.problem.singular || !safe);
-  const low = startsAtZero ? 0 : Math.min((safe ?? below[0]).tau, rounded(top.tau / 2));
-  const candidate = await rangeCandidate(tuning, [low, top.tau], below.map(({ walkers }) => walkers), pilotBudget);
-  return { candidate, lowest: (startsAtZero ? unflowed : (safe ?? below[0])).walkers };
+  // Zeros of a determinant wall off basins too rare for the walkers to show, and only τ = 0 is free of those walls.
+  const [first, high] = chooseRange(rungs, top, mayReachZero && tuning.problem.singular);
+  const sources = rungs.filter(({ tau }) => tau <= high).map(({ walkers }) => walkers);
+  const lows = [first, first / 3, mayReachZero ? 0 : first / 10].map((low) => Number(low.toPrecision(2)));
+  let candidate: Candidate | undefined;
+  for (const low of new Set(lows)) {
+    candidate = await rangeCandidate(tuning, [low, high], sources, budget);
+    if (candidate.basinsMix || tuning.isHurried()) break;
+  }
+  return candidate as Candidate;
 }

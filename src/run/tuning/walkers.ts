@@ -88,6 +88,12 @@ export class Walkers {
     return this.executor.run(this.compiled, this.sampler, job, this.chains.slice(0, count));
   }
 
+  /** z of those of the first `count` walkers that are at possible points. */
+  async flowed(count = this.count): Promise<Float64Array[]> {
+    const { flowed, valid } = await this.ask({ kind: 'measure', jacobian: false }, count);
+    return flowed.filter((_, walker) => valid[walker]);
+  }
+
   async advance(trajectories: number, wanted: Pick<Advance, 'measure' | 'trace'> = {}): Promise<Stretch> {
     const every = wanted.measure ? this.sampler.measureEvery : Infinity;
     const sweep = this.count * workPerTrajectory(this.compiled, { ...this.sampler, measureEvery: every });

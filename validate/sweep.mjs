@@ -1,0 +1,59 @@
+import { loadModel, RunError, sample } from '../dist/index.js';
+import { ONE_VARIABLE } from './one-variable.mjs';
+import { describeParams, describeVerdict, exactRow, sigmas, table } from './support.mjs';
+
+const SEEDS = [1, 2, 3];
+const FLOWS = ['plain', 'preconditioned', 'tamed'];
+/** The preconditioned flow has a unit of time of its own. */
+const TAUS = { plain: [0.001, 0.03, 0.1, 0.3, 1, 5], preconditioned: [0.01, 0.3, 1, 2, 4, 15], tamed: [0.001, 0.03, 0.1, 0.3, 1, 5] };
+const CASES = [
+  exactRow('quartic', { xf: 0 }),
+  exactRow('quartic', { xf: 3 }),
+  exactRow('one-link', { beta: 5 }),
+  exactRow('thirring', { n: 8, mu: 1 }),
+  exactRow('stephanov', { n: 2 }),
+  exactRow('bose-gas', { size: 4 }),
+  ONE_VARIABLE[1],
+];
+/** Settings at which a sampler without the verdict gives a wrong value with a small error. */
+const TRAPS = [
+  [exactRow('thirring', { n: 16 }), { flow: 'plain', tau: 0.3 }],
+  [exactRow('thirring', { n: 8, mu: 1 }), { flow: 'tamed', lambda: 6, tau: 0.3 }],
+];
+
+async function outcome({ model, params, values }, options) {
+  try {
+    const result = await sample(await loadModel(model), { params, ...options });
+    const off = sigmas(result, values);
+    if (process.env.VERBOSE || (result.reliable && off > 4)) {
+      console.error(model, JSON.stringify({ ...params, ...options }), `${off.toFixed(1)}σ`, describeVerdict(result));
+    }
+    return !result.reliable ? 'unreliable' : off > 4 ? 'wrong' : 'right';
+  } catch (error) {
+    if (error instanceof RunError) return 'refused';
+    throw error;
+  }
+}
+
+/** Bad settings may give no answer, but never a wrong one that is called reliable. */
+export default async function sweep() {
+  const rows = [];
+  const tally = async (label, row, settings) => {
+    const counts = { right: 0, unreliable: 0, refused: 0, wrong: 0 };
+    for (const options of settings) for (const seed of SEEDS) counts[await outcome(row, { seed, ...options })]++;
+    rows.push([label, ...Object.values(counts)]);
+    console.error(rows.at(-1).join('  '));
+  };
+  for (const row of CASES) {
+    const settings = FLOWS.flatMap((flow) => TAUS[flow].map((tau) => ({ flow, tau, flowSteps: 10, trajectories: 1500 })));
+    await tally(`${row.label ?? row.model} ${describeParams(row.params)}`, row, settings);
+  }
+  for (const [row, options] of TRAPS) {
+    const settings = [{ flowSteps: 10 }, {}].map((steps) => ({ ...options, ...steps, trajectories: 4000 }));
+    await tally(`${row.model} n=${row.params.n}, ${options.flow} at τ = ${options.tau}`, row, settings);
+  }
+  return {
+    markdown: table(['Case', 'Reliable and right', 'Unreliable', 'Refused', 'Reliable and over 4σ off'], rows),
+    passed: rows.every((row) => row.at(-1) === 0),
+  };
+}
