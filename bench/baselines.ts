@@ -1,0 +1,42 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+
+/** What a baseline prints: its time per chain, and two numbers that show which force it computed. */
+export interface Baseline {
+  nsPerForce: number;
+  force0: number;
+  tauForce: number;
+}
+
+const SOURCES = join(__dirname, 'baselines');
+
+function succeeds([program, ...flags]: string[]): boolean {
+  return spawnSync(program, flags, { stdio: 'ignore' }).status === 0;
+}
+
+function output([program, ...flags]: string[]): string {
+  const { status, stdout, stderr } = spawnSync(program, flags, { encoding: 'utf8' });
+  if (status !== 0) throw new Error(`${program} failed: ${stderr}`);
+  return stdout;
+}
+
+/** The hand-written C, at its compiler's best. Nothing where there is no compiler. */
+export function runC(size: number, lanes: number, folder: string): Baseline | undefined {
+  const compiler = process.env.CC?.trim().split(/\s+/) ?? ['cc'];
+  if (!succeeds([...compiler, '--version'])) return undefined;
+  const program = join(folder, 'baseline');
+  const flags = ['-O3', process.arch === 'x64' ? '-march=native' : '-mcpu=native', `-DN=${size}`, `-DLANES=${lanes}`];
+  output([...compiler, ...flags, join(SOURCES, 'quartic_force.c'), '-o', program]);
+  return JSON.parse(output([program]));
+}
+
+/** A Python that has PyTorch, if there is one. */
+export function findTorch(): string | undefined {
+  return ['python3', '/usr/bin/python3'].find((python) => succeeds([python, '-c', 'import torch']));
+}
+
+/** The batch is large enough to hide the interpreter, and small enough to stay in cache. */
+export function runTorch(python: string, size: number): Baseline {
+  const chains = Math.ceil(16_384 / size);
+  return JSON.parse(output([python, join(SOURCES, 'quartic_force_torch.py'), String(size), String(chains)]));
+}
