@@ -14,6 +14,9 @@ export interface SaddlesResult extends SaddleSearch {
   warnings: Warning[];
 }
 
+const CAVEAT =
+  'Shares count samples, without their weights. A thimble that shows only after a longer flow than the run’s ' +
+  'is counted with its neighbour: a larger τ parts them.';
 const DIGITS = 7;
 const SHOWN = { saddles: 12, entries: 10 };
 
@@ -46,7 +49,7 @@ export function searchSummary({ saddles, samples, unassigned }: SaddleSearch): s
   const orbits = saddles.some(({ degenerate }) => degenerate)
     ? ' At a degenerate saddle the Hessian is singular; if a symmetry makes it so, the row stands for a whole orbit.'
     : '';
-  return `Of ${samples} samples, ${lost}. Shares count samples, without their weights.${orbits}`;
+  return `Of ${samples} samples, ${lost}. ${CAVEAT}${orbits}`;
 }
 
 function componentLines({ z }: Saddle, index: number): string[] {

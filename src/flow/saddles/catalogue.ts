@@ -2,10 +2,13 @@ import { ascend, shortOfSingularity } from './ascent';
 import { connect } from './connection';
 import { descend, type Shot } from './descent';
 import type { Landscape, Point } from './landscape';
-import { hasFlatDirection, polish } from './newton';
+import { hasFlatDirection, isSummit, polish } from './newton';
 import { distance, norm, type Vector, wrap } from './vectors';
 
 const STAGES = 8;
+/** No run flows for longer, in units of the modes' own time. */
+const LONGEST_DRAWN = 6;
+const SAME_HEIGHT = 0.01;
 /** Searches for a saddle's flow line, each from another sample, before the saddle is taken to have none. */
 const ATTEMPTS = 3;
 /** In white coordinates, and in the action. */
@@ -36,7 +39,9 @@ export class Catalogue {
     const { landscape } = this;
     const rise = 4 + landscape.size / 2;
     let origin = landscape.originOf(x);
-    let [time, level] = [0, Math.max(height, landscape.at(landscape.start(origin)).height)];
+    // The run's τ may be of another flow, so the sample's own time is found from its height.
+    const drawn = ascend(landscape, landscape.start(origin), LONGEST_DRAWN, height - SAME_HEIGHT);
+    let [time, level] = [drawn.time, drawn.end.height];
     for (let stage = 1; stage <= STAGES; stage++) {
       const ascent = shortOfSingularity(ascend(landscape, landscape.start(origin), 2 * time + 2, level + rise));
       if (!Number.isFinite(ascent.end.height)) return undefined;
@@ -75,8 +80,9 @@ export class Catalogue {
     if (!entry.origin && entry.attempts++ < ATTEMPTS) {
       const connection = connect(this.landscape, shot, saddle);
       const reached = connection && polish(this.landscape, connection.end);
-      if (reached && this.entryOf(reached) === entry)
+      if (reached && this.entryOf(reached) === entry && !isSummit(this.landscape, reached, connection.origin)) {
         Object.assign(entry, { point: reached, origin: connection.origin });
+      }
     }
     return entry.origin && entry;
   }

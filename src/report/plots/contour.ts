@@ -63,7 +63,8 @@ export function contour(exploration: Exploration, { variable = 0, title }: Conto
     title: title ?? 'The samples in the complex plane',
     xLabel: `Re ${name}`,
     panels: [{ yLabel: `Im ${name}`, layers }],
-    isPlane: true,
+    // With several variables this is a projection, in which angles mean nothing, and it is often very flat.
+    isPlane: size === 1,
   });
 }
 

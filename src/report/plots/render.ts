@@ -111,6 +111,8 @@ type LegendEntry = Exclude<NonNullable<LegendComponentOption['data']>[number], s
 /** Icons for the legend, as paths. */
 const STROKES = { solid: 'path://M0 0h16v2h-16z', dashed: 'path://M0 0h6v2h-6zM10 0h6v2h-6z' };
 
+const MARKERS = { circle: 'circle', rect: 'path://M0 0h8v8h-8z', diamond: 'path://M4 0l4 4l-4 4l-4-4z' };
+
 function legendOf(layers: Layer[]): LegendEntry[] {
   const entries = new Map<string, LegendEntry>();
   for (const layer of layers) {
@@ -121,7 +123,7 @@ function legendOf(layers: Layer[]): LegendEntry[] {
       cloud: 'circle',
       band: 'rect',
     };
-    const icon = layer.kind === 'markers' ? (layer.shape ?? 'circle') : icons[layer.kind];
+    const icon = layer.kind === 'markers' ? MARKERS[layer.shape ?? 'circle'] : icons[layer.kind];
     const isHollow = layer.kind === 'markers' && layer.hollow;
     const outline = { borderColor: layer.colour, borderWidth: isHollow ? 1.2 : 0 };
     const itemStyle = {
