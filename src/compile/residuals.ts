@@ -1,7 +1,9 @@
 import type { Expressions, Id } from '../graph/expressions';
 
-/** Roughly the complex operations that cost as much as storing a value and loading it again. */
-const WORTH_SAVING = 3;
+/** Roughly the complex operations that cost as much as storing a value and loading it again, by where it is kept. */
+const WORTH_SAVING = { cache: 3, memory: 19 };
+
+export type Residence = keyof typeof WORTH_SAVING;
 
 /**
  * Chooses what a forward step should leave in memory for its derivatives.
@@ -9,14 +11,19 @@ const WORTH_SAVING = 3;
  * The candidates are the values that do not depend on the `linear` input arrays, and that the derivatives read.
  * Those that are cheap to compute again from the step's inputs are not saved.
  */
-export function chooseResiduals(expressions: Expressions, derivatives: Id[], linear: string[]): Id[] {
+export function chooseResiduals(
+  expressions: Expressions,
+  derivatives: Id[],
+  linear: string[],
+  residence: Residence,
+): Id[] {
   const needed = expressions.needed(derivatives);
   const isLinear = new Uint8Array(needed.length);
   const cost = new Float64Array(needed.length);
   const residuals = new Set<Id>();
   const consider = (id: Id): void => {
     const { kind, operands } = expressions.list[id];
-    if (isLinear[id] || cost[id] < WORTH_SAVING) return;
+    if (isLinear[id] || cost[id] < WORTH_SAVING[residence]) return;
 
     residuals.add(kind === 'conjugate' ? operands[0] : id);
   };

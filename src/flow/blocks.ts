@@ -1,6 +1,6 @@
 import { type Block, type BlockContext, compileBlock } from '../compile/block';
 import type { Procedure } from '../compile/code';
-import { chooseResiduals } from '../compile/residuals';
+import { chooseResiduals, type Residence } from '../compile/residuals';
 import { invert, solveFactor } from '../compile/routines/linear-algebra';
 import type { MemoryPlan } from '../compile/memory';
 import type { Store } from '../compile/statements';
@@ -14,7 +14,10 @@ export function writeTo(array: string, ids: Id[], first = 0): Store[][] {
 }
 
 /** The straight-line parts of a flow's kernel, and the number of complex entries in a frame. */
-export function flowBlocks({ expressions, outputs }: Simplified<Piece>): { blocks: Block[]; frameEntries: number } {
+export function flowBlocks(
+  { expressions, outputs }: Simplified<Piece>,
+  residence: Residence,
+): { blocks: Block[]; frameEntries: number } {
   const size = outputs.step.length;
   const computedByStep = expressions.needed(outputs.step);
   const neededByAction = expressions.needed(outputs.action);
@@ -23,7 +26,7 @@ export function flowBlocks({ expressions, outputs }: Simplified<Piece>): { block
       neededByAction[id] && expressions.list[id].kind === 'result' && computedByStep[expressions.list[id].operands[0]],
   );
   const derivatives = [...outputs.stepReverse, ...outputs.slope, ...outputs.stepTangent];
-  const saved = [...new Set([...chooseResiduals(expressions, derivatives, ['u', 't']), ...sharedResults])];
+  const saved = [...new Set([...chooseResiduals(expressions, derivatives, ['u', 't'], residence), ...sharedResults])];
   const known = new Map(saved.map((id, k) => [id, { array: 'z', index: size + k }]));
 
   const gradient = writeTo('out', outputs.gradient);

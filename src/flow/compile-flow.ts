@@ -14,6 +14,8 @@ import type { FlowName } from './settings';
 import { type Piece, traceStep } from './trace-step';
 
 const REAL_ARRAYS = new Set(['x', 'dx', 'epsilon', 'taming', 'slope', 'action']);
+/** From this many variables × lanes, the frames of a flow no longer fit in a second-level cache. */
+const CACHED_ENTRIES = 8192;
 
 /** Compiles a problem's force and measurement. Steps, τ, Λ and both matrices stay free, to be set at run time. */
 export async function compileFlow(problem: Problem, flow: FlowName, engine: Engine): Promise<CompiledFlow> {
@@ -33,7 +35,9 @@ async function buildFlow(
   const lanes = await lanesOf(engine);
   const { size, observables } = problem;
   const structure = structureOf(traced, problem);
-  const { blocks, frameEntries } = flowBlocks(traced);
+  // Two lanes never outrun memory, and the other flows read a saved gradient too often to compute it again.
+  const waitsForMemory = flow === 'plain' && lanes > 2 && lanes * size >= CACHED_ENTRIES;
+  const { blocks, frameEntries } = flowBlocks(traced, waitsForMemory ? 'memory' : 'cache');
 
   const memory = new MemoryPlan();
   memory.allocate(4 * CONTROL.length);

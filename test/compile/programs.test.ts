@@ -8,6 +8,7 @@ import { traceStep } from '../../src/flow/trace-step';
 import { simplify } from '../../src/graph/simplify';
 import { bindModel, type Problem } from '../../src/model/problem';
 import { expectTapeForces, problemOf } from '../flow/support';
+import { needNative } from '../support/tools';
 
 const waves = (length: number, frequency: number): number[] =>
   Array.from({ length }, (_, i) => Math.sin(frequency * (i + 1) ** 2));
@@ -26,7 +27,7 @@ function measure(problem: Problem): { lines: number; operations: number } {
   const { graph, pieces } = traceStep(problem, 'plain');
   const simplified = simplify(graph, pieces);
   const names = ['x', 'dx', 'epsilon', 'taming', 'slope', 'action', 'measured'];
-  const { procedures, costs } = compileBlocks(flowBlocks(simplified).blocks, {
+  const { procedures, costs } = compileBlocks(flowBlocks(simplified, 'cache').blocks, {
     expressions: simplified.expressions,
     lanes: 2,
     memory: new MemoryPlan(),
@@ -76,6 +77,11 @@ describe('compiled code meets the tape on', () => {
     const problem = problemOf(size, action);
     await expectTapeForces(problem, { flow: 'tamed' });
     expect(measure(problem).lines).toBeLessThan(40_000);
+  });
+
+  test('a chain so long that native code computes the gradient again, and does not save it', async (context) => {
+    await needNative(context);
+    await expectTapeForces(bindModel(await loadModel('quartic'), { n: 2048 }), { engine: 'native' });
   });
 
   test('a loop of 2,000 dependent steps', async () => {
