@@ -1,27 +1,30 @@
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import seedrandom from 'seedrandom';
 import { pathOf, table } from './support.mjs';
 
-const RUN = 'run quartic --seed 1 --chains 32 --trajectories 30000 --json'.split(' ');
+const RUN = 'run quartic --seed 1 --chains 32 --trajectories 30000 --json --out'.split(' ');
 
-/** Resolves with what the command printed, or with nothing if it was killed. */
-function thimble(words, killAfter) {
-  const child = spawn(process.execPath, [pathOf('../dist/cli/main.js'), ...words], {
+/**
+ * Runs the command on `dir`. Time counts from when that folder is there, since an earlier kill leaves nothing to test.
+ * `stdout` is absent if it was killed.
+ */
+async function thimble(words, dir, killAfter = Infinity) {
+  const child = spawn(process.execPath, [pathOf('../dist/cli/main.js'), ...words, dir], {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
-  const timer = killAfter === undefined ? undefined : setTimeout(() => child.kill('SIGKILL'), killAfter);
-  let stdout = '';
+  let [stdout, began] = ['', Infinity];
   child.stdout.setEncoding('utf8').on('data', (chunk) => (stdout += chunk));
-  return new Promise((resolve, reject) =>
-    child.on('error', reject).on('close', (_, signal) => {
-      clearTimeout(timer);
-      resolve(signal ? undefined : stdout);
-    }),
-  );
+  const watch = setInterval(() => {
+    if (began === Infinity && existsSync(dir)) began = performance.now();
+    if (performance.now() >= began + killAfter) child.kill('SIGKILL');
+  }, 2);
+  const [, signal] = await once(child, 'close').finally(() => clearInterval(watch));
+  return { stdout: signal ? undefined : stdout, duration: performance.now() - began };
 }
 
 function stageOf(dir) {
@@ -31,7 +34,7 @@ function stageOf(dir) {
     : 'in warm-up';
 }
 
-function outcomeOf(stdout, dir) {
+function outcomeOf({ stdout }, dir) {
   const samples = join(dir, 'samples.bin');
   return `${stdout}${existsSync(samples) && createHash('sha256').update(readFileSync(samples)).digest('hex')}`;
 }
@@ -45,18 +48,14 @@ export default async function kills(count = 50) {
     ['before the manifest', 'in warm-up', 'in sampling'].map((stage) => [stage, { kills: 0, identical: 0 }]),
   );
   try {
-    const began = performance.now();
-    const expected = outcomeOf(await thimble([...RUN, '--out', dir]), dir);
-    const duration = performance.now() - began;
+    const unbroken = await thimble(RUN, dir);
+    const expected = outcomeOf(unbroken, dir);
     for (let done = 0; done < count;) {
       rmSync(dir, { recursive: true, force: true });
-      // Squaring puts more of the moments in start-up and warm-up, which are the shorter part of the run.
-      if ((await thimble([...RUN, '--out', dir], duration * random() ** 2)) !== undefined) continue;
+      if ((await thimble(RUN, dir, unbroken.duration * random())).stdout !== undefined) continue;
       const stage = stageOf(dir);
-      const stdout = await thimble(
-        stage === 'before the manifest' ? [...RUN, '--out', dir] : ['resume', dir, '--json'],
-      );
-      const isIdentical = outcomeOf(stdout, dir) === expected;
+      const ending = await thimble(stage === 'before the manifest' ? RUN : ['resume', '--json'], dir);
+      const isIdentical = outcomeOf(ending, dir) === expected;
       stages[stage].kills++;
       stages[stage].identical += Number(isIdentical);
       console.error(`kill ${++done}, ${stage}: ${isIdentical ? 'identical' : 'DIFFERENT'}`);

@@ -6,7 +6,7 @@ import { checkOptions } from '../run/check-options';
 import type { RunOptions } from '../run/options';
 import type { Resumption } from '../run/recorder';
 import type { Result } from '../run/result';
-import { runProblem } from '../run/run';
+import { chooseEngine, runProblem } from '../run/run';
 import { attempt, FILES } from './files';
 import { withLock } from './lock';
 import { manifestOf } from './manifest';
@@ -18,6 +18,8 @@ export async function startRun(dir: string, problem: Problem, options: RunOption
   checkOptions(options, problem.size);
   const model = describeModel(problem);
   refuseIfOccupied(dir);
+  // The first look for a C compiler is slow. With it done, the manifest follows the folder at once.
+  await chooseEngine(problem, options);
   const isNew = makeFolder(dir);
   try {
     return await withLock(dir, options.signal, async (lock) => {
