@@ -17,6 +17,7 @@ const layers = {
   api: ['graph', 'linear', 'tensor', 'compile', 'model', 'flow', 'hmc', 'stats', 'run', 'store', 'report'],
   cli: ['graph', 'compile', 'model', 'flow', 'stats', 'run', 'store', 'report', 'api'],
 };
+const nodeGlobals = ['clearInterval', 'console', 'performance', 'process', 'setInterval', 'URL'];
 const mayUseTensorFlow = ['tensor', 'model', 'flow'];
 
 function importRule(folder, allowed) {
@@ -36,6 +37,12 @@ export default typescript.config(
   {
     files: ['src/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: ['validate/*.mjs'],
+    languageOptions: {
+      globals: Object.fromEntries(nodeGlobals.map((name) => [name, 'readonly'])),
+    },
   },
   Object.entries(layers).map(([folder, allowed]) => importRule(folder, allowed)),
   {

@@ -5,10 +5,11 @@ import { nativeProblem } from '../dist/compile/targets/engine';
 import { force } from './force';
 import { jacobian } from './jacobian';
 import { models } from './models';
+import { length, metropolis, threads } from './runs';
 import { scaling } from './scaling';
 import type { Section } from './section';
 
-const SECTIONS: Record<string, Section> = { force, scaling, jacobian, models };
+const SECTIONS: Record<string, Section> = { force, scaling, jacobian, models, threads, metropolis, length };
 
 /** `npm run bench -- [section …]` prints Markdown. */
 async function main(names: string[]): Promise<void> {

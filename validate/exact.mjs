@@ -18,5 +18,7 @@ const GOALS = {
 export const isLarge = ({ model, params }) => model === 'stephanov' && params.n > 4;
 
 export default function exact() {
-  return accuracyTable(EXACT_ROWS.filter((row) => !isLarge(row)).map((row) => ({ ...row, ...GOALS[row.model](row.params) })));
+  return accuracyTable(
+    EXACT_ROWS.filter((row) => !isLarge(row)).map((row) => ({ ...row, ...GOALS[row.model](row.params) })),
+  );
 }

@@ -10,7 +10,15 @@ export default async function lattice() {
   return {
     markdown: table(
       ['phiSquared', 'density', '⟨z·dS/dz⟩/N − 1', 'σ off', 'Seconds', 'Flow and τ', 'Verdict'],
-      [[...[phiSquared, density, result.identities[0]].map(format), off.toFixed(1), seconds.toFixed(0), describeFlow(result), describeVerdict(result)]],
+      [
+        [
+          ...[phiSquared, density, result.identities[0]].map(format),
+          off.toFixed(1),
+          seconds.toFixed(0),
+          describeFlow(result),
+          describeVerdict(result),
+        ],
+      ],
     ),
     passed: result.reliable && off < 4,
   };

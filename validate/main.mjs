@@ -1,5 +1,17 @@
 // Long statistical runs. `npm run validate -- coverage sweep` picks sections; the tables go to stdout, as Markdown.
-const SECTIONS = ['exact', 'one-variable', 'fixed-tau', 'paper', 'coverage', 'reweighting', 'lattice', 'sweep', 'kills', 'storage', 'large'];
+const SECTIONS = [
+  'exact',
+  'one-variable',
+  'fixed-tau',
+  'paper',
+  'coverage',
+  'reweighting',
+  'lattice',
+  'sweep',
+  'kills',
+  'storage',
+  'large',
+];
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : SECTIONS;
 const unknown = chosen.filter((name) => !SECTIONS.includes(name));

@@ -9,8 +9,17 @@ function moment(coefficients, [incoming, outgoing], power) {
     let sum = new Complex(0);
     for (let i = 0; i <= points; i++) {
       const z = direction.mul((length * i) / points);
-      const action = coefficients.reduceRight((value, coefficient) => value.mul(z).add(Complex.from(coefficient)), new Complex(0));
-      sum = sum.add(action.neg().exp().mul(z.pow(k)).mul(i % points === 0 ? 1 : 2 + 2 * (i % 2)));
+      const action = coefficients.reduceRight(
+        (value, coefficient) => value.mul(z).add(Complex.from(coefficient)),
+        new Complex(0),
+      );
+      sum = sum.add(
+        action
+          .neg()
+          .exp()
+          .mul(z.pow(k))
+          .mul(i % points === 0 ? 1 : 2 + 2 * (i % 2)),
+      );
     }
     return sum.mul(direction);
   };
@@ -34,9 +43,14 @@ const doubleWell = (re, im, field) => {
   return { label: 'double-well', params: { re, im, field }, values: { position: of(1), square: of(2) } };
 };
 
-export const ONE_VARIABLE = [airy(1), airy(-3), pearcey(-3, 1), pearcey(1, 2), doubleWell(-2, 2, 0.3), doubleWell(-4, 1, 0.5)].map(
-  (row) => ({ ...row, model: pathOf(`models/${row.label}.ts`) }),
-);
+export const ONE_VARIABLE = [
+  airy(1),
+  airy(-3),
+  pearcey(-3, 1),
+  pearcey(1, 2),
+  doubleWell(-2, 2, 0.3),
+  doubleWell(-4, 1, 0.5),
+].map((row) => ({ ...row, model: pathOf(`models/${row.label}.ts`) }));
 
 export default function oneVariable() {
   return accuracyTable(ONE_VARIABLE.map((row) => ({ ...row, target: 0.005, seconds: 15 })));

@@ -10,7 +10,9 @@ export const EXACT_ROWS = JSON.parse(readFileSync(pathOf('../test/reference/exac
 
 /** The row of the reference file with just these parameters among those that it lists. */
 export function exactRow(model, params) {
-  return EXACT_ROWS.find((row) => row.model === model && Object.entries(params).every(([name, value]) => row.params[name] === value));
+  return EXACT_ROWS.find(
+    (row) => row.model === model && Object.entries(params).every(([name, value]) => row.params[name] === value),
+  );
 }
 
 /** Runs the command as a user would, so that start-up and tuning count toward the seconds. */
@@ -24,7 +26,11 @@ export async function timedRun(model, params, flags) {
 
 /** The largest distance from the exact values, in errors. */
 export function sigmas({ observables }, values) {
-  return Math.max(...Object.entries(values).map(([name, exact]) => deviation(observables[name].value, observables[name].error, exact)));
+  return Math.max(
+    ...Object.entries(values).map(([name, exact]) =>
+      deviation(observables[name].value, observables[name].error, exact),
+    ),
+  );
 }
 
 export function largestError({ observables }) {
@@ -32,7 +38,9 @@ export function largestError({ observables }) {
 }
 
 export function describeParams(params) {
-  return Object.entries(params).map(([name, value]) => `${name}=${Number(value.toPrecision(4))}`).join(' ');
+  return Object.entries(params)
+    .map(([name, value]) => `${name}=${Number(value.toPrecision(4))}`)
+    .join(' ');
 }
 
 export function describeFlow({ settings: { flow, tau } }) {
@@ -58,7 +66,9 @@ export async function accuracyTable(cases) {
     const limits = hard ? ['--max-time', allowed] : ['--max-time', 2 * allowed];
     const { result, seconds } = await timedRun(model, params, ['--seed', 1, '--target-error', target, ...limits]);
     const off = sigmas(result, values);
-    const ok = hard ? !result.reliable || off < 4 : result.reliable && off < 4 && seconds < allowed && largestError(result) <= target;
+    const ok = hard
+      ? !result.reliable || off < 4
+      : result.reliable && off < 4 && seconds < allowed && largestError(result) <= target;
     passed &&= ok;
     const name = 'density' in values ? 'density' : Object.keys(values)[0];
     const { value, error } = result.observables[name];
@@ -73,5 +83,8 @@ export async function accuracyTable(cases) {
     ]);
     console.error(rows.at(-1).join('  '));
   }
-  return { markdown: table(['Case', 'Result', 'σ off', 'Seconds (allowed)', 'Flow and τ', 'Phase', 'Verdict'], rows), passed };
+  return {
+    markdown: table(['Case', 'Result', 'σ off', 'Seconds (allowed)', 'Flow and τ', 'Phase', 'Verdict'], rows),
+    passed,
+  };
 }

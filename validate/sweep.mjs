@@ -5,7 +5,7 @@ import { describeParams, describeVerdict, exactRow, sigmas, table } from './supp
 const SEEDS = [1, 2, 3];
 const FLOWS = ['plain', 'preconditioned', 'tamed'];
 /** The preconditioned flow has a unit of time of its own. */
-const TAUS = { plain: [0.001, 0.03, 0.1, 0.3, 1, 5], preconditioned: [0.01, 0.3, 1, 2, 4, 15], tamed: [0.001, 0.03, 0.1, 0.3, 1, 5] };
+const TAUS = { plain: [0.001, 0.1, 0.3, 3], preconditioned: [0.01, 1, 3, 12], tamed: [0.001, 0.1, 0.3, 3] };
 const CASES = [
   exactRow('quartic', { xf: 0 }),
   exactRow('quartic', { xf: 3 }),
@@ -45,7 +45,9 @@ export default async function sweep() {
     console.error(rows.at(-1).join('  '));
   };
   for (const row of CASES) {
-    const settings = FLOWS.flatMap((flow) => TAUS[flow].map((tau) => ({ flow, tau, flowSteps: 10, trajectories: 1500 })));
+    const settings = FLOWS.flatMap((flow) =>
+      TAUS[flow].map((tau) => ({ flow, tau, flowSteps: 10, trajectories: 1500 })),
+    );
     await tally(`${row.label ?? row.model} ${describeParams(row.params)}`, row, settings);
   }
   for (const [row, options] of TRAPS) {

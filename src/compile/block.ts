@@ -1,6 +1,7 @@
 import type { Complex } from '../graph/complex';
 import type { Expressions, Id } from '../graph/expressions';
-import { Builder, type Int, type Variable } from './builder';
+import { Builder, type Variable } from './builder';
+import type { Int } from './values';
 import type { Procedure } from './code';
 import { findLoops, type Loop } from './loops';
 import { lower } from './lower';

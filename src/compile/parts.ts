@@ -1,4 +1,5 @@
-import type { Builder, Real } from './builder';
+import type { Builder } from './builder';
+import type { Real } from './values';
 
 /**
  * Complex arithmetic on real and imaginary parts that are kept as scale × value, or as nothing when they vanish.

@@ -1,4 +1,5 @@
-import type { Builder, Int } from './builder';
+import type { Builder } from './builder';
+import type { Int } from './values';
 import type { MemoryPlan } from './memory';
 import type { Place } from './statements';
 import type { Instance } from './templates';

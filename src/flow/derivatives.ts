@@ -46,12 +46,18 @@ export class Derivatives {
     const [z, t, out, action] = [size, size, size, 1].map((count) => memory.allocate(16 * lanes * count));
     const addresses = { z, t, out, action };
     const blocks = [
-      { name: 'first', parameters: [], rows: [...writeTo('out', outputs.gradient), ...writeTo('action', outputs.action)] },
+      {
+        name: 'first',
+        parameters: [],
+        rows: [...writeTo('out', outputs.gradient), ...writeTo('action', outputs.action)],
+      },
       { name: 'second', parameters: [], rows: writeTo('out', outputs.hessianTimes) },
     ];
     const { procedures } = compileBlocks(blocks, { expressions, lanes, memory, addresses, realArrays: new Set() });
     const entries = blocks.map(({ name }) =>
-      Builder.procedure({ name: `${name}Derivative`, lanes, parameterCount: 0, exported: true }, (code) => code.call(name)),
+      Builder.procedure({ name: `${name}Derivative`, lanes, parameterCount: 0, exported: true }, (code) =>
+        code.call(name),
+      ),
     );
     const instance = instantiate(await build({ lanes, procedures: [...procedures, ...entries] }, 'wasm'), memory.size);
     memory.fill(instance.doubles);

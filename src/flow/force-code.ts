@@ -1,4 +1,5 @@
-import { Builder, type Int, type IntLike } from '../compile/builder';
+import { Builder } from '../compile/builder';
+import type { Int, IntLike } from '../compile/values';
 import type { Procedure } from '../compile/code';
 import { type Control, control, JacobianMethod, MEASURED } from './layout';
 

@@ -1,4 +1,5 @@
-import { Builder, type Int, type IntLike, type RealLike } from '../compile/builder';
+import { Builder } from '../compile/builder';
+import type { Int, IntLike, RealLike } from '../compile/values';
 import type { Procedure } from '../compile/code';
 import { type KernelShape, Places } from './force-code';
 import { control } from './layout';

@@ -1,4 +1,5 @@
-import type { Builder, Int } from '../compile/builder';
+import type { Builder } from '../compile/builder';
+import type { Int } from '../compile/values';
 import type { Binary } from '../compile/targets/binary';
 import type { ObservableShape } from '../stats/samples';
 import type { FlowName } from './settings';

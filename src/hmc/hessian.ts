@@ -15,7 +15,10 @@ export function meanHessian(potential: Potential, weights: number[], groupSize: 
   const means = Array.from({ length: Math.ceil(weights.length / groupSize) }, () => new Float64Array(dimension ** 2));
   for (let j = 0; j < dimension; j++) {
     const original = position.slice(j * chains, (j + 1) * chains);
-    position.set(original.map((coordinate) => coordinate + DISPLACEMENT), j * chains);
+    position.set(
+      original.map((coordinate) => coordinate + DISPLACEMENT),
+      j * chains,
+    );
     potential.evaluate(false);
     position.set(original, j * chains);
     for (let k = 0; k < gradient.length; k++) gradient[k] = (gradient[k] - base[k]) / DISPLACEMENT;
@@ -27,7 +30,9 @@ export function meanHessian(potential: Potential, weights: number[], groupSize: 
         for (let i = chain; i < gradient.length; i += chains) squares += gradient[i] ** 2;
         return { chain, weight, norm: weight * Math.sqrt(squares) };
       });
-      const usable = members.filter(({ weight, norm }) => weight > 0 && Number.isFinite(norm)).sort((a, b) => a.norm - b.norm);
+      const usable = members
+        .filter(({ weight, norm }) => weight > 0 && Number.isFinite(norm))
+        .sort((a, b) => a.norm - b.norm);
       if (usable.length === 0) mean[j * dimension + j] = 1;
       for (const { chain, weight, norm } of usable) {
         const share = (weight / usable.length) * Math.min(1, (OUTLIER * usable[usable.length >> 1].norm) / norm || 0);

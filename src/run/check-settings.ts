@@ -88,6 +88,7 @@ export function checkSettings(value: unknown, size: number): asserts value is St
     starts: listOf(withFields({ position: point, tau: finite }), 1, LIMITS.chains),
     burnIn: whole(0, LIMITS.idleTrajectories),
     basinsMix: boolean,
+    mixingTime: optional(finite),
     // A slope that could not be fitted is NaN, which JSON holds as null. It steers nothing.
     massSlope: (slope, name) => optional(finite)(slope ?? undefined, name),
   } satisfies Record<keyof Settings, Check>)(value, 'settings');

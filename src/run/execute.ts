@@ -42,7 +42,13 @@ export function execute(job: Job, kernel: FlowKernel, sampler: Sampler, chains: 
   return result;
 }
 
-function advance(job: Advance, batch: Batch, kernel: FlowKernel, sampler: Sampler, chains: Chain[]): Partial<JobResult> {
+function advance(
+  job: Advance,
+  batch: Batch,
+  kernel: FlowKernel,
+  sampler: Sampler,
+  chains: Chain[],
+): Partial<JobResult> {
   const { measureEvery, tau: range } = sampler;
   const transition = (sampler.algorithm === 'hmc' ? hybridMonteCarlo : metropolis)(batch, sampler);
   const first = chains[0].counts.trajectories;
@@ -64,7 +70,8 @@ function advance(job: Advance, batch: Batch, kernel: FlowKernel, sampler: Sample
       if (side !== chain.side && chain.side !== 0) chain.counts.crossings++;
       chain.side = side;
     }
-    if (job.trace) traces.forEach((trace, chain) => writeTrace(kernel, chain, trace, (trajectory - first) * traceWidth));
+    if (job.trace)
+      traces.forEach((trace, chain) => writeTrace(kernel, chain, trace, (trajectory - first) * traceWidth));
     if (job.measure && trajectory % measureEvery === 0) samples.take();
   }
   batch.save().forEach((state, index) => {
@@ -77,7 +84,8 @@ function writeTrace(kernel: FlowKernel, chain: number, trace: Float64Array, at: 
   trace[at + TRACE.tau] = kernel.tau[chain];
   trace[at + TRACE.value] = kernel.value[chain];
   trace[at + TRACE.tauGradient] = kernel.tauGradient[chain];
-  for (let i = 0; i < kernel.dimension; i++) trace[at + TRACE.position + i] = kernel.position[i * kernel.chains + chain];
+  for (let i = 0; i < kernel.dimension; i++)
+    trace[at + TRACE.position + i] = kernel.position[i * kernel.chains + chain];
 }
 
 /** Measures a kernel's chains, and lays the results out as each chain's rows. */

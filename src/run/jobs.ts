@@ -1,6 +1,5 @@
 import type { ChainState } from '../hmc/batch';
 import type { ChainCounts } from '../stats/samples';
-import type { Sampler } from './settings';
 
 /** A chain, with what has happened to it so far. */
 export interface Chain extends ChainState {

@@ -13,7 +13,11 @@ function keyOf(inputs: unknown): string {
 }
 
 /** An executor for warm-up: it can be interrupted between jobs, and it does no job that the recorder remembers. */
-export function journalled(executor: Executor, recorder: Recorder | undefined, signal: AbortSignal | undefined): Executor {
+export function journalled(
+  executor: Executor,
+  recorder: Recorder | undefined,
+  signal: AbortSignal | undefined,
+): Executor {
   return {
     async run(compiled, sampler, job, chains) {
       signal?.throwIfAborted();

@@ -58,7 +58,12 @@ export class Pool implements Executor {
     this.threads = Array.from({ length: Math.min(size, 4) }, () => new Thread());
   }
 
-  async run(compiled: CompiledFlow, { mass, preconditioner, ...sampler }: Sampler, job: Job, chains: Chain[]): Promise<JobResult> {
+  async run(
+    compiled: CompiledFlow,
+    { mass, preconditioner, ...sampler }: Sampler,
+    job: Job,
+    chains: Chain[],
+  ): Promise<JobResult> {
     const unit = job.kind === 'hessian' ? HESSIAN_GROUP : compiled.binary.lanes;
     const share = unit * Math.ceil(chains.length / unit / this.size);
     const parts = await Promise.all(
@@ -70,7 +75,9 @@ export class Pool implements Executor {
       ),
     );
     const names = Object.keys(parts[0]) as (keyof JobResult)[];
-    return Object.fromEntries(names.map((name) => [name, parts.flatMap((part): unknown[] => part[name])])) as unknown as JobResult;
+    return Object.fromEntries(
+      names.map((name) => [name, parts.flatMap((part): unknown[] => part[name])]),
+    ) as unknown as JobResult;
   }
 
   async close(): Promise<void> {

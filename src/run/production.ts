@@ -32,8 +32,13 @@ export interface Ending {
 }
 
 export function paceOf(compiled: CompiledFlow, settings: Settings, chains: number, weighted: boolean): Pace {
-  const { measureEvery, basinsMix } = settings;
-  return { measureEvery, basinsMix, workPerSweep: chains * workPerTrajectory(compiled, settings, weighted) };
+  const { measureEvery, basinsMix, mixingTime } = settings;
+  return {
+    measureEvery,
+    basinsMix,
+    mixingTime,
+    workPerSweep: chains * workPerTrajectory(compiled, settings, weighted),
+  };
 }
 
 /** Samples from a checkpoint on, until a limit is met. */
@@ -85,7 +90,13 @@ export async function produce(production: Production, from: Checkpoint): Promise
     read();
     const fraction = Math.max(done / Math.min(total, forecast.expectedEnd), (now - began) / (deadline - began));
     const { estimates } = forecast;
-    onProgress?.({ stage: 'sampling', detail: `${accumulator.samples} samples`, fraction: Math.min(fraction, 1), trajectories: done, estimates });
+    onProgress?.({
+      stage: 'sampling',
+      detail: `${accumulator.samples} samples`,
+      fraction: Math.min(fraction, 1),
+      trajectories: done,
+      estimates,
+    });
 
     const result = await running;
     unread = result;

@@ -36,7 +36,12 @@ export async function withMeasure<Value>(
     return await use(async (points) => {
       if (points.length === 0) return { rows: [], flowed: [] };
       // A copy, since a view would take its whole buffer along to the worker.
-      return pool.run(compiled, sampler, job, points.map(({ x, tau }) => freshChain({ position: x.slice(), tau, random })));
+      return pool.run(
+        compiled,
+        sampler,
+        job,
+        points.map(({ x, tau }) => freshChain({ position: x.slice(), tau, random })),
+      );
     });
   } finally {
     await pool.close();

@@ -63,7 +63,9 @@ const UNWEIGHTED: Warning = {
 
 /** Without det J the ratio is simply wrong, so it is not shown at all. */
 function withheld(estimate: Estimate): Estimate {
-  return JSON.parse(JSON.stringify(estimate), (_, value: unknown) => (typeof value === 'number' || value === null ? NaN : value));
+  return JSON.parse(JSON.stringify(estimate), (_, value: unknown) =>
+    typeof value === 'number' || value === null ? NaN : value,
+  );
 }
 
 export function resultOf({ settings, ...provenance }: Provenance, findings: Findings): Result {
@@ -71,8 +73,11 @@ export function resultOf({ settings, ...provenance }: Provenance, findings: Find
   const total = (of: (chain: ChainCounts) => number): number => counts.reduce((sum, chain) => sum + of(chain), 0);
   const rejections = REJECTION_CAUSES.map((cause) => [cause, total((chain) => chain.rejections[cause])] as const);
   const rejected = rejections.reduce((sum, [, count]) => sum + count, 0);
-  const objections = [...(weighted ? judge(summary, { counts, basinsMix: settings.basinsMix }).warnings : [UNWEIGHTED]), ...doubts];
-  const observables = Object.entries(summary.observables).map(([name, estimate]) => [name, weighted ? estimate : withheld(estimate)]);
+  const objections = [...(weighted ? judge(summary, { ...settings, counts }).warnings : [UNWEIGHTED]), ...doubts];
+  const observables = Object.entries(summary.observables).map(([name, estimate]) => [
+    name,
+    weighted ? estimate : withheld(estimate),
+  ]);
   return {
     ...provenance,
     chains: counts.length,

@@ -28,7 +28,12 @@ const TUNING_SHARE = 0.4;
 const BRIEF_RUN = 1e7;
 
 /** Tunes, samples and reweights. With a `resumption`, the options must hold that run's identity and settings. */
-export async function runProblem(problem: Problem, options: RunOptions, recorder?: Recorder, resumption?: Resumption): Promise<Result> {
+export async function runProblem(
+  problem: Problem,
+  options: RunOptions,
+  recorder?: Recorder,
+  resumption?: Resumption,
+): Promise<Result> {
   return withSession(problem, options, recorder, async (session) => {
     const { identity, pool, deadline } = session;
     // First, so that a fault in it does not throw a finished run away.
@@ -41,7 +46,11 @@ export async function runProblem(problem: Problem, options: RunOptions, recorder
     let checkpoint = resumption?.checkpoint;
     if (!checkpoint) {
       const chains = await startChains(session.executor, compiled, settings, identity);
-      checkpoint = { chains, nextLook: firstLook(paceOf(compiled, settings, chains.length, weighted)), preciseSince: 0 };
+      checkpoint = {
+        chains,
+        nextLook: firstLook(paceOf(compiled, settings, chains.length, weighted)),
+        preciseSince: 0,
+      };
       recorder?.begin(stored, checkpoint);
     }
     const shape = { observables: problem.observables, chains: identity.chains, tau: settings.tau };
@@ -95,7 +104,8 @@ async function withSession<Value>(
   const began = performance.now();
   const pool = new Pool(options.threads);
   try {
-    const identity = await identify(problem, options);
+    // A stored run may be resumed to any length, so its length must not choose its engine.
+    const identity = await identify(problem, recorder ? { ...options, trajectories: undefined } : options);
     recorder?.identify(identity);
     const executor = journalled(pool, recorder, signal);
     const kernels = new Map<FlowName, Promise<CompiledFlow>>();
@@ -115,7 +125,8 @@ async function withSession<Value>(
       isHurried: () => performance.now() > began + 1000 * TUNING_SHARE * maxTime,
       report: (detail: string) => onProgress?.({ stage: 'tuning', detail, trajectories: 0 }),
     };
-    const settings = async (): Promise<StoredSettings> => options.settings ?? storeSettings(await tune({ ...tuning, derivatives: await Derivatives.compile(problem) }));
+    const settings = async (): Promise<StoredSettings> =>
+      options.settings ?? storeSettings(await tune({ ...tuning, derivatives: await Derivatives.compile(problem) }));
     return await use({ identity, deadline: began + 1000 * maxTime, pool, executor, compile, settings });
   } finally {
     await pool.close();
@@ -124,7 +135,11 @@ async function withSession<Value>(
 
 async function identify(problem: Problem, options: RunOptions): Promise<Identity> {
   // Enough chains to fill every core's vectors. `threads` must not enter, since it may not change a result.
-  const { seed = randomInt(2 ** 31), shard = 0, chains = Math.max(32, Math.min(512, 8 * availableParallelism())) } = options;
+  const {
+    seed = randomInt(2 ** 31),
+    shard = 0,
+    chains = Math.max(32, Math.min(512, 8 * availableParallelism())),
+  } = options;
   return { seed, shard, chains, engine: await chooseEngine(problem, { ...options, chains }) };
 }
 
@@ -138,7 +153,12 @@ export async function chooseEngine({ size }: Problem, options: RunOptions): Prom
 }
 
 /** Chains may share a start, with each other and with other shards; the burn-in parts them. */
-async function startChains(executor: Executor, compiled: CompiledFlow, settings: Settings, identity: Identity): Promise<Chain[]> {
+async function startChains(
+  executor: Executor,
+  compiled: CompiledFlow,
+  settings: Settings,
+  identity: Identity,
+): Promise<Chain[]> {
   const chains = Array.from({ length: identity.chains }, (_, chain) => {
     const { position, tau } = settings.starts[chain % settings.starts.length];
     const random = Random.fromLabels('chain', identity.seed, identity.shard, chain).state();

@@ -26,8 +26,10 @@ export interface Settings extends Sampler {
   starts: Start[];
   /** Trajectories that a chain takes from its start before it counts. */
   burnIn: number;
-  /** Whether warm-up saw its walkers pass between basins at the lowest τ. */
+  /** False if warm-up saw walkers that never leave their basins. */
   basinsMix: boolean;
+  /** Where they leave them only slowly: the trajectories after which they had. */
+  mixingTime?: number;
   /** c of a fit of (2/N) log|det J| to cτ over the range. */
   massSlope?: number;
 }
@@ -51,11 +53,19 @@ function storeFactor({ order, rowStart, columns, values, diagonal }: SparseFacto
     Array.from(order, (_, i) => Array.from(entries.subarray(rowStart[i], rowStart[i + 1])));
   const pattern = byRow(columns);
   const isContiguous = pattern.every((row, i) => row.length === 0 || row[0] === i - row.length);
-  return { order: [...order], diagonal: [...diagonal], rows: byRow(values), ...(isContiguous ? {} : { columns: pattern }) };
+  return {
+    order: [...order],
+    diagonal: [...diagonal],
+    rows: byRow(values),
+    ...(isContiguous ? {} : { columns: pattern }),
+  };
 }
 
 function restoreFactor({ order, diagonal, rows, columns }: StoredFactor): SparseFactor {
-  const full = rows.map((values, i) => ({ values, columns: columns?.[i] ?? values.map((_, k) => i - values.length + k) }));
+  const full = rows.map((values, i) => ({
+    values,
+    columns: columns?.[i] ?? values.map((_, k) => i - values.length + k),
+  }));
   return factorFromRows(order, full, diagonal);
 }
 

@@ -14,6 +14,8 @@ const GRACE = 16;
 /** Nominal seconds of work after which a run with no limit on its length ends anyway. */
 const PATIENCE = {
   byDefault: 90,
+  /** Once warm-up has shown that no length can make the run reliable. */
+  condemned: 10,
   /** While the average phase is still lost in noise, or the verdict is one that length does not cure. */
   hopeless: 120,
   /** What a target error may be foreseen to need. */
@@ -35,6 +37,7 @@ export interface Pace {
   /** Nominal seconds for one trajectory of all chains. */
   workPerSweep: number;
   basinsMix: boolean;
+  mixingTime?: number;
 }
 
 export function firstLook({ measureEvery }: Pace): number {
@@ -63,7 +66,7 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
     targetError === undefined
       ? DEFAULT_EFFECTIVE_SAMPLES / effectiveSamples
       : Math.max((largestError / targetError) ** 2, LEAST_EFFECTIVE_SAMPLES / effectiveSamples);
-  const codes = (): string[] => judge(summarize(accumulator), { counts, basinsMix: pace.basinsMix }).warnings.map(({ code }) => code);
+  const codes = (): string[] => judge(summarize(accumulator), { ...pace, counts }).warnings.map(({ code }) => code);
 
   if (shortfall <= 1) {
     const preciseSince = checkpoint.preciseSince || done;
@@ -71,24 +74,45 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
     const isTooShort = objections.length > 0 && objections.every(isCuredByLength);
     const mayGrow = done < GRACE * preciseSince || work < 2;
     const next = onward(1.6, 1.6 * done, preciseSince);
-    return isTooShort && mayGrow ? next : { ...next, stop: targetError === undefined ? 'default-precision' : 'target-error' };
+    return isTooShort && mayGrow
+      ? next
+      : { ...next, stop: targetError === undefined ? 'default-precision' : 'target-error' };
   }
 
   const isResolved = averagePhase > THRESHOLDS.phaseSigmas * averagePhaseError && Number.isFinite(shortfall);
   // Aiming a little past the forecast keeps the number of looks small, and with it the pull of stopping on a low error.
-  const next = onward(isResolved ? Math.min(4, Math.max(1.1, 1.04 * shortfall)) : 2, isResolved ? done * shortfall : Infinity);
+  const next = onward(
+    isResolved ? Math.min(4, Math.max(1.1, 1.04 * shortfall)) : 2,
+    isResolved ? done * shortfall : Infinity,
+  );
   if (isBounded) return next;
-  const giveUp = (message: string): Look => ({ ...next, stop: 'gave-up', remark: { code: 'precision-not-reached', message } });
+  const giveUp = (message: string): Look => ({
+    ...next,
+    stop: 'gave-up',
+    remark: { code: 'precision-not-reached', message },
+  });
   const advice = 'Give --max-time or --trajectories to run longer.';
-  if (counts.every(({ trajectories, rejections }) => Object.values(rejections).reduce((sum, count) => sum + count) === trajectories)) {
+  if (
+    counts.every(
+      ({ trajectories, rejections }) => Object.values(rejections).reduce((sum, count) => sum + count) === trajectories,
+    )
+  ) {
     return giveUp('The run ended early, since no chain moves.');
   }
+  if (!pace.basinsMix && work > PATIENCE.condemned)
+    return giveUp(`The run ended early, since its chains do not mix. ${advice}`);
   const patience = targetError === undefined ? PATIENCE.byDefault : PATIENCE.hopeless;
-  if (work < patience) return { ...next, nextLook: Math.min(next.nextLook, Math.ceil(patience / pace.workPerSweep) + 1) };
-  if (targetError === undefined) return giveUp(`The run ended at its default length, short of its default precision. ${advice}`);
+  if (work < patience)
+    return { ...next, nextLook: Math.min(next.nextLook, Math.ceil(patience / pace.workPerSweep) + 1) };
+  if (targetError === undefined)
+    return giveUp(`The run ended at its default length, short of its default precision. ${advice}`);
   if (!isResolved || !codes().every(isCuredByLength)) {
-    return giveUp(`The run ended short of its target error, since more samples show no sign of making it reliable. ${advice}`);
+    return giveUp(
+      `The run ended short of its target error, since more samples show no sign of making it reliable. ${advice}`,
+    );
   }
   if (work * shortfall < PATIENCE.target) return next;
-  return giveUp(`The target error would take about ${Math.round((work * shortfall) / 3600)} core-hours, so the run ended. ${advice}`);
+  return giveUp(
+    `The target error would take about ${Math.round((work * shortfall) / 3600)} core-hours, so the run ended. ${advice}`,
+  );
 }

@@ -9,7 +9,7 @@ import type { Sampler } from './settings';
  */
 const VECTOR_OPERATION = 0.07e-9;
 const DRIVER = { step: 25e-9, stepPerVariable: 1.5e-9, trajectory: 80e-9, trajectoryPerVariable: 10e-9 };
-const SAMPLE = { row: 120e-9, column: 6e-9 };
+const SAMPLE = { row: 300e-9, column: 10e-9 };
 
 /** Of one chain. */
 export interface Work {
@@ -20,13 +20,21 @@ export interface Work {
 export function workOf(compiled: CompiledFlow, sampler: Sampler, withJacobian = true): Work {
   const { size, binary, observables } = compiled;
   const operation = VECTOR_OPERATION / binary.lanes;
-  const force = operation * forceCost(compiled, sampler, sampler.mass.matrix) + DRIVER.step + DRIVER.stepPerVariable * size;
-  const forces = sampler.algorithm === 'metropolis' ? 0.5 : sampler.leapfrogSteps * (sampler.integrator === 'paper' ? 2 : 1);
+  const force =
+    operation * forceCost(compiled, sampler, sampler.mass.matrix) + DRIVER.step + DRIVER.stepPerVariable * size;
+  const forces =
+    sampler.algorithm === 'metropolis' ? 0.5 : sampler.leapfrogSteps * (sampler.integrator === 'paper' ? 2 : 1);
   const jacobian = withJacobian ? planJacobian(compiled, sampler).cost : 0;
   return {
-    trajectory: forces * force + operation * valueCost(compiled, sampler) + DRIVER.trajectory + DRIVER.trajectoryPerVariable * size,
+    trajectory:
+      forces * force +
+      operation * valueCost(compiled, sampler) +
+      DRIVER.trajectory +
+      DRIVER.trajectoryPerVariable * size,
     measurement:
-      operation * (observeCost(compiled, sampler, sampler.mass.matrix) + jacobian) + SAMPLE.row + SAMPLE.column * rowWidth(observables),
+      operation * (observeCost(compiled, sampler, sampler.mass.matrix) + jacobian) +
+      SAMPLE.row +
+      SAMPLE.column * rowWidth(observables),
   };
 }
 

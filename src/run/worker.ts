@@ -41,7 +41,9 @@ function serve({ changes, sampler: light, job, chains }: Request): JobResult {
 parentPort?.on('message', (request: Request) => {
   try {
     const result = serve(request);
-    const buffers = [...result.rows, ...result.configurations, ...result.traces, ...result.hessians].map(({ buffer }) => buffer);
+    const buffers = [...result.rows, ...result.configurations, ...result.traces, ...result.hessians].map(
+      ({ buffer }) => buffer,
+    );
     parentPort?.postMessage({ result } satisfies Reply, buffers as ArrayBuffer[]);
   } catch (error) {
     const { name, message } = error as Error;

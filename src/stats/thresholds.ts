@@ -31,6 +31,9 @@ export const THRESHOLDS = {
   /** Chains longer than this many of their own autocorrelation times have settled, so length is no cure. */
   settling: 50,
 
+  /** The least length of all chains together, in the mixing times that warm-up found. */
+  mixingTimes: 500,
+
   /** The fewest trajectories from which a chain can be called stuck. */
   stuckTrajectories: 10,
   /** A chain hardly moves if it does so at less than this rate, or than `relativeMoveRate` of the median chain's. */

@@ -10,8 +10,10 @@ export { isCuredByLength } from './warnings';
 /** What the sampler knows, and the samples do not show. */
 export interface Evidence {
   counts?: readonly ChainCounts[];
-  /** False if warm-up saw walkers that do not mix at the lowest τ. */
+  /** False if warm-up saw walkers that never leave their basins. */
   basinsMix?: boolean;
+  /** The trajectories that they took to leave them, where that was slow. */
+  mixingTime?: number;
 }
 
 export interface Verdict {
@@ -23,12 +25,13 @@ const RUN_LONGER = 'Raise --trajectories or --max-time';
 const REACH_LOWER = 'Give --tau LO:HI a lower end near 0, where the basins join.';
 
 /** Whether the estimates can be trusted to their errors. Any warning makes them unreliable. */
-export function judge(summary: Summary, { counts = [], basinsMix }: Evidence = {}): Verdict {
+export function judge(summary: Summary, { counts = [], basinsMix, mixingTime = 0 }: Evidence = {}): Verdict {
   const warnings = [
     ...stuckChains(summary, counts),
     ...weights(summary),
     ...consistency(summary),
     ...basins(summary, basinsMix),
+    ...passages(counts, mixingTime),
     ...agreement(summary),
     ...roundTrips(summary, counts),
     ...rejections(summary, counts),
@@ -113,6 +116,18 @@ function basins({ tau }: Summary, basinsMix: boolean | undefined): Warning[] {
     'basins-do-not-mix',
     `In warm-up, walkers did not mix between basins even at the lowest τ, ${figure(tau[0])}, so the basins' weights ` +
       `are set by the start. ${tau[0] > 0 ? REACH_LOWER : 'Change variables, or sample each basin apart.'}`,
+  );
+}
+
+/** Until a rare basin has been visited many times, the samples understate both its weight and the error. */
+function passages(counts: readonly ChainCounts[], mixingTime: number): Warning[] {
+  const trajectories = counts.reduce((sum, chain) => sum + chain.trajectories, 0);
+  const needed = THRESHOLDS.mixingTimes * mixingTime;
+  return warnIf(
+    trajectories < needed,
+    'few-basin-passages',
+    `In warm-up, walkers took ${figure(mixingTime)} trajectories to pass between basins, so the chains need ` +
+      `${figure(needed)} in all, and have made ${trajectories}. ${RUN_LONGER}, or lower --tau.`,
   );
 }
 

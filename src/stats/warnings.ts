@@ -12,6 +12,7 @@ const CURED_BY_LENGTH = {
   'chains-disagree': false,
   'stuck-in-basin': false,
   'basins-do-not-mix': false,
+  'few-basin-passages': true,
   'stuck-chain': false,
   'few-round-trips': true,
   'trapped-in-tau': false,

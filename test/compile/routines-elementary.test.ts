@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { Builder, type Real } from '../../src/compile/builder';
+import { Builder } from '../../src/compile/builder';
+import type { Real } from '../../src/compile/values';
 import type { Procedure } from '../../src/compile/code';
 import * as complex from '../../src/compile/routines/complex';
 import { COMPILED_ELEMENTARY } from '../../src/compile/routines/elementary';

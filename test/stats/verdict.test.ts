@@ -47,6 +47,7 @@ const provocations: Record<Exclude<WarningCode, 'runs-disagree'>, Case[]> = {
     ['one chain', { tau: [0.3, 0.3], edit: (row, chain) => chain === 0 && (row[COLUMN.monitors + 1] += 2) }],
   ],
   'basins-do-not-mix': [['in warm-up', range, { basinsMix: false }]],
+  'few-basin-passages': [['after slow mixing in warm-up', range, { counts: chainCounts(), mixingTime: 1e5 }]],
   'stuck-chain': [
     ['one of four', { chains: 4, edit: (row, chain) => chain === 2 && row.fill(0.5) }],
     ['all', { edit: (row) => row.fill(1) }],

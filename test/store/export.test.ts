@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { beforeAll, expect, test, type TestContext } from 'vitest';
@@ -63,12 +63,8 @@ test('CSV gives the estimate by its weights, and by the plain mean of a reweight
   expect(Object.keys(columns).slice(-2)).toEqual(['x[0]', 'x[1]']);
 });
 
-test("NumPy reads the .npz, and the manual's Python reproduces the estimate", async (context) => {
-  const pages = ['README.md', 'docs/stored-runs.md']
-    .map((page) => resolve(__dirname, '../..', page))
-    .filter(existsSync);
-  const blocks = pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/```python\n(.*?)```/gs)]);
-  const script = blocks.map(([, code]) => code).find((code) => code.includes('np.load')) as string;
+test("NumPy reads the .npz, and the README's Python reproduces the estimate", async (context) => {
+  const [, script] = /```python\n(.*?)```/s.exec(readFileSync(resolve(__dirname, '../../README.md'), 'utf8'))!;
   const out = fresh();
   const quartic = await sample(await loadModel('quartic'), { ...QUICK, params: { n: 2 }, trajectories: 200, out });
   await exportRun(out, { format: 'npz', out: join(folder, 'samples.npz') });

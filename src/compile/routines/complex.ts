@@ -1,4 +1,5 @@
-import type { Builder, IntLike, Mask, Real, RealLike } from '../builder';
+import type { Builder } from '../builder';
+import type { IntLike, Mask, Real, RealLike } from '../values';
 
 /** A vector of complex numbers in generated code. In memory, the real parts come first, then the imaginary parts. */
 export interface ComplexValue {

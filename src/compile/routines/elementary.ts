@@ -1,5 +1,5 @@
 import type { Elementary } from '../../graph/elementary';
-import type { Real } from '../builder';
+import type { Real } from '../values';
 import { type ComplexValue, magnitude, normalizer, scale, squaredModulus } from './complex';
 import * as real from './real-functions';
 

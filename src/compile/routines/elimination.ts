@@ -1,5 +1,6 @@
 /** The steps that inversion and the determinant share. Every lane has a matrix of its own, and so its own pivots. */
-import type { Builder, Int, IntLike, Mask, Real } from '../builder';
+import type { Builder } from '../builder';
+import type { Int, IntLike, Mask, Real } from '../values';
 import * as complex from './complex';
 import type { ComplexValue } from './complex';
 import { atan2, exponentOf, scaledLog } from './real-functions';

@@ -1,5 +1,6 @@
 /** Triangular solves with a factor that all lanes share. `factor-layout.ts` describes the block that they read. */
-import { Builder, type Int, type IntLike, type Real } from '../builder';
+import { Builder } from '../builder';
+import type { Int, IntLike, Real } from '../values';
 import type { Procedure } from '../code';
 import { times } from './elimination';
 import { Form, GROUP_ROWS, groupHeaderWords, RECORD_WORDS, type Use, WORD } from './factor-layout';

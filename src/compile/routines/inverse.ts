@@ -1,4 +1,5 @@
-import { Builder, type Int } from '../builder';
+import { Builder } from '../builder';
+import type { Int } from '../values';
 import type { Procedure } from '../code';
 import * as complex from './complex';
 import type { ComplexValue } from './complex';

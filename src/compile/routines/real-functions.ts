@@ -2,7 +2,7 @@
  * Real functions in generated code, good to a few units in the last place. None branches, so that every lane takes
  * the same steps whatever the others hold. Each reduces its argument to a short range, and sums a Taylor series there.
  */
-import type { Real, RealLike } from '../builder';
+import type { Real, RealLike } from '../values';
 import { normalizer } from './complex';
 
 /** Past this, an angle cannot be reduced exactly, and its sine and cosine are NaN. */

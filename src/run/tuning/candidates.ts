@@ -1,25 +1,28 @@
 import { Curve, type Range } from '../../hmc/curve';
 import { COLUMN, rowWidth } from '../../stats/samples';
 import { workOf } from '../work';
+import { cutsContour, moveTo } from './ascent';
 import type { Tuning } from './context';
 import { bestReweighting } from './curves';
-import { cutsContour, moveTo } from './ladder';
-import { basinsMix } from './mixing';
+import { type Mixing, testMixing } from './mixing';
 import { clamp } from './numbers';
-import { judgePilot, type Pilot, passageOf, runPilot } from './pilot';
+import { judgePilot, type Pilot, runPilot } from './pilot';
 import { freeTau } from './tau-range';
 import { tuneTrajectory } from './trajectory';
 import type { Walkers } from './walkers';
 
+const PILOT_WALKERS = 128;
+
 /** A sampler that is ready to run, with its walkers and a pilot of its own. */
-export interface Candidate {
+export interface Candidate extends Mixing {
   walkers: Walkers;
   pilot: Pilot;
   massSlope?: number;
-  basinsMix: boolean;
 }
 
 async function finalPilot(tuning: Tuning, walkers: Walkers, budget: number): Promise<Pilot> {
+  // A larger population is of use only in the search for rare basins.
+  walkers.chains = walkers.chains.slice(0, PILOT_WALKERS);
   await tuneTrajectory(tuning, walkers);
   const { trajectory, measurement } = workOf(walkers.compiled, walkers.sampler);
   // A given thinning may be of any size, and says nothing of which sampler is best.
@@ -32,22 +35,28 @@ async function finalPilot(tuning: Tuning, walkers: Walkers, budget: number): Pro
 }
 
 /** A pilot sees rarer overshoots than a rung does. Where it finds some, the candidate is made again with more steps. */
-async function withEnoughSteps(tuning: Tuning, flowSteps: number, make: (flowSteps: number) => Promise<Omit<Candidate, 'basinsMix'>>): Promise<Candidate> {
+async function withEnoughSteps(
+  tuning: Tuning,
+  flowSteps: number,
+  make: (flowSteps: number) => Promise<Candidate>,
+): Promise<Candidate> {
   let candidate = await make(flowSteps);
   for (let attempt = 0; attempt < 3 && tuning.choices.flowSteps === undefined && !tuning.isHurried(); attempt++) {
     if (!cutsContour(candidate.pilot.stretch)) break;
     candidate = await make(Math.ceil(1.5 * candidate.walkers.sampler.flowSteps));
   }
-  return { ...candidate, basinsMix: await basinsMix(tuning, candidate.walkers, passageOf(candidate.pilot)) };
+  return candidate;
 }
 
 export function fixedCandidate(tuning: Tuning, source: Walkers, budget: number): Promise<Candidate> {
   const { tau, flowSteps } = source.sampler;
   return withEnoughSteps(tuning, flowSteps, async (steps) => {
     const walkers = ((steps > flowSteps && (await moveTo(tuning, source, tau[0], 0, steps))) || source).fork();
+    const mixing = await testMixing(tuning, walkers);
     const { massSlope } = tuning.choices;
-    if (typeof massSlope === 'number' && tuning.choices.mass !== undefined) walkers.set({ logMass: [massSlope * tau[0]] });
-    return { walkers, pilot: await finalPilot(tuning, walkers, budget) };
+    if (typeof massSlope === 'number' && tuning.choices.mass !== undefined)
+      walkers.set({ logMass: [massSlope * tau[0]] });
+    return { walkers, ...mixing, pilot: await finalPilot(tuning, walkers, budget) };
   });
 }
 
@@ -56,6 +65,7 @@ export function rangeCandidate(tuning: Tuning, range: Range, sources: Walkers[],
   const { choices, problem } = tuning;
   return withEnoughSteps(tuning, sources[sources.length - 1].sampler.flowSteps, async (steps) => {
     const { walkers, massSlope } = await freeTau(tuning, range, sources, steps);
+    const mixing = await testMixing(tuning, walkers);
     const { stretch } = await finalPilot(tuning, walkers, budget);
     const width = rowWidth(problem.observables);
     const reweighting =
@@ -66,8 +76,10 @@ export function rangeCandidate(tuning: Tuning, range: Range, sources: Walkers[],
 
     const curve = new Curve(reweighting, range);
     const rows = stretch.rows.map((own) =>
-      own.map((value, k) => (k % width === COLUMN.logWeight ? value - curve.at(own[k - COLUMN.logWeight + COLUMN.tau]) : value)),
+      own.map((value, k) =>
+        k % width === COLUMN.logWeight ? value - curve.at(own[k - COLUMN.logWeight + COLUMN.tau]) : value,
+      ),
     );
-    return { walkers, massSlope, pilot: judgePilot(walkers, { ...stretch, rows }) };
+    return { walkers, massSlope, ...mixing, pilot: judgePilot(walkers, { ...stretch, rows }) };
   });
 }

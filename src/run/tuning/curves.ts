@@ -13,7 +13,12 @@ export function tabulate(range: Range, of: FunctionOfTau): number[] {
 }
 
 /** A least-squares polynomial in log(τ + τ₀): such functions follow power laws at small τ, and are smooth beyond. */
-export function smooth([low, high]: Range, taus: ArrayLike<number>, values: ArrayLike<number>, degree: number): FunctionOfTau {
+export function smooth(
+  [low, high]: Range,
+  taus: ArrayLike<number>,
+  values: ArrayLike<number>,
+  degree: number,
+): FunctionOfTau {
   const scale = (tau: number): number => Math.log(tau + 0.2 * high);
   const coordinate = (tau: number): number => (2 * (scale(tau) - scale(low))) / (scale(high) - scale(low)) - 1;
   const moments = new Float64Array(2 * degree + 1);
@@ -42,7 +47,12 @@ export function integral(range: Range, slope: FunctionOfTau): number[] {
 }
 
 /** The sum of `weights` near each of `count` equally spaced τ, shared linearly between neighbours. */
-export function binned([low, high]: Range, count: number, taus: ArrayLike<number>, weights: (k: number) => number): number[] {
+export function binned(
+  [low, high]: Range,
+  count: number,
+  taus: ArrayLike<number>,
+  weights: (k: number) => number,
+): number[] {
   const sums = new Array<number>(count).fill(0);
   for (let k = 0; k < taus.length; k++) {
     const [place, weight] = [((taus[k] - low) / (high - low)) * (count - 1), weights(k)];
@@ -78,12 +88,18 @@ export function bestReweighting(range: Range, rows: Float64Array[], width: numbe
   const [re, im] = [Math.cos, Math.sin].map((part) => sums((k) => moduli[k] * part(phases[k])));
   const noise = sums((k) => moduli[k] ** 2);
   const variance = isConstant ? noise : sums((k) => moduli[k] ** 2 * deviations[k]);
-  const direction = Math.atan2(im.reduce((a, b) => a + b), re.reduce((a, b) => a + b));
+  const direction = Math.atan2(
+    im.reduce((a, b) => a + b),
+    re.reduce((a, b) => a + b),
+  );
   const logFactors = re.map((_, bin) => {
     const signal = re[bin] * Math.cos(direction) + im[bin] * Math.sin(direction);
     return Math.log(Math.max(signal, Math.sqrt(noise[bin]) / 2) / variance[bin]);
   });
   const highest = Math.max(...logFactors.filter(Number.isFinite), -1e3);
-  const factor = new Curve(logFactors.map((value) => clamp(value - highest || 0, -5, 0)), range);
+  const factor = new Curve(
+    logFactors.map((value) => clamp(value - highest || 0, -5, 0)),
+    range,
+  );
   return tabulate(range, (tau) => trend(tau) - factor.at(tau));
 }

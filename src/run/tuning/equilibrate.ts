@@ -1,11 +1,10 @@
-import { RunError } from '../../errors';
 import { Curve } from '../../hmc/curve';
 import { refineMass } from '../../hmc/mass';
 import { stepFactor } from '../../hmc/step-size';
 import { logDeterminantOf, scaleFactor, type SparseFactor } from '../../linear/factor';
 import { HESSIAN_GROUP, TRACE } from '../jobs';
 import type { Tuning } from './context';
-import { clamp, columnOf, mean, median, spread } from './numbers';
+import { clamp, columnOf, mean, median, norm, spread } from './numbers';
 import type { Stretch, Walkers } from './walkers';
 
 /** The largest size that gets a dense mass matrix. Beyond it, the first guess is only rescaled. */
@@ -13,6 +12,9 @@ const DENSE_MASS = 600;
 /** A quarter period of the unit Gaussian, and the most steps that warm-up spends on it. */
 const TRAJECTORY = { length: 1.5, steps: 24 };
 const LARGEST_STEP = 2;
+/** A walker has run away if it is this far below the rest, or the walkers are this many widths from their start. */
+const ABYSS = 1e9;
+const FURTHEST = 1e10;
 
 export function traceWidth(walkers: Walkers): number {
   return TRACE.position + walkers.compiled.size;
@@ -28,7 +30,10 @@ export async function tuneStep(
     const { algorithm, stepSize: before } = walkers.sampler;
     walkers.set({ leapfrogSteps: stepsFor(before) });
     const { rejections, trajectories: tries } = await walkers.advance(trajectories);
-    const losses = { rejected: rejections.metropolis / tries, failed: (rejections.divergence + rejections.nonFinite) / tries };
+    const losses = {
+      rejected: rejections.metropolis / tries,
+      failed: (rejections.divergence + rejections.nonFinite) / tries,
+    };
     // Later rounds move less, so that a sharp stability limit is not crossed back and forth.
     const stepSize = Math.min(largest, before * stepFactor(algorithm, losses) ** (round < 8 ? 1 : 0.5));
     walkers.set({ stepSize, leapfrogSteps: stepsFor(stepSize) });
@@ -68,7 +73,9 @@ async function meanCurvature(walkers: Walkers): Promise<number> {
   const { chains, sampler } = walkers;
   const logMass = new Curve(sampler.logMass, sampler.tau);
   const centre = chains[0].position.map((_, i) => mean(chains.map(({ position }) => position[i])));
-  const variances = chains.map(({ position, tau }) => Math.exp(logMass.at(tau)) * mean(position.map((y, i) => (y - centre[i]) ** 2)));
+  const variances = chains.map(
+    ({ position, tau }) => Math.exp(logMass.at(tau)) * mean(position.map((y, i) => (y - centre[i]) ** 2)),
+  );
   return clamp(1 / median(variances), 0.05, 20);
 }
 
@@ -76,39 +83,47 @@ function meanPotentials(walkers: Walkers, { traces }: Stretch): number[] {
   return traces.map((trace) => mean(columnOf(trace, traceWidth(walkers), TRACE.value)));
 }
 
+/** 'impossible' if no walker found a point of finite potential, and 'runaway' if the potential never stopped falling. */
+export type Relaxation = 'level' | 'impossible' | 'runaway';
+
 /**
  * Runs until the potential stops falling. Walkers at impossible points are replaced, and so are those held in basins
- * so high that they carry no weight. The result is false if no walker found a possible point.
+ * so high that they carry no weight.
  */
-export async function relax(walkers: Walkers): Promise<boolean> {
+export async function relax(walkers: Walkers): Promise<Relaxation> {
   const scale = Math.sqrt(walkers.compiled.size / 2);
   let before = Infinity;
   for (let round = 0; round < 60; round++) {
-    const levels = meanPotentials(walkers, await walkers.advance(3, { trace: true }));
+    const stretch = await walkers.advance(3, { trace: true });
+    const levels = meanPotentials(walkers, stretch);
     const finite = levels.filter(Number.isFinite);
-    if (finite.length === 0 && round >= 2) return false;
+    if (finite.length === 0 && round >= 2) return 'impossible';
     const level = finite.length ? median(finite) : Infinity;
-    const isLevel = level > before - 0.3 * scale - 1e-12 * Math.abs(level) && level < Infinity;
+    const distance = median(walkers.chains.map(({ position }) => norm(position)));
+    if (finite.some((value) => value < Math.min(level, 0) - ABYSS) || distance > FURTHEST) break;
+    // Walkers that cannot move are level too, even on a slope.
+    const moves = Object.values(stretch.rejections).reduce((sum, count) => sum + count) < 0.7 * stretch.trajectories;
+    const isLevel = (moves || round > 8) && level > before - 0.3 * scale - 1e-12 * Math.abs(level) && level < Infinity;
     const ceiling = isLevel ? level + 10 + 4 * Math.min(spread(finite), 2 * scale) : Infinity;
     walkers.replace(levels.map((value) => value < ceiling));
-    if (isLevel) return true;
-    if (level < -1e30) break;
+    if (isLevel) return 'level';
     before = level;
     if (round > 0) await tuneStep(walkers, { largest: 2 ** round });
   }
-  throw new RunError('Re S keeps falling as the chains move out, so the integral does not exist: check the sign of the action');
+  return 'runaway';
 }
 
 /** Brings walkers to equilibrium after their potential has changed, and fits the mass and the step to it. */
-export async function equilibrate(tuning: Tuning, walkers: Walkers): Promise<boolean> {
+export async function equilibrate(tuning: Tuning, walkers: Walkers): Promise<Relaxation> {
   await walkers.advance(0);
   walkers.replace(walkers.valid);
   await tuneStep(walkers, { tolerance: 0.35 });
   for (let round = 0; round < 4; round++) {
-    if (!(await relax(walkers))) return false;
+    const state = await relax(walkers);
+    if (state !== 'level') return state;
     const growth = await tuneMass(tuning, walkers);
     await tuneStep(walkers);
     if (Math.abs(Math.log(growth)) < 1.5) break;
   }
-  return true;
+  return 'level';
 }

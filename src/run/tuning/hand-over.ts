@@ -2,7 +2,7 @@ import type { Settings, Start } from '../settings';
 import type { Candidate } from './candidates';
 import type { Tuning } from './context';
 import { best, clamp } from './numbers';
-import { passageOf } from './pilot';
+import { passageOf } from './mixing';
 import type { Walkers } from './walkers';
 
 const STARTS = 32;
@@ -10,7 +10,9 @@ const STARTS = 32;
 /** Every other start is the walker furthest from those so far, so that each basin that was found gets a chain. */
 function chooseStarts({ problem: { period } }: Tuning, walkers: Walkers): Start[] {
   const points = period ? walkers.points() : walkers.chains.map(({ position }) => position);
-  const gap = period ? (difference: number) => Math.sin((Math.PI * difference) / period) : (difference: number) => difference;
+  const gap = period
+    ? (difference: number) => Math.sin((Math.PI * difference) / period)
+    : (difference: number) => difference;
   const distances = points.map(() => Infinity);
   const left = new Set(points.keys());
   return Array.from({ length: Math.min(STARTS, walkers.count) }, (_, k) => {
@@ -26,11 +28,9 @@ function chooseStarts({ problem: { period } }: Tuning, walkers: Walkers): Start[
 }
 
 /** Freezes a candidate. */
-export function handOver(tuning: Tuning, { walkers, pilot, massSlope, basinsMix }: Candidate): Settings {
-  const { tau } = walkers.sampler;
+export function handOver(tuning: Tuning, { walkers, pilot, ...findings }: Candidate): Settings {
   // A few passages across the τ range make a chain forget the basin in which it began.
-  const passage = passageOf(pilot);
-  const burnIn = Math.ceil(clamp(4 * passage, 60, 3000));
-  if (process.env.THIMBLE_DEBUG) console.error((performance.now()/1000).toFixed(1), 'final', tau, 'cost', pilot.cost.toExponential(1), 'passage', passage); // DEBUG
-  return { ...walkers.sampler, starts: chooseStarts(tuning, walkers), burnIn, basinsMix, massSlope };
+  const passage = passageOf(walkers, pilot.stretch);
+  const burnIn = Math.ceil(clamp(Math.max(4 * passage, findings.mixingTime ?? 0), 60, 3000));
+  return { ...walkers.sampler, starts: chooseStarts(tuning, walkers), burnIn, ...findings };
 }

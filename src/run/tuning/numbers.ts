@@ -56,3 +56,7 @@ export function correlation(a: ArrayLike<number>, b: ArrayLike<number>): number 
   }
   return ab / Math.sqrt(aa * bb);
 }
+
+export function norm(vector: Float64Array): number {
+  return Math.sqrt(vector.reduce((sum, entry) => sum + entry * entry, 0));
+}

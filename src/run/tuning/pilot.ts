@@ -1,27 +1,35 @@
-import type { Range } from '../../hmc/curve';
 import { Accumulator, entriesOf, estimate, type Estimates } from '../../stats';
 import { workOf } from '../work';
 import type { Stretch, Walkers } from './walkers';
 
+/** Nominal seconds for the pilot of a rung, for that of a candidate, and at most for resolving the phase at τ = 0. */
+export const BUDGET = { rung: 0.007, candidate: 0.04, unflowed: 1.5 };
 /** A pilot's estimate of its own error means something only with its average phase this many errors from zero. */
 const RESOLVED = 4;
 
 /** A short measured run, and what it says of the sampler. */
 export interface Pilot {
-  tau: Range;
   stretch: Stretch;
   estimates: Estimates;
   /** The largest error, squared, that a nominal second would give. Infinite if the phase is lost in noise. */
   cost: number;
 }
 
+export function costOf({ pilot }: { pilot: Pilot }): number {
+  return pilot.cost;
+}
+
 export function judgePilot(walkers: Walkers, stretch: Stretch): Pilot {
-  const accumulator = new Accumulator({ observables: walkers.compiled.observables, chains: walkers.count, tau: walkers.sampler.tau });
+  const accumulator = new Accumulator({
+    observables: walkers.compiled.observables,
+    chains: walkers.count,
+    tau: walkers.sampler.tau,
+  });
   stretch.rows.forEach((rows, chain) => accumulator.add(chain, rows));
   const estimates = estimate(accumulator);
   const { averagePhase, averagePhaseError, largestError, effectiveSamples } = estimates;
   const variance = largestError > 0 ? largestError ** 2 : 1 / effectiveSamples;
-  return { tau: walkers.sampler.tau, stretch, estimates, cost: averagePhase > RESOLVED * averagePhaseError ? variance * stretch.work : Infinity };
+  return { stretch, estimates, cost: averagePhase > RESOLVED * averagePhaseError ? variance * stretch.work : Infinity };
 }
 
 /** Measures for about `budget` nominal seconds, and at least `leastSamples` in all. */
@@ -43,9 +51,4 @@ export function disagree(a: Pilot, b: Pilot): boolean {
       return Math.abs(value[part] - second[k].value[part]) > allowed;
     }),
   );
-}
-
-/** The trajectories that a walker takes to cross the τ range, or zero at fixed τ. */
-export function passageOf({ stretch: { trajectories, crossings }, tau }: Pilot): number {
-  return tau[1] > tau[0] ? trajectories / (crossings + 1) : 0;
 }

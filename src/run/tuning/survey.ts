@@ -3,7 +3,7 @@ import { canPrecondition, Rates } from '../../flow/preconditioner';
 import { Random } from '../../hmc/random';
 import { fromWhite, scalarFactor, solve, type SparseFactor } from '../../linear/factor';
 import type { Tuning } from './context';
-import { median } from './numbers';
+import { median, norm } from './numbers';
 
 /** No mode is taken to be slower than this share of the fastest: Re H̄H holds no more digits. */
 const SLOWEST_SHARE = 1e-7;
@@ -12,16 +12,12 @@ const SLOWEST_SHARE = 1e-7;
 export interface Survey {
   /** The rate of the plain flow's fastest mode. */
   rate: number;
-  /** Absent where the matrix is too large to factor. */
-  rates?: Rates;
+  /** The whole spectrum, found when it is first asked for. Nothing, where the matrix is too large to factor. */
+  rates(): Rates | undefined;
 }
 
 export function normalVector(random: Random, size: number): Float64Array {
   return Float64Array.from({ length: size }, () => random.normal());
-}
-
-export function norm(vector: Float64Array): number {
-  return Math.sqrt(vector.reduce((sum, entry) => sum + entry * entry, 0));
 }
 
 function asComplex(x: Float64Array): ComplexArray {
@@ -38,7 +34,10 @@ export function localRate(derivatives: Derivatives, z: ComplexArray, preconditio
   let vector: Float64Array = z.map((_, k) => Math.cos(k * k));
   for (let iteration = 0; iteration < 6; iteration++) {
     const length = norm(vector) || 1;
-    const product = derivatives.hessianTimes(z, vector.map((entry) => entry / length));
+    const product = derivatives.hessianTimes(
+      z,
+      vector.map((entry) => entry / length),
+    );
     const parts = [1, -1].map((sign, part) => {
       const values = Float64Array.from({ length: derivatives.size }, (_, i) => sign * product[2 * i + part]);
       return preconditioner ? solve(preconditioner, values) : values;
@@ -62,7 +61,7 @@ function cloud(tuning: Tuning, precision: SparseFactor): ComplexArray[] {
 
 /** Nothing is known of the variables' units, so this looks for the width w at which the curvature is 1/w². */
 export function survey(tuning: Tuning): Survey {
-  const { size, period, singular } = tuning.problem;
+  const { size, period } = tuning.problem;
   const derivatives = tuning.derivatives;
   const least = period ? ((2 * Math.PI) / period) ** 2 / 4 : 1e-30;
   let rate = 1;
@@ -74,18 +73,24 @@ export function survey(tuning: Tuning): Survey {
     rate *= Math.abs(Math.log(ratio)) < 0.3 ? ratio : Math.min(ratio ** 0.4, 100);
     if (Math.abs(Math.log(ratio)) < 0.3) break;
   }
-  const wantsRates = tuning.choices.flow ? tuning.choices.flow === 'preconditioned' : !singular;
-  const rates = wantsRates && canPrecondition(derivatives) ? new Rates(derivatives, cloud(tuning, scalarFactor(size, rate))) : undefined;
-  return { rate, rates };
+  let rates: Rates | undefined;
+  const measure = (): Rates => new Rates(derivatives, cloud(tuning, scalarFactor(size, rate)));
+  return { rate, rates: () => (canPrecondition(derivatives) ? (rates ??= measure()) : undefined) };
 }
 
 /** B ≈ |H| at these points, or a multiple of the unit matrix where that cannot be had. */
-export function preconditionerAt(tuning: Tuning, { rate, rates }: Survey, points?: ComplexArray[]): SparseFactor {
+export function preconditionerAt(
+  tuning: Tuning,
+  { rate, rates: findRates }: Survey,
+  points?: ComplexArray[],
+): SparseFactor {
   const { size, period } = tuning.problem;
   const floor = Math.max(SLOWEST_SHARE * rate, period ? 0.1 * ((2 * Math.PI) / period) ** 2 : 0);
   const fallback = scalarFactor(size, rate);
+  const rates = findRates();
   if (!rates) return fallback;
-  const at = (where: ComplexArray[]): SparseFactor => new Rates(tuning.derivatives, where).preconditioner(floor) ?? fallback;
+  const at = (where: ComplexArray[]): SparseFactor =>
+    new Rates(tuning.derivatives, where).preconditioner(floor) ?? fallback;
   // The slow modes are wide, and the curvature out there is what counts for them.
   return at(points ?? cloud(tuning, rates.preconditioner(floor) ?? fallback));
 }

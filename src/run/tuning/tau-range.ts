@@ -19,16 +19,31 @@ const FROZEN = 1e30;
  */
 function spreadOver(range: Range, sources: Walkers[], flowSteps: number): Walkers {
   const nearest = (tau: number): Walkers => best(sources, ({ sampler }) => Math.abs(sampler.tau[0] - tau));
-  const scaleAt = (tau: number): number => logDeterminantOf(nearest(tau).sampler.mass.matrix) / sources[0].compiled.size;
+  const scaleAt = (tau: number): number =>
+    logDeterminantOf(nearest(tau).sampler.mass.matrix) / sources[0].compiled.size;
   const middle = (range[0] + range[1]) / 2;
   const walkers = nearest(middle).fork({ tau: range, flowSteps, tauMass: FROZEN });
   const knots = knotsOf(range, 33);
-  walkers.set({ logMass: tabulate(range, smooth(range, knots, knots.map((tau) => scaleAt(tau) - scaleAt(middle)), 2)) });
+  walkers.set({
+    logMass: tabulate(
+      range,
+      smooth(
+        range,
+        knots,
+        knots.map((tau) => scaleAt(tau) - scaleAt(middle)),
+        2,
+      ),
+    ),
+  });
 
   // Strided, so that any first few walkers span the range.
-  const tauOf = (walker: number): number => range[0] + ((range[1] - range[0]) * (((walker * 13) % walkers.count) + 0.5)) / walkers.count;
+  const tauOf = (walker: number): number =>
+    range[0] + ((range[1] - range[0]) * (((walker * 13) % walkers.count) + 0.5)) / walkers.count;
   const points = new Map(sources.map((source) => [source, source.points()]));
-  walkers.setMass(walkers.sampler.mass, walkers.chains.map((_, walker) => (points.get(nearest(tauOf(walker))) as Float64Array[])[walker]));
+  walkers.setMass(
+    walkers.sampler.mass,
+    walkers.chains.map((_, walker) => (points.get(nearest(tauOf(walker))) as Float64Array[])[walker]),
+  );
   walkers.setTau(tauOf);
   return walkers;
 }
@@ -41,11 +56,12 @@ async function fitMass({ choices, problem }: Tuning, walkers: Walkers): Promise<
   const [taus, logScales] = [column(COLUMN.tau), column(COLUMN.logJacobian).map((value) => (2 * value) / problem.size)];
   const finite = (_: number, k: number): boolean => Number.isFinite(logScales[k]);
   const fitted = fitThroughOrigin([...taus.filter(finite)], [...logScales.filter(finite)]).slope || 0;
-  if (process.env.THIMBLE_DEBUG) console.error('fit', fitted, taus.length, mean(taus), mean(logScales)); // DEBUG
   const slope = choices.massSlope === 'fit' ? fitted : choices.massSlope;
   const curve = smooth(range, taus, logScales, 3);
   const middle = curve((range[0] + range[1]) / 2);
-  walkers.set({ logMass: slope === undefined ? tabulate(range, (tau) => curve(tau) - middle) : range.map((tau) => slope * tau) });
+  walkers.set({
+    logMass: slope === undefined ? tabulate(range, (tau) => curve(tau) - middle) : range.map((tau) => slope * tau),
+  });
   return fitted;
 }
 
@@ -82,7 +98,12 @@ async function flatten(tuning: Tuning, walkers: Walkers): Promise<void> {
 }
 
 /** Sets τ free within a range: fits m(τ), the mass matrix and τ's own mass, and learns W(τ). */
-export async function freeTau(tuning: Tuning, range: Range, sources: Walkers[], flowSteps: number): Promise<{ walkers: Walkers; massSlope: number }> {
+export async function freeTau(
+  tuning: Tuning,
+  range: Range,
+  sources: Walkers[],
+  flowSteps: number,
+): Promise<{ walkers: Walkers; massSlope: number }> {
   tuning.report(`τ from ${range[0]} to ${range[1]}`);
   const walkers = spreadOver(range, sources, flowSteps);
   await tuneStep(walkers);

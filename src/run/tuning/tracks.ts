@@ -4,10 +4,10 @@ import { Random } from '../../hmc/random';
 import { scalarFactor } from '../../linear/factor';
 import { freshChain } from '../jobs';
 import type { Sampler } from '../settings';
+import { ascend, FIRST_RUNG, moveTo, stepUp, type Track } from './ascent';
 import type { Tuning } from './context';
-import { FIRST_RUNG, moveTo, nextTau, stepsFor, stepUp, type Track } from './ladder';
-import { median, rounded } from './numbers';
-import { norm, normalVector, preconditionerAt, type Survey, surveySize, typicalRate } from './survey';
+import { median, norm, rounded } from './numbers';
+import { normalVector, preconditionerAt, type Survey, surveySize, typicalRate } from './survey';
 import { Walkers } from './walkers';
 
 /** The preconditioned flow repays its cost where the modes' rates differ by more than this. */
@@ -18,16 +18,22 @@ const LONGEST_PLAIN_TIME = 12;
 const TAMINGS = [1.5, 6, 0.4];
 const DEFAULT_JITTER = 0.7;
 
-export function chooseFlow({ choices, problem }: Tuning, { rate, rates }: Survey): FlowName {
-  if (choices.flow) return choices.flow;
-  if (problem.singular || choices.lambda !== undefined) return 'tamed';
-  const isStiff = rates?.reachesBelow(rates.fastest / STIFF);
-  const highest = [choices.tau ?? Infinity].flat().pop() as number;
-  return isStiff && highest * rate > LONGEST_PLAIN_TIME ? 'preconditioned' : 'plain';
+export function chooseFlow(tuning: Tuning, survey: Survey): FlowName {
+  const { choices, problem } = tuning;
+  return choices.flow ?? (problem.singular || choices.lambda !== undefined ? 'tamed' : untamedFlow(tuning, survey));
 }
 
-/** Many walkers find rare basins, and are cheap in small systems. */
-function walkerCount(size: number): number {
+export function untamedFlow({ choices }: Tuning, survey: Survey): FlowName {
+  const rates = survey.rates();
+  const isStiff = rates?.reachesBelow(rates.fastest / STIFF);
+  const highest = [choices.tau ?? Infinity].flat().pop() as number;
+  return isStiff && highest * survey.rate > LONGEST_PLAIN_TIME ? 'preconditioned' : 'plain';
+}
+
+/** Many walkers find rare basins, and are cheap in small systems. A given τ may have no low end at which basins join. */
+function walkerCount({ problem: { size }, choices }: Tuning): number {
+  const [lowest] = [choices.tau ?? 0].flat();
+  if (lowest > 0 && size <= 16) return 384;
   return size <= 40 ? 128 : size <= 160 ? 64 : 32;
 }
 
@@ -50,7 +56,7 @@ export async function disperse(tuning: Tuning, flow: FlowSettings, rate: number)
     jitter: DEFAULT_JITTER,
     measureEvery: 1,
   };
-  const chains = Array.from({ length: walkerCount(size) }, (_, walker) => {
+  const chains = Array.from({ length: walkerCount(tuning) }, (_, walker) => {
     const random = Random.fromLabels('walker', tuning.seed, walker);
     const width = 1 + (walker % 4) / 2;
     const position = normalVector(random, size).map((y) =>
@@ -59,21 +65,6 @@ export async function disperse(tuning: Tuning, flow: FlowSettings, rate: number)
     return freshChain({ position, tau: 0, random: random.state() });
   });
   return new Walkers(tuning.executor, await tuning.compile(flow.flow), sampler, chains);
-}
-
-/** Raises walkers to `tau` with no measurements on the way. */
-export async function ascend(tuning: Tuning, { walkers, rate }: Track, tau: number): Promise<Walkers> {
-  let current = walkers;
-  while (current.sampler.tau[0] !== tau) {
-    const from = current.sampler.tau[0];
-    const next = Math.min(tau, nextTau(from, rate) * (tuning.isHurried() ? 2 : 1));
-    const moved = await stepUp(tuning, current, next, rate, await stepsFor(tuning, current, next));
-    if (!moved) {
-      throw new RunError(`the flow overflows or overshoots everywhere from τ = ${next} on: lower --tau, or raise --flow-steps`);
-    }
-    current = moved;
-  }
-  return current;
 }
 
 /** The foot of a ladder. A steep action, or one whose saddles are far away, needs a smaller τ to start from. */
@@ -100,13 +91,20 @@ export async function* tracksOf(tuning: Tuning, survey: Survey, flow: FlowName):
     const first = await startTrack(tuning, await disperse(tuning, { flow, flowSteps: 0, preconditioner }, 1), 1);
     // The Hessian that matters is the one near the thimbles, which a first ascent finds.
     const scouts = await ascend(tuning, first, 0.6).catch(() => first.walkers);
-    const refined = first.walkers.fork({ preconditioner: preconditionerAt(tuning, survey, await scouts.flowed(surveySize(derivatives.size))) });
+    const refined = first.walkers.fork({
+      preconditioner: preconditionerAt(tuning, survey, await scouts.flowed(surveySize(derivatives.size))),
+    });
     yield startTrack(tuning, refined, 1);
     return;
   }
 
-  const lambda = flow === 'tamed' ? (tuning.choices.lambda ?? 10 * Math.sqrt(tuning.problem.size * survey.rate)) : undefined;
-  const first = await startTrack(tuning, await disperse(tuning, { flow, flowSteps: 0, lambda }, survey.rate), survey.rate);
+  const lambda =
+    flow === 'tamed' ? (tuning.choices.lambda ?? 10 * Math.sqrt(tuning.problem.size * survey.rate)) : undefined;
+  const first = await startTrack(
+    tuning,
+    await disperse(tuning, { flow, flowSteps: 0, lambda }, survey.rate),
+    survey.rate,
+  );
   const points = await first.walkers.flowed(surveySize(derivatives.size));
   const found = typicalRate(derivatives, points);
   const rate = found > survey.rate / 1e6 && found < Infinity ? found : survey.rate;

@@ -8,7 +8,7 @@ import type { Walkers } from './walkers';
 
 /** Trajectory lengths to try, in white coordinates, where half a period is π. */
 const LENGTHS = [0.9, 1.5, 2.3, 3.5, 6, 12];
-const MOST_STEPS = 256;
+const MOST_STEPS = 64;
 /**
  * Trajectories between measurements take at most this many times a measurement's work. Beyond that little is left to
  * save, and much to lose: the phase of the weight decorrelates faster than the slowest coordinate.
@@ -27,13 +27,20 @@ async function persistence(tuning: Tuning, walkers: Walkers, trajectories: numbe
   const width = traceWidth(walkers);
   const { traces } = await walkers.advance(trajectories, { trace: true });
   const rows = traces.flatMap((trace) =>
-    Array.from({ length: trajectories }, (_, k) => featuresOf(tuning, walkers, trace.subarray(k * width, (k + 1) * width))),
+    Array.from({ length: trajectories }, (_, k) =>
+      featuresOf(tuning, walkers, trace.subarray(k * width, (k + 1) * width)),
+    ),
   );
   const lagged = (values: number[]): number =>
-    correlation(values.filter((_, k) => k % trajectories > 0), values.filter((_, k) => k % trajectories < trajectories - 1)) || 0;
+    correlation(
+      values.filter((_, k) => k % trajectories > 0),
+      values.filter((_, k) => k % trajectories < trajectories - 1),
+    ) || 0;
   const column = (feature: number): number[] => rows.map((row) => row[feature]);
   const count = Math.min(rows[0].length - 1, 12);
-  const coordinates = Array.from({ length: count }, (_, k) => column(1 + Math.floor((k * (rows[0].length - 1)) / count)));
+  const coordinates = Array.from({ length: count }, (_, k) =>
+    column(1 + Math.floor((k * (rows[0].length - 1)) / count)),
+  );
   const sizes = coordinates.map((values) => {
     const centre = mean(values);
     return values.map((value) => Math.abs(value - centre));
@@ -45,9 +52,11 @@ async function persistence(tuning: Tuning, walkers: Walkers, trajectories: numbe
 async function weigh(tuning: Tuning, walkers: Walkers): Promise<Option> {
   let rho = await persistence(tuning, walkers, 13);
   // Rare hops between basins take more trajectories to count.
-  if (rho > 0.9 && !tuning.isHurried()) rho = await persistence(tuning, walkers, Math.ceil(13 + 200 / walkers.compiled.size));
+  if (rho > 0.9 && !tuning.isHurried())
+    rho = await persistence(tuning, walkers, Math.ceil(13 + 200 / walkers.compiled.size));
   const { trajectory, measurement } = workOf(walkers.compiled, walkers.sampler);
-  const costOf = (every: number): number => ((measurement + every * trajectory) * (1 + rho ** every)) / (1 - rho ** every);
+  const costOf = (every: number): number =>
+    ((measurement + every * trajectory) * (1 + rho ** every)) / (1 - rho ** every);
   // The minimum is shallow, and slow modes that ρ misses favour its far side.
   const all = Array.from({ length: Math.ceil((MOST_THINNING * measurement) / trajectory) }, (_, k) => k + 1);
   const least = costOf(best(all, costOf));
@@ -57,7 +66,12 @@ async function weigh(tuning: Tuning, walkers: Walkers): Promise<Option> {
 
 /** Puts in what the user gave of the dynamics, which warm-up has done without so far. */
 function applyChoices({ choices, problem }: Tuning, walkers: Walkers): void {
-  const { algorithm = 'hmc', integrator = 'splitting', jitter = walkers.sampler.jitter, tauMass = walkers.sampler.tauMass } = choices;
+  const {
+    algorithm = 'hmc',
+    integrator = 'splitting',
+    jitter = walkers.sampler.jitter,
+    tauMass = walkers.sampler.tauMass,
+  } = choices;
   walkers.set({ algorithm, integrator, jitter, tauMass });
   if (choices.mass === undefined) return;
   const { matrix, centre } = walkers.sampler.mass;
@@ -77,7 +91,8 @@ export async function tuneTrajectory(tuning: Tuning, walkers: Walkers): Promise<
   const stepsOver = (time: number, stepSize: number): number => clamp(Math.round(time / stepSize), 1, MOST_STEPS);
   const givenStep = choices.stepSize ?? (length && choices.leapfrogSteps ? length / choices.leapfrogSteps : undefined);
   const stepsFor = (stepSize: number): number =>
-    choices.leapfrogSteps ?? (length ? Math.max(1, Math.round(length / stepSize)) : stepsOver(LENGTHS[1] * unit, stepSize));
+    choices.leapfrogSteps ??
+    (length ? Math.max(1, Math.round(length / stepSize)) : stepsOver(LENGTHS[1] * unit, stepSize));
   const settle = { trajectories: 8, tolerance: 0.06, largest: 2 * Math.max(1, unit) };
   if (givenStep) walkers.set({ stepSize: givenStep, leapfrogSteps: stepsFor(givenStep) });
   else await tuneStep(walkers, settle, stepsFor);

@@ -102,7 +102,11 @@ export class Walkers {
 
     const parts: JobResult[] = [];
     do {
-      const job: Advance = { kind: 'advance', trajectories: Math.min(longest, trajectories - parts.length * longest), ...wanted };
+      const job: Advance = {
+        kind: 'advance',
+        trajectories: Math.min(longest, trajectories - parts.length * longest),
+        ...wanted,
+      };
       const result = await this.executor.run(this.compiled, this.sampler, job, this.chains);
       parts.push(result);
       this.chains = result.chains;

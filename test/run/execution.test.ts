@@ -1,0 +1,125 @@
+import * as tf from '@tensorflow/tfjs';
+import { loadModel, RunError, sample } from 'thimble-hmc';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { compileFlow } from '../../src/flow/compile-flow';
+import { bindModel } from '../../src/model/problem';
+import { Random } from '../../src/hmc/random';
+import { freshChain } from '../../src/run/jobs';
+import { Pool } from '../../src/run/pool';
+import { runProblem } from '../../src/run/run';
+import { restoreSettings } from '../../src/run/settings';
+import { COLUMN, rowWidth } from '../../src/stats/samples';
+import { needNative } from '../support/tools';
+import { codesOf, gaussian } from './support';
+
+let quartic, tuned;
+const options = { seed: 1, trajectories: 300, engine: 'wasm' };
+beforeAll(async () => {
+  quartic = await loadModel('quartic');
+  tuned = await sample(quartic, { ...options, threads: 1 });
+});
+
+/** Each chain's τ, sample by sample. */
+async function tausOf(runOptions) {
+  const problem = bindModel(quartic);
+  const width = rowWidth(problem.observables);
+  const taus = [];
+  const append = ({ rows }) =>
+    rows.forEach((own, chain) => (taus[chain] ??= []).push(...own.filter((_, k) => k % width === COLUMN.tau)));
+  const idle = () => undefined;
+  await runProblem(problem, runOptions, {
+    identify: idle,
+    recall: idle,
+    remember: idle,
+    begin: idle,
+    finish: idle,
+    append,
+  });
+  return taus;
+}
+
+describe('a seed', () => {
+  it('fixes the result bit for bit, whatever the number of threads', async () => {
+    expect(await sample(quartic, { ...options, threads: 3 })).toEqual(tuned);
+  });
+
+  it('does so on the native engine too, and with a target error', async (context) => {
+    await needNative(context);
+    const run = (threads) => sample(quartic, { seed: 2, targetError: 0.03, engine: 'native', threads });
+    expect(await run(1)).toEqual(await run(2));
+  });
+
+  it('gives the same result from the settings that tuning listed', async () => {
+    const settings = JSON.parse(JSON.stringify(tuned.settings));
+    expect(await sample(quartic, { ...options, settings })).toEqual(tuned);
+  });
+
+  it('gives every chain of every seed a stream of its own', async () => {
+    const settings = { ...tuned.settings, starts: tuned.settings.starts.slice(0, 1) };
+    const runs = [1, 2].map((seed) => tausOf({ ...options, settings, seed, chains: 4 }));
+    const histories = (await Promise.all(runs)).flat();
+    expect(new Set(histories.map((taus) => taus.at(-1))).size).toBe(8);
+  });
+});
+
+it('the learnt W(τ) leaves τ near flat', async () => {
+  const taus = (await tausOf({ ...options, settings: tuned.settings, trajectories: 3000 })).flat();
+  const [low, high] = tuned.settings.tau;
+  const counts = [0, 0, 0, 0, 0];
+  for (const tau of taus) counts[Math.min(4, Math.floor((5 * (tau - low)) / (high - low)))]++;
+  // The statistical error of each share is about 2% of it; the rest is what warm-up may leave.
+  for (const count of counts) expect(Math.abs((5 * count) / taus.length - 1)).toBeLessThan(0.25);
+});
+
+describe('a run in progress', () => {
+  it('reports its stages, and ends with the result so far when it is aborted', async () => {
+    const controller = new AbortController();
+    const stages = new Set();
+    const onProgress = ({ stage, trajectories }) => {
+      stages.add(stage);
+      if (trajectories > 100) controller.abort();
+    };
+    const result = await sample(gaussian, { seed: 1, trajectories: 1e9, signal: controller.signal, onProgress });
+    expect([...stages]).toEqual(['compiling', 'tuning', 'sampling']);
+    expect(result.stoppedBy).toBe('interrupt');
+    expect(result.trajectories).toBeGreaterThan(100);
+  });
+
+  it('rejects when it is aborted in warm-up', async () => {
+    const controller = new AbortController();
+    const onProgress = ({ stage }) => stage === 'tuning' && controller.abort();
+    await expect(sample(gaussian, { signal: controller.signal, onProgress })).rejects.toMatchObject({
+      name: 'AbortError',
+    });
+  });
+
+  it('ends at its time limit', async () => {
+    const result = await sample(quartic, { seed: 1, maxTime: 0.05, targetError: 1e-9 });
+    expect(result.stoppedBy).toBe('max-time');
+    expect(result.samples).toBeGreaterThan(0);
+    expect(codesOf(result)).toContain('few-effective-samples');
+  });
+
+  it('fails, and does not hang, when a worker dies', async () => {
+    const pool = new Pool(1);
+    const sampler = restoreSettings(tuned.settings);
+    const compiled = await compileFlow(bindModel(quartic), sampler.flow, 'wasm');
+    const { position, tau } = sampler.starts[0];
+    const chain = freshChain({ position: Float64Array.from(position), tau, random: Random.fromLabels(1).state() });
+    const running = pool.run(compiled, sampler, { kind: 'advance', trajectories: 1e9 }, [chain]);
+    void pool['threads'][0]['worker'].terminate();
+    await expect(running).rejects.toThrow(RunError);
+    await expect(running).rejects.toThrow(/worker thread died/);
+    await pool.close();
+  });
+});
+
+it("leaves no tensor behind in 100 runs, and the user's backend selected", async () => {
+  await tf.setBackend('cpu');
+  const { settings } = await sample(gaussian, { seed: 1, trajectories: 1, engine: 'wasm' });
+  const run = (seed) => sample(gaussian, { settings, seed, trajectories: 1, chains: 2, threads: 1 });
+  const before = tf.memory().numTensors;
+  for (let seed = 0; seed < 100; seed += 2) await Promise.all([run(seed), run(seed + 1)]);
+  expect(tf.memory().numTensors).toBe(before);
+  expect(tf.getBackend()).toBe('cpu');
+});
