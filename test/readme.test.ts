@@ -26,7 +26,7 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 it("the README's model and command give the exact answer", () => {
   const [, words] = /^\$ npx thimble (.*)/.exec(block('console'));
-  const result = JSON.parse(node(join(root, 'dist/cli/main.js'), ...words.split(' '), '--seed', '1', '--json'));
+  const result = JSON.parse(node(join(root, 'dist/cli/main.js'), ...words.split(' '), '--json'));
   expectRight(result, { position: [0, EXACT] }, 0.005);
 });
 

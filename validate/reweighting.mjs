@@ -1,6 +1,6 @@
 import { describeFlow, describeParams, largestError, table, timedRun } from './support.mjs';
 
-const SECONDS = 20;
+const SECONDS = 12;
 const CASES = [
   ['quartic', {}],
   ['one-link', { beta: 5, mu: 1 }],

@@ -40,6 +40,21 @@ describe('with no tuning options', () => {
     }
   });
 
+  it('integrates a polynomial against a pure oscillation, though its modulus grows', async () => {
+    const action = (z) =>
+      z
+        .square()
+        .mul(complex(0, -0.5))
+        .sub(tf.log(z.square().add(9)))
+        .sum();
+    // The Fresnel moments are ⟨z²⟩ = i and ⟨z⁴⟩ = −3, so the answer is (9i − 3)/(9 + i).
+    expectRight(
+      await sample(modelOf(1, action), { targetError: 0.02, seed: 1 }),
+      { square: [-18 / 82, 84 / 82] },
+      0.02,
+    );
+  });
+
   it('gives each entry of a vector observable', async () => {
     const model = modelOf(3, (z) => fourier(1)(z.sub([0, 1, 2])), { position: (z) => z });
     const { value, error } = (await sample(model, { targetError: 0.02, seed: 1 })).observables.position;

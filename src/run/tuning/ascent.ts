@@ -56,7 +56,7 @@ export async function moveTo(
       'Re S keeps falling as the chains move out, so the integral does not exist: check the sign of the action',
     );
   }
-  return state === 'level' ? walkers : undefined;
+  return state === 'level' || (state === 'adrift' && tau === 0) ? walkers : undefined;
 }
 
 /** As `moveTo`, with as many more flow steps as it takes for the flow to hold wherever the walkers go. */

@@ -15,6 +15,8 @@ const LARGEST_STEP = 2;
 /** A walker has run away if it is this far below the rest, or the walkers are this many widths from their start. */
 const ABYSS = 1e9;
 const FURTHEST = 1e10;
+/** Over such a distance, no likely power of x lowers the potential by this much for each variable. */
+const POWER_LAW = 1000;
 
 export function traceWidth(walkers: Walkers): number {
   return TRACE.position + walkers.compiled.size;
@@ -83,8 +85,8 @@ function meanPotentials(walkers: Walkers, { traces }: Stretch): number[] {
   return traces.map((trace) => mean(columnOf(trace, traceWidth(walkers), TRACE.value)));
 }
 
-/** 'impossible' if no walker found a point of finite potential, and 'runaway' if the potential never stopped falling. */
-export type Relaxation = 'level' | 'impossible' | 'runaway';
+/** 'impossible' if no walker found a finite potential. The last two if it never stopped falling: slowly, or fast. */
+export type Relaxation = 'level' | 'impossible' | 'adrift' | 'runaway';
 
 /**
  * Runs until the potential stops falling. Walkers at impossible points are replaced, and so are those held in basins
@@ -92,7 +94,7 @@ export type Relaxation = 'level' | 'impossible' | 'runaway';
  */
 export async function relax(walkers: Walkers): Promise<Relaxation> {
   const scale = Math.sqrt(walkers.compiled.size / 2);
-  let before = Infinity;
+  let [before, highest] = [Infinity, -Infinity];
   for (let round = 0; round < 60; round++) {
     const stretch = await walkers.advance(3, { trace: true });
     const levels = meanPotentials(walkers, stretch);
@@ -100,7 +102,9 @@ export async function relax(walkers: Walkers): Promise<Relaxation> {
     if (finite.length === 0 && round >= 2) return 'impossible';
     const level = finite.length ? median(finite) : Infinity;
     const distance = median(walkers.chains.map(({ position }) => norm(position)));
-    if (finite.some((value) => value < Math.min(level, 0) - ABYSS) || distance > FURTHEST) break;
+    if (finite.some((value) => value < Math.min(level, 0) - ABYSS)) return 'runaway';
+    if (level < Infinity) highest = Math.max(highest, level);
+    if (distance > FURTHEST) break;
     // Walkers that cannot move are level too, even on a slope.
     const moves = Object.values(stretch.rejections).reduce((sum, count) => sum + count) < 0.7 * stretch.trajectories;
     const isLevel = (moves || round > 8) && level > before - 0.3 * scale - 1e-12 * Math.abs(level) && level < Infinity;
@@ -110,7 +114,8 @@ export async function relax(walkers: Walkers): Promise<Relaxation> {
     before = level;
     if (round > 0) await tuneStep(walkers, { largest: 2 ** round });
   }
-  return 'runaway';
+  // A modulus that grows only as a power leaves an oscillating integral well defined, and a flow will confine it.
+  return highest - before > POWER_LAW * walkers.compiled.size ? 'runaway' : 'adrift';
 }
 
 /** Brings walkers to equilibrium after their potential has changed, and fits the mass and the step to it. */

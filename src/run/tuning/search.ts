@@ -1,21 +1,22 @@
 import type { FlowName } from '../../flow/settings';
-import type { Track } from './ascent';
 import { type Candidate, fixedCandidate, rangeCandidate } from './candidates';
 import type { Tuning } from './context';
 import { assess, climb, type Rung } from './ladder';
 import { testMixing } from './mixing';
-import { best, rounded } from './numbers';
+import { best, rounded, spread } from './numbers';
 import { BUDGET, costOf, disagree, runPilot } from './pilot';
 import { chooseRange } from './range-choice';
 import type { Survey } from './survey';
 import { equilibrateUnflowed, tracksOf, untamedFlow } from './tracks';
+import type { Walkers } from './walkers';
 
 /** A flow must beat plain reweighting by this factor in work, to make up for the noise of the pilots. */
 const WORTHWHILE = 1.15;
+/** Walkers that are spread over this many times the action's own length are not confined by it. */
+const ADRIFT = 100;
 
 /** Plain reweighting, if Re S confines the variables at all. Its pilot grows until the average phase shows. */
-async function tryUnflowed(tuning: Tuning, scales: Survey, flow: FlowName): Promise<Rung | undefined> {
-  const walkers = await equilibrateUnflowed(tuning, scales, flow);
+async function tryUnflowed(tuning: Tuning, walkers: Walkers): Promise<Rung | undefined> {
   const rung = await assess(tuning, walkers, BUDGET.rung);
   // Where nothing confines them, walkers drift apart for ever, and their average phase is noise.
   if (!rung.mixes && !(rung.pilot.cost < Infinity && (await testMixing(tuning, walkers)).basinsMix)) return undefined;
@@ -31,22 +32,30 @@ async function tryUnflowed(tuning: Tuning, scales: Survey, flow: FlowName): Prom
 /** Of rungs whose phase is lost in noise, the one with most signal is the best guess. */
 function bestRung(rungs: Rung[]): Rung {
   const leader = best(rungs, costOf);
-  return costOf(leader) < Infinity ? leader : best(rungs, ({ pilot }) => -pilot.estimates.effectiveSamples);
+  return costOf(leader) < Infinity
+    ? leader
+    : best(rungs, ({ pilot: { estimates } }) => estimates.averagePhaseError - estimates.averagePhase || 0);
+}
+
+/** Taming caps the rise of Re S, so it cannot confine variables that have drifted off at τ = 0, poles or not. */
+function confiningFlow(tuning: Tuning, scales: Survey, unflowed: Walkers): FlowName {
+  const { choices, problem } = tuning;
+  const { flow } = unflowed.sampler;
+  if (flow !== 'tamed' || choices.flow || choices.lambda || problem.period) return flow;
+  const points = unflowed.points();
+  const isAdrift = points[0].some((_, i) => spread(points.map((x) => x[i])) * Math.sqrt(scales.rate) > ADRIFT);
+  return isAdrift ? untamedFlow(tuning, scales) : flow;
 }
 
 /** Where τ was not given: plain reweighting against the best range of each ladder. */
-export async function search(tuning: Tuning, scales: Survey, flow: FlowName): Promise<Candidate> {
-  const unflowed = await tryUnflowed(tuning, scales, flow);
+export async function search(tuning: Tuning, scales: Survey, likeliest: FlowName): Promise<Candidate> {
+  const walkers = await equilibrateUnflowed(tuning, scales, likeliest);
+  const unflowed = await tryUnflowed(tuning, walkers);
+  const flow = unflowed ? likeliest : confiningFlow(tuning, scales, walkers);
   const budget = Math.max(BUDGET.rung, tuning.problem.singular ? (unflowed?.pilot.stretch.work ?? 0) / 5 : 0);
   const ladders: Rung[][] = [];
   const hasSignProblem = !unflowed || unflowed.pilot.estimates.averagePhase < 0.9;
-  const tracks = async function* (): AsyncGenerator<Track> {
-    if (hasSignProblem) yield* tracksOf(tuning, scales, flow);
-    // Taming caps the rise of Re S, which an integral that only oscillates needs, poles or not.
-    const isChosenHere = !tuning.choices.flow && !tuning.choices.lambda;
-    if (!unflowed && flow === 'tamed' && isChosenHere) yield* tracksOf(tuning, scales, untamedFlow(tuning, scales));
-  };
-  for await (const track of tracks()) {
+  for await (const track of hasSignProblem ? tracksOf(tuning, scales, flow) : []) {
     ladders.push(await climb(tuning, track, budget, unflowed?.pilot));
     const isFarBehind = unflowed && !(costOf(bestRung(ladders[0])) < 2 * costOf(unflowed));
     if (isFarBehind || tuning.isHurried()) break;
