@@ -24,7 +24,7 @@ export const threads: Section = async () => {
   const rows = [];
   for (const n of [9, 64]) {
     const options = await prepared({ params: { n } });
-    const run = (count: number) => timed({ ...options, trajectories: 2 * options.trajectories, threads: count });
+    const run = (count: number) => timed({ ...options, trajectories: 6 * options.trajectories, threads: count });
     const [one, two] = [await run(1), await run(2)];
     const isSame = isDeepStrictEqual(one.result, two.result);
     rows.push([
@@ -35,7 +35,7 @@ export const threads: Section = async () => {
       isSame ? 'yes' : '**no**',
     ]);
   }
-  return ['### Threads', table(['N', 'One thread, s', 'Two threads, s', 'Gain', 'Same bits'], rows)];
+  return ['## Threads', table(['N', 'One thread, s', 'Two threads, s', 'Gain', 'Same bits'], rows)];
 };
 
 export const metropolis: Section = async () => {
@@ -54,7 +54,7 @@ export const metropolis: Section = async () => {
     rows.push([n, tau, ...errors, (errors[1] / errors[0]) ** 2]);
   }
   return [
-    '### HMC against Metropolis',
+    '## HMC against Metropolis',
     'The error of `logDerivative` after one second, with the same flow, mass matrix and measurement.',
     table(['N', 'τ', 'HMC', 'Metropolis', 'Gain in time'], rows),
   ];
@@ -78,7 +78,7 @@ export const length: Section = async () => {
   };
   const [short, long] = [run(1), run(10)];
   return [
-    '### A run ten times as long',
+    '## A run ten times as long',
     table(['Samples', 'Seconds', 'Peak MB'], [short, [long[0], long[1], against(long[2], { most: 1024 })]]),
   ];
 };

@@ -112,7 +112,6 @@ it('works when installed from npm pack', { timeout: TIMEOUT }, async () => {
 });
 
 it('works when installed from a git URL', { timeout: TIMEOUT }, async (context) => {
-  context.skip(process.env.THIMBLE_REQUIRE_TOOLS !== '1', 'it installs everything twice: set THIMBLE_REQUIRE_TOOLS=1');
   const git = needProgram(context, 'git');
   const copy = copyOfProject('repository');
   const identity = ['-c', 'user.name=Test', '-c', 'user.email=test@example.invalid', '-c', 'commit.gpgsign=false'];

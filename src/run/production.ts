@@ -7,11 +7,14 @@ import type { Executor } from './pool';
 import type { Checkpoint, Recorder, Round } from './recorder';
 import type { StopReason, Warning } from './result';
 import type { Settings } from './settings';
-import { look, type Pace } from './stopping';
+import { endsByPrecision, IDLE_GROWTH, look, type Pace } from './stopping';
 import { workPerTrajectory } from './work';
 
-/** Rounds are sized by the clock. That is harmless: where the rounds are cut changes no sample. */
-const ROUND_MILLISECONDS = 100;
+/**
+ * Rounds are sized by the clock. That is harmless: where they are cut changes no sample. Each waits for its slowest
+ * thread, so they lengthen as the run goes on, which averages out the threads' hiccups.
+ */
+const ROUND_MILLISECONDS = { first: 100, last: 600 };
 const ROUND_BYTES = 2 ** 25;
 
 export interface Production extends Limits, Pick<Execution, 'signal' | 'onProgress'> {
@@ -68,7 +71,10 @@ export async function produce(production: Production, from: Checkpoint): Promise
 
   for (;;) {
     const done = checkpoint.chains[0].counts.trajectories;
-    if (done >= checkpoint.nextLook) {
+    if (done >= checkpoint.nextLook && !onProgress && !endsByPrecision(production)) {
+      // The workers wait while the samples are analysed, and here no one would read the answer.
+      checkpoint = { ...checkpoint, nextLook: IDLE_GROWTH * done, preciseSince: 0 };
+    } else if (done >= checkpoint.nextLook) {
       read();
       const { stop, remark, nextLook, preciseSince, ...rest } = look(accumulator, checkpoint, production, pace);
       // The look stays due, so that a resumed run with the same limits ends here again.
@@ -101,7 +107,9 @@ export async function produce(production: Production, from: Checkpoint): Promise
     const result = await running;
     unread = result;
     checkpoint = { ...checkpoint, chains: result.chains };
-    const speed = ROUND_MILLISECONDS / (performance.now() - now);
+    const after = performance.now();
+    const duration = Math.min(ROUND_MILLISECONDS.last, (after - began) / 5, deadline - after);
+    const speed = Math.max(ROUND_MILLISECONDS.first, duration) / (after - now);
     roundLength = Math.max(1, Math.min(2 * roundLength, Math.round(trajectories * speed)));
   }
 }

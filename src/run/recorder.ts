@@ -37,7 +37,7 @@ export interface Recorder {
   remember(key: string, result: JobResult): void;
   /** Warm-up is over, and what it remembered is no longer needed. */
   begin(settings: StoredSettings, checkpoint: Checkpoint): void;
-  /** Called about ten times a second, with the state that follows these samples. */
+  /** Called a few times a second, with the state that follows these samples. */
   append(round: Round, checkpoint: Checkpoint): void;
   /** The run has ended or been interrupted: make this state durable. */
   finish(checkpoint: Checkpoint): void;

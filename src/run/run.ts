@@ -34,18 +34,18 @@ export async function runProblem(
   recorder?: Recorder,
   resumption?: Resumption,
 ): Promise<Result> {
-  return withSession(problem, options, recorder, async (session) => {
-    const { identity, pool, deadline } = session;
+  return withResources(problem, options, recorder, async (resources) => {
+    const { identity, pool, deadline } = resources;
     // First, so that a fault in it does not throw a finished run away.
     const exact = exactOf(problem);
-    const stored = await session.settings();
+    const stored = await resources.settings();
     const settings = restoreSettings(stored);
-    const compiled = await session.compile(settings.flow);
+    const compiled = await resources.compile(settings.flow);
     const weighted = options.jacobian !== false;
 
     let checkpoint = resumption?.checkpoint;
     if (!checkpoint) {
-      const chains = await startChains(session.executor, compiled, settings, identity);
+      const chains = await startChains(resources.executor, compiled, settings, identity);
       checkpoint = {
         chains,
         nextLook: firstLook(paceOf(compiled, settings, chains.length, weighted)),
@@ -74,7 +74,7 @@ export async function runProblem(
 
 /** Warm-up alone, for runs that will share its settings. */
 export function tuneProblem(problem: Problem, options: RunOptions): Promise<StoredSettings> {
-  return withSession(problem, options, undefined, (session) => session.settings());
+  return withResources(problem, options, undefined, (resources) => resources.settings());
 }
 
 export function exactOf(problem: Problem): Pick<Result, 'exact'> {
@@ -82,7 +82,7 @@ export function exactOf(problem: Problem): Pick<Result, 'exact'> {
   return exact ? { exact } : {};
 }
 
-interface Session {
+interface Resources {
   identity: Identity;
   deadline: number;
   pool: Pool;
@@ -92,11 +92,11 @@ interface Session {
   settings(): Promise<StoredSettings>;
 }
 
-async function withSession<Value>(
+async function withResources<Value>(
   problem: Problem,
   options: RunOptions,
   recorder: Recorder | undefined,
-  use: (session: Session) => Promise<Value>,
+  use: (resources: Resources) => Promise<Value>,
 ): Promise<Value> {
   checkOptions(options, problem.size);
   const { signal, onProgress, maxTime = Infinity } = options;

@@ -40,6 +40,13 @@ export interface Pace {
   mixingTime?: number;
 }
 
+/** By how much a run grows between looks that serve only to show progress. */
+export const IDLE_GROWTH = 3;
+
+export function endsByPrecision({ targetError, trajectories, maxTime }: Limits): boolean {
+  return targetError !== undefined || (trajectories === undefined && maxTime === undefined);
+}
+
 export function firstLook({ measureEvery }: Pace): number {
   return LEAST_SAMPLES_PER_CHAIN * measureEvery;
 }
@@ -59,7 +66,7 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
     nextLook: Math.ceil(done * growth),
     preciseSince,
   });
-  if (isBounded && targetError === undefined) return onward(3);
+  if (!endsByPrecision(limits)) return onward(IDLE_GROWTH);
 
   /** By what factor the run must grow. */
   const shortfall =

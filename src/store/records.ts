@@ -14,7 +14,7 @@ export interface Records {
 
 /**
  * A file of records of one size: the record's number, its doubles, and a checksum of both. So damage costs only the
- * records that it touches, and the bytes do not depend on how a run was cut into rounds or sessions.
+ * records that it touches, and the bytes do not depend on how a run was cut into rounds, or resumed.
  */
 export class RecordFile {
   readonly recordBytes: number;
