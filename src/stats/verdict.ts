@@ -114,7 +114,7 @@ function basins({ tau }: Summary, basinsMix: boolean | undefined): Warning[] {
   return warnIf(
     basinsMix === false,
     'basins-do-not-mix',
-    `In warm-up, walkers did not mix between basins even at the lowest τ, ${figure(tau[0])}, so the basins' weights ` +
+    `In warm-up, walkers did not mix between basins at or below τ = ${figure(tau[0])}, so the basins' weights ` +
       `are set by the start. ${tau[0] > 0 ? REACH_LOWER : 'Change variables, or sample each basin apart.'}`,
   );
 }

@@ -81,6 +81,11 @@ describe('sampling', () => {
     expect(codesOf(result)).toContain('phase-unresolved');
   });
 
+  it('does not trust a flow whose few steps wipe out a thimble on the way to a large τ', async () => {
+    const options = { params: { xf: 3 }, flow: 'preconditioned', tau: 12, flowSteps: 10, trajectories: 100, seed: 2 };
+    expect(codesOf(await sample(await loadModel('quartic'), options))).toContain('basins-do-not-mix');
+  });
+
   it('does not trust chains that are held in separate wells', async () => {
     const model = modelOf(1, (z) => z.square().sub(1).square().mul(40).add(z.div(2)).sum(), {
       position: (z) => z.sum(),

@@ -3,6 +3,7 @@ import { LIMITS } from '../../limits';
 import { scaleFactor } from '../../linear/factor';
 import type { Tuning } from './context';
 import { equilibrate } from './equilibrate';
+import { walkersMix } from './mixing';
 import { clamp, rounded } from './numbers';
 import { localRate } from './survey';
 import type { Stretch, Walkers } from './walkers';
@@ -80,14 +81,18 @@ export async function stepUp(
  * The flow steps for going on to `tau`. ε does not grow much, and the Euler step stays stable at every walker: a basin
  * in which it is not would shrink to a spike that no chain finds, and its share of the integral would be lost unseen.
  */
-export async function stepsFor({ derivatives }: Tuning, walkers: Walkers, tau: number): Promise<number> {
-  const { flow, flowSteps, tau: range, preconditioner } = walkers.sampler;
+export async function stepsFor(tuning: Tuning, walkers: Walkers, tau: number): Promise<number> {
+  const { flowSteps, tau: range } = walkers.sampler;
   const inProportion = flowSteps <= 1 ? 1 : Math.max(flowSteps, Math.round((0.9 * flowSteps * tau) / range[1]));
+  return Math.max(inProportion, Math.min(await stableSteps(tuning, walkers, tau), MOST_STEPS));
+}
+
+async function stableSteps({ derivatives }: Tuning, walkers: Walkers, tau: number): Promise<number> {
+  const { flow, preconditioner } = walkers.sampler;
   // The tamed flow slows down by itself wherever the action is steep.
-  if (flow === 'tamed') return inProportion;
+  if (flow === 'tamed') return 1;
   const rates = (await walkers.flowed()).map((z) => localRate(derivatives, z, preconditioner));
-  const stable = Math.ceil((tau * Math.max(0, ...rates)) / STABLE_STEP);
-  return Math.max(inProportion, Math.min(stable, MOST_STEPS));
+  return Math.ceil((tau * Math.max(0, ...rates)) / STABLE_STEP);
 }
 
 /** Raises walkers to `tau` with no measurements on the way. */
@@ -102,6 +107,9 @@ export async function ascend(tuning: Tuning, { walkers, rate }: Track, tau: numb
         `the flow overflows or overshoots everywhere from τ = ${next} on: lower --tau, or raise --flow-steps`,
       );
     }
+    // Too few steps can wipe out a basin on the way, and the walkers that are left then mix all too well.
+    const isUnstable = !moved.mayHaveLostBasin && moved.sampler.flowSteps < (await stableSteps(tuning, current, next));
+    if (isUnstable && !(await walkersMix(tuning, current.fork()))) moved.mayHaveLostBasin = true;
     current = moved;
   }
   return current;

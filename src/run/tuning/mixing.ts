@@ -71,6 +71,7 @@ export type Mixing = Pick<Settings, 'basinsMix' | 'mixingTime'>;
 
 /** Tests ever longer stretches. Walkers that mix slowly only ask for a long run; those that never do, spoil any. */
 export async function testMixing(tuning: Tuning, source: Walkers): Promise<Mixing> {
+  if (source.mayHaveLostBasin) return { basinsMix: false };
   const walkers = source.fork();
   const affordable = BUDGET / (walkers.count * workOf(walkers.compiled, walkers.sampler).trajectory);
   const passage = passageOf(walkers, await walkers.advance(60));

@@ -35,6 +35,8 @@ function joined(parts: Float64Array[][]): Float64Array[] {
 export class Walkers {
   /** Whether each was at a possible point when the last job ended. */
   valid: boolean[] = [];
+  /** Set once they have been in separate basins, and gone on with a flow that was unstable in one. */
+  mayHaveLostBasin = false;
 
   constructor(
     private readonly executor: Executor,
@@ -49,7 +51,9 @@ export class Walkers {
 
   /** Samplers and chains are never changed in place, so a fork can share them. */
   fork(changes: Partial<Sampler> = {}): Walkers {
-    return new Walkers(this.executor, this.compiled, { ...this.sampler, ...changes }, this.chains);
+    const fork = new Walkers(this.executor, this.compiled, { ...this.sampler, ...changes }, this.chains);
+    fork.mayHaveLostBasin = this.mayHaveLostBasin;
+    return fork;
   }
 
   set(changes: Partial<Sampler>): void {
