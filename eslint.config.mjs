@@ -1,6 +1,9 @@
 import eslint from '@eslint/js';
 import typescript from 'typescript-eslint';
 
+const lower = ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'stats'];
+const method = ['contour', 'kernel', 'verify', 'saddles', 'diagnose', 'sampler', 'warmup'];
+
 /** What each folder of `src` may import, beside itself and the files at the top of `src`. */
 const layers = {
   graph: [],
@@ -9,16 +12,22 @@ const layers = {
   compile: ['graph', 'linear'],
   model: ['graph', 'tensor'],
   hmc: ['linear'],
-  stats: [],
-  flow: ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'stats'],
-  run: ['graph', 'linear', 'compile', 'model', 'flow', 'hmc', 'stats'],
-  store: ['graph', 'linear', 'compile', 'model', 'flow', 'hmc', 'stats', 'run'],
-  report: ['graph', 'model', 'flow', 'stats', 'run', 'store'],
-  api: ['graph', 'linear', 'tensor', 'compile', 'model', 'flow', 'hmc', 'stats', 'run', 'store', 'report'],
-  cli: ['graph', 'compile', 'model', 'flow', 'stats', 'run', 'store', 'report', 'api'],
+  stats: ['linear'],
+  contour: ['graph', 'linear', 'tensor', 'model'],
+  kernel: [...lower, 'contour'],
+  verify: ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'contour', 'kernel'],
+  saddles: ['graph', 'linear', 'model', 'contour', 'kernel'],
+  diagnose: ['stats'],
+  sampler: ['linear', 'hmc', 'stats', 'contour', 'kernel'],
+  warmup: ['linear', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler'],
+  run: ['linear', 'compile', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler', 'warmup'],
+  store: ['graph', 'compile', 'model', 'hmc', 'stats', 'diagnose', 'sampler', 'run'],
+  report: ['graph', 'model', 'stats', 'saddles', 'diagnose', 'sampler', 'run', 'store'],
+  api: [...lower, ...method, 'run', 'store', 'report'],
+  cli: ['graph', 'compile', 'model', 'hmc', 'stats', ...method, 'run', 'store', 'report', 'api'],
 };
 const nodeGlobals = ['clearInterval', 'console', 'performance', 'process', 'setInterval', 'URL'];
-const mayUseTensorFlow = ['tensor', 'model', 'flow'];
+const mayUseTensorFlow = ['tensor', 'model', 'contour', 'kernel', 'verify'];
 
 function importRule(folder, allowed) {
   const barred = Object.keys(layers).filter((other) => other !== folder && !allowed.includes(other));

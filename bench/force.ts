@@ -1,12 +1,12 @@
 import { loadModel } from 'thimble-hmc';
 import { bestTime } from '../dist/api/bench';
-import { compileFlow } from '../dist/flow/compile-flow';
-import { FlowKernel } from '../dist/flow/kernel';
-import type { CompiledFlow } from '../dist/flow/layout';
-import type { FlowPoint } from '../dist/flow/routes/route';
-import { TapeRoute } from '../dist/flow/routes/tape';
-import type { FlowSettings } from '../dist/flow/settings';
+import type { FlowSettings } from '../dist/contour/settings';
+import { compileFlow } from '../dist/kernel/compile';
+import { FlowKernel } from '../dist/kernel/kernel';
+import type { CompiledFlow } from '../dist/kernel/layout';
 import { bindModel } from '../dist/model/problem';
+import type { FlowPoint } from '../dist/verify/route';
+import { TapeRoute } from '../dist/verify/tape';
 import { type Baseline, findTorch, runC, runTorch } from './baselines';
 import { against, type Cell, type Section, type Setting, table } from './section';
 

@@ -1,13 +1,13 @@
 import { loadModel } from 'thimble-hmc';
 import { bestTime } from '../dist/api/bench';
-import { compileFlow } from '../dist/flow/compile-flow';
-import { principal } from '../dist/flow/routes/vectors';
-import { CompiledRoute } from '../dist/flow/routes/compiled';
-import type { FlowSettings } from '../dist/flow/settings';
+import type { FlowSettings } from '../dist/contour/settings';
 import type { Complex } from '../dist/graph/complex';
+import { compileFlow } from '../dist/kernel/compile';
+import { principal } from '../dist/kernel/vectors';
 import { factorFromCholesky, SymmetricBand } from '../dist/linear/band';
 import type { SparseFactor } from '../dist/linear/factor';
 import { bindModel } from '../dist/model/problem';
+import { CompiledRoute } from '../dist/verify/compiled';
 import { against, type Cell, type Section, table } from './section';
 
 const SIZE = 1024;

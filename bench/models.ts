@@ -1,7 +1,7 @@
 import { loadModel, type Params } from 'thimble-hmc';
 import { bestTime, placeChains } from '../dist/api/bench';
-import { compileFlow } from '../dist/flow/compile-flow';
-import { FlowKernel } from '../dist/flow/kernel';
+import { compileFlow } from '../dist/kernel/compile';
+import { FlowKernel } from '../dist/kernel/kernel';
 import { bindModel } from '../dist/model/problem';
 import { type Cell, type Section, table } from './section';
 

@@ -14,7 +14,7 @@ export { LIMITS } from './limits';
 export { formatResult } from './report/text';
 export type { Choices, Execution, Limits, Progress, RunOptions } from './run/options';
 export type { Result, StopReason, Warning } from './run/result';
-export type { StoredSettings } from './run/settings';
+export type { StoredSettings } from './sampler/settings';
 export { deviation, formatEstimate } from './stats/format';
 export type { Estimate, ScalarEstimate, VectorEstimate } from './stats/results';
 export { scan, type ScanAxis, type ScanFailure, type ScanOptions, type ScanProgress } from './api/scan';
@@ -28,7 +28,7 @@ export { explore, type ExploreOptions, exploreRun, type ExploreRunOptions } from
 export { display, type Displayable } from './api/display';
 export { report, type ReportOptions, type ReportResult } from './api/report';
 export { saddles, type SaddlesOptions, type SaddlesResult } from './api/saddles';
-export type { Saddle, SaddleSearch } from './flow/saddles/search';
+export type { Saddle, SaddleSearch } from './saddles/search';
 export type { Exploration } from './report/explore/exploration';
 export {
   type ContourOptions,

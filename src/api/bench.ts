@@ -1,14 +1,15 @@
 import type { Engine } from '../compile/targets/engine';
+import { startContour } from '../contour/numeric';
+import type { FlowSettings } from '../contour/settings';
 import { RunError } from '../errors';
-import { compileFlow } from '../flow/compile-flow';
-import { forceCost } from '../flow/costs';
-import { FlowKernel } from '../flow/kernel';
-import { startContour, tracedDerivatives } from '../flow/routes/derivatives';
-import { trialPoint } from '../flow/routes/trial-points';
-import type { FlowSettings } from '../flow/settings';
 import { Random } from '../hmc/random';
+import { compileFlow } from '../kernel/compile';
+import { forceCost } from '../kernel/costs';
+import { FlowKernel } from '../kernel/kernel';
 import type { Model, Params } from '../model/model';
 import { bindModel, type Problem } from '../model/problem';
+import { tracedDerivatives } from '../verify/derivatives';
+import { trialPoint } from '../verify/trial-points';
 import { checkEngine, checkOptionNames } from './probe-options';
 
 export interface BenchOptions {

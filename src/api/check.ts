@@ -1,9 +1,9 @@
 import type { Engine } from '../compile/targets/engine';
 import { InputError } from '../errors';
-import type { Comparison } from '../flow/routes/comparisons';
-import { CrossCheck } from '../flow/routes/cross-check';
 import type { Model, Params } from '../model/model';
 import { bindModel } from '../model/problem';
+import type { Comparison } from '../verify/comparisons';
+import { CrossCheck } from '../verify/cross-check';
 import { checkEngine, checkOptionNames } from './probe-options';
 
 export type { Comparison };

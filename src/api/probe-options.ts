@@ -1,6 +1,6 @@
 import type { Engine } from '../compile/targets/engine';
 import { InputError } from '../errors';
-import { suggest } from '../model/suggest';
+import { suggest } from '../suggest';
 
 /** Checks of the options that `probe`, `check` and `bench` have in common. */
 

@@ -1,19 +1,20 @@
 import type { Engine } from '../compile/targets/engine';
+import { startContour } from '../contour/numeric';
+import { FLOW_NAMES, type FlowName, type FlowSettings } from '../contour/settings';
 import { InputError } from '../errors';
-import { compileFlow } from '../flow/compile-flow';
-import { CompiledRoute } from '../flow/routes/compiled';
-import { handDerivatives, startContour, tracedDerivatives } from '../flow/routes/derivatives';
-import { HandRoute } from '../flow/routes/hand';
-import { type FlowPoint, isFiniteFlow, type Route, ROUTE_NAMES, type RouteName } from '../flow/routes/route';
-import { TapeRoute } from '../flow/routes/tape';
-import { logDeterminant, squaredNorm } from '../flow/routes/vectors';
-import { FLOW_NAMES, type FlowName, type FlowSettings } from '../flow/settings';
 import type { Complex, Pair } from '../graph/complex';
+import { compileFlow } from '../kernel/compile';
+import { logDeterminant, squaredNorm } from '../kernel/vectors';
 import { LIMITS } from '../limits';
 import { factorFromCholesky, SymmetricBand } from '../linear/band';
 import { scalarFactor, type SparseFactor } from '../linear/factor';
 import type { Model, Params } from '../model/model';
 import { bindModel } from '../model/problem';
+import { CompiledRoute } from '../verify/compiled';
+import { handDerivatives, tracedDerivatives } from '../verify/derivatives';
+import { HandRoute } from '../verify/hand';
+import { type FlowPoint, isFiniteFlow, type Route, ROUTE_NAMES, type RouteName } from '../verify/route';
+import { TapeRoute } from '../verify/tape';
 import { checkChoice, checkEngine, checkOptionNames } from './probe-options';
 
 export interface ProbeOptions {

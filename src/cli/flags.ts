@@ -1,7 +1,7 @@
 import { Option } from 'commander';
 import { InputError } from '../errors';
 import type { Params } from '../model/model';
-import { suggest } from '../model/suggest';
+import { suggest } from '../suggest';
 import { parseNumber, plainText } from './numbers';
 
 /** Reads what was typed after a flag. `what` is the flag, for a message. */

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { InputError } from '../errors';
-import { suggest } from '../model/suggest';
+import { suggest } from '../suggest';
 import { examplesText } from './command';
 import { COMMANDS } from './commands';
 import { reserveStdout } from './output';

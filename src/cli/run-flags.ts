@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { type Command, Option } from 'commander';
+import { FLOW_NAMES } from '../contour/settings';
 import { InputError } from '../errors';
-import { FLOW_NAMES } from '../flow/settings';
 import { decodeSource } from '../model/decode';
 import type { Params } from '../model/model';
 import { checkOptionsAlone, INTEGRATOR_NAMES } from '../run/check-options';
 import { isObject } from '../run/check-values';
 import type { Limits, RunOptions } from '../run/options';
-import { ALGORITHMS, type StoredSettings } from '../run/settings';
+import { ALGORITHMS, type StoredSettings } from '../sampler/settings';
 import { engineFlag, flag, parseChoice, parseText, parseWordOr, setFlag } from './flags';
 import { parseCount, parseList, parseNumber, parseNumberOrRange, parseSeconds } from './numbers';
 import type { OutputFlags } from './output';

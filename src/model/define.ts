@@ -1,6 +1,6 @@
 import { InputError } from '../errors';
+import { suggest } from '../suggest';
 import type { Model, Params, TensorFunction } from './model';
-import { suggest } from './suggest';
 
 interface Field {
   required: boolean;

@@ -1,13 +1,13 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, extname, join, resolve } from 'node:path';
 import { InputError } from '../errors';
+import { suggest } from '../suggest';
 import { withoutBanner } from '../tensor/outside';
 import { blame, displayPath, errorAt } from './blame';
 import { assertModel, assertObservables, isRecord } from './define';
 import type { Model, TensorFunction } from './model';
 import { BUILT_IN_FOLDER, EXTENSIONS, isFile, loadFile } from './modules';
 import { rememberSource } from './source';
-import { suggest } from './suggest';
 
 export { type ModelSource, sourceOf } from './source';
 

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import * as tf from '@tensorflow/tfjs';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
+import { suggest } from '../suggest';
 import { join } from '../tensor/linear';
 import { blame, errorAt } from './blame';
 import { assertModel, isRecord } from './define';
@@ -10,7 +11,6 @@ import { Programs } from './programs';
 import { Recording } from './recording';
 import { placeOf } from './source';
 import { checkPeriod, checkResponse, type Recordings } from './spot-checks';
-import { suggest } from './suggest';
 
 /** A model at given parameters, checked. `action`, `observe` and `contour` are called inside a trace. */
 export interface Problem {

@@ -1,10 +1,10 @@
 import * as tf from '@tensorflow/tfjs';
 import { InputError } from '../errors';
+import { suggest } from '../suggest';
 import { blame, errorAt } from './blame';
 import type { Model, Params, TensorFunction } from './model';
 import { withActionDerivative } from './response';
 import { placeOf } from './source';
-import { suggest } from './suggest';
 
 function describe(value: unknown): string {
   if (value instanceof Promise) return 'a promise: it must not be async';

@@ -1,6 +1,6 @@
-import type { Saddle, SaddleSearch } from '../flow/saddles/search';
 import type { Params } from '../model/model';
 import type { Warning } from '../run/result';
+import type { Saddle, SaddleSearch } from '../saddles/search';
 import { formatEstimate } from '../stats/format';
 import type { Pair } from '../stats/results';
 import { formatHeading, table, wrap } from './table';

@@ -1,5 +1,5 @@
 import type { Result, StopReason, Warning } from '../run/result';
-import type { StoredSettings } from '../run/settings';
+import type { StoredSettings } from '../sampler/settings';
 import { deviation, formatEstimate, formatReal } from '../stats/format';
 import { entriesOf, isVector, type Pair, type ScalarEstimate } from '../stats/results';
 import type { RejectionCause } from '../stats/samples';

@@ -1,6 +1,6 @@
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
-import { suggest } from '../model/suggest';
+import { suggest } from '../suggest';
 import { checkSettings, flowTime, SAMPLER_CHECKS, tauRange } from './check-settings';
 import {
   boolean,

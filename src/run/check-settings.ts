@@ -1,8 +1,9 @@
+import { FLOW_NAMES } from '../contour/settings';
 import { InputError } from '../errors';
-import { FLOW_NAMES } from '../flow/settings';
 import type { Range } from '../hmc/curve';
 import { INTEGRATOR_NAMES } from '../hmc/dynamics';
 import { LIMITS } from '../limits';
+import { ALGORITHMS, type Settings, type StoredFactor, type StoredSettings } from '../sampler/settings';
 import {
   boolean,
   type Check,
@@ -17,7 +18,6 @@ import {
   whole,
   withFields,
 } from './check-values';
-import { ALGORITHMS, type Settings, type StoredFactor, type StoredSettings } from './settings';
 
 export const flowTime = numberWhere('a finite number from 0 up', (value) => value >= 0);
 

@@ -1,5 +1,5 @@
 import { InputError } from '../errors';
-import { suggest } from '../model/suggest';
+import { suggest } from '../suggest';
 
 /** Throws an `InputError` that names the value, unless it is of the right kind. */
 export type Check = (value: unknown, name: string) => void;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Executor } from './pool';
+import type { Executor } from '../sampler/jobs';
 import type { Recorder } from './recorder';
 
 function keyOf(inputs: unknown): string {

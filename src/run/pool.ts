@@ -3,15 +3,10 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { stopWorker } from '../compile/targets/stop-worker';
 import { InputError, RunError } from '../errors';
-import type { CompiledFlow } from '../flow/layout';
-import { type Chain, HESSIAN_GROUP, type Job, type JobResult } from './jobs';
-import type { Sampler } from './settings';
+import type { CompiledFlow } from '../kernel/layout';
+import { type Chain, type Executor, HESSIAN_GROUP, type Job, type JobResult } from '../sampler/jobs';
+import type { Sampler } from '../sampler/settings';
 import type { Equipment, Reply, Request } from './worker';
-
-/** Whatever carries out jobs: the pool itself, or something that watches it. */
-export interface Executor {
-  run(compiled: CompiledFlow, sampler: Sampler, job: Job, chains: Chain[]): Promise<JobResult>;
-}
 
 /** One worker thread. It answers its requests in order. */
 class Thread {

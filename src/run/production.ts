@@ -1,14 +1,13 @@
-import type { CompiledFlow } from '../flow/layout';
+import type { CompiledFlow } from '../kernel/layout';
+import type { Advance, Executor, JobResult } from '../sampler/jobs';
+import type { Settings } from '../sampler/settings';
+import { workPerTrajectory } from '../sampler/work';
 import type { Accumulator, Estimates } from '../stats';
 import { rowWidth } from '../stats/samples';
-import type { Advance, JobResult } from './jobs';
 import type { Execution, Limits } from './options';
-import type { Executor } from './pool';
 import type { Checkpoint, Recorder, Round } from './recorder';
 import type { StopReason, Warning } from './result';
-import type { Settings } from './settings';
 import { endsByPrecision, IDLE_GROWTH, look, type Pace } from './stopping';
-import { workPerTrajectory } from './work';
 
 /**
  * Rounds are sized by the clock. That is harmless: where they are cut changes no sample. Each waits for its slowest

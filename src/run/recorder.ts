@@ -1,7 +1,7 @@
 import type { Engine } from '../compile/targets/engine';
+import type { Chain, JobResult } from '../sampler/jobs';
+import type { StoredSettings } from '../sampler/settings';
 import type { Accumulator } from '../stats';
-import type { Chain, JobResult } from './jobs';
-import type { StoredSettings } from './settings';
 
 /** What a run settles before warm-up. To repeat or resume it, pass all of this back as options. */
 export interface Identity {

@@ -1,12 +1,12 @@
-import { compileFlow } from '../flow/compile-flow';
 import { Random } from '../hmc/random';
+import { compileFlow } from '../kernel/compile';
 import { scalarFactor } from '../linear/factor';
 import type { Problem } from '../model/problem';
-import { freshChain, type JobResult } from './jobs';
+import { freshChain, type JobResult } from '../sampler/jobs';
+import { restoreSettings, type StoredSettings } from '../sampler/settings';
 import type { RunOptions } from './options';
 import { Pool } from './pool';
 import { chooseEngine } from './run';
-import { restoreSettings, type StoredSettings } from './settings';
 
 export interface Point {
   x: Float64Array;

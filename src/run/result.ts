@@ -1,8 +1,9 @@
 import type { Engine } from '../compile/targets/engine';
+import { judge } from '../diagnose/verdict';
 import type { ExactValues, Params } from '../model/model';
-import { type Estimate, judge, type ScalarEstimate, type Summary } from '../stats';
+import type { StoredSettings } from '../sampler/settings';
+import type { Estimate, ScalarEstimate, Summary } from '../stats';
 import { type ChainCounts, REJECTION_CAUSES, type RejectionCause } from '../stats/samples';
-import type { StoredSettings } from './settings';
 
 export type StopReason = 'trajectories' | 'target-error' | 'default-precision' | 'max-time' | 'interrupt' | 'gave-up';
 

@@ -1,26 +1,26 @@
 import { randomInt } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { type Engine, nativeProblem } from '../compile/targets/engine';
+import type { FlowName } from '../contour/settings';
 import { InputError } from '../errors';
-import { compileFlow } from '../flow/compile-flow';
-import { Derivatives } from '../flow/derivatives';
-import type { CompiledFlow } from '../flow/layout';
-import type { FlowName } from '../flow/settings';
 import { Random } from '../hmc/random';
+import { compileFlow } from '../kernel/compile';
+import { Derivatives } from '../kernel/compiled-action';
+import type { CompiledFlow } from '../kernel/layout';
 import type { Problem } from '../model/problem';
+import { type Chain, type Executor, freshChain } from '../sampler/jobs';
+import { restoreSettings, type Settings, type StoredSettings, storeSettings } from '../sampler/settings';
 import { Accumulator, summarize } from '../stats';
+import { tune } from '../warmup/tune';
+import { Walkers } from '../warmup/walkers';
 import { checkOptions } from './check-options';
-import { type Chain, freshChain } from './jobs';
 import { journalled } from './journal';
 import type { RunOptions } from './options';
-import { type Executor, Pool } from './pool';
+import { Pool } from './pool';
 import { paceOf, produce } from './production';
 import type { Identity, Recorder, Resumption } from './recorder';
 import { type Result, resultOf } from './result';
-import { restoreSettings, type Settings, type StoredSettings, storeSettings } from './settings';
 import { firstLook } from './stopping';
-import { tune } from './tuning/tune';
-import { Walkers } from './tuning/walkers';
 
 /** Tuning hurries to its end once it has used this share of `maxTime`. */
 const TUNING_SHARE = 0.4;

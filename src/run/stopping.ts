@@ -1,4 +1,6 @@
-import { type Accumulator, estimate, type Estimates, isCuredByLength, judge, summarize, THRESHOLDS } from '../stats';
+import { THRESHOLDS } from '../diagnose/thresholds';
+import { isCuredByLength, judge } from '../diagnose/verdict';
+import { type Accumulator, estimate, type Estimates, summarize } from '../stats';
 import type { Limits } from './options';
 import type { Checkpoint } from './recorder';
 import type { StopReason, Warning } from './result';

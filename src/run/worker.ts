@@ -1,12 +1,12 @@
 // A worker thread. It gets compiled kernels, and so never loads tfjs or the model.
 import { parentPort } from 'node:worker_threads';
-import { FlowKernel } from '../flow/kernel';
-import type { CompiledFlow } from '../flow/layout';
 import type { Mass } from '../hmc/mass';
+import { FlowKernel } from '../kernel/kernel';
+import type { CompiledFlow } from '../kernel/layout';
 import type { SparseFactor } from '../linear/factor';
-import { execute, needsJacobian } from './execute';
-import type { Chain, Job, JobResult } from './jobs';
-import type { Sampler } from './settings';
+import { execute, needsJacobian } from '../sampler/execute';
+import type { Chain, Job, JobResult } from '../sampler/jobs';
+import type { Sampler } from '../sampler/settings';
 
 /** The large parts of a task. Each is sent only when it differs from the one before. */
 export interface Equipment {

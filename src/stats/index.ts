@@ -7,6 +7,3 @@ export { summarize } from './summary';
 export { fitLine, fitThroughOrigin, type LineFit, type SlopeFit } from './fit';
 export { deviation, formatEstimate, formatReal } from './format';
 export { mergeSummaries } from './merge';
-export { THRESHOLDS } from './thresholds';
-export { judge, type Evidence, type Verdict } from './verdict';
-export { isCuredByLength, WARNING_CODES, type Warning, type WarningCode } from './warnings';

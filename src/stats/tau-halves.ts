@@ -3,11 +3,12 @@ import { COARSE } from './chain-record';
 import { denominator, linearise, type Denominator } from './ratio';
 import { partName, worst, type Finding } from './results';
 import { seriesError } from './series-error';
-import { THRESHOLDS } from './thresholds';
 import { zeroTest } from './zero-test';
 
 /** Two constants that differ by less than this share are equal up to rounding. */
 const DIFFERENCE_ROUNDING = 1e-10;
+/** The halves are compared only if each one's total weight is this many errors from zero. */
+const HALF_WEIGHT_SIGMAS = 7;
 
 /**
  * By Cauchy's theorem every τ gives the same answer, so the halves of the range must agree. Both come from the same
@@ -17,7 +18,7 @@ export function compareTauHalves(table: BinTable, entryNames: readonly string[])
   const lower = denominator(table, COARSE.halves);
   const upper = denominator(table, COARSE.halves + 2 + 2 * entryNames.length);
   const weightError = Math.max(relativeError(table, lower), relativeError(table, upper));
-  if (!(weightError <= 1 / THRESHOLDS.halfWeightSigmas)) return undefined;
+  if (!(weightError <= 1 / HALF_WEIGHT_SIGMAS)) return undefined;
 
   const copy = (part: number): Float64Array[] => table.scratch[part].map((chain) => chain.slice());
   const upperScratch: BinTable['scratch'] = [copy(0), copy(1)];

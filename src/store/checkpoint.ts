@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Chain } from '../run/jobs';
 import type { Checkpoint } from '../run/recorder';
 import type { StopReason } from '../run/result';
+import type { Chain } from '../sampler/jobs';
 import { bytesOf, doublesOf, FILES, readText, replaceFile, seal, unseal } from './files';
 
 export interface StoredCheckpoint extends Checkpoint {

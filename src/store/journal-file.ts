@@ -1,5 +1,5 @@
 import { closeSync, constants, fdatasyncSync, fstatSync, ftruncateSync, openSync } from 'node:fs';
-import type { JobResult } from '../run/jobs';
+import type { JobResult } from '../sampler/jobs';
 import { bytesOf, checksum, CHECKSUM_BYTES, doublesOf, readFully, writeFully } from './files';
 
 /** The lengths of an entry's text and of its doubles, in bytes, each as a double. */

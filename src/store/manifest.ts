@@ -4,7 +4,7 @@ import { InputError } from '../errors';
 import { isObject } from '../run/check-values';
 import type { Choices, Limits, RunOptions } from '../run/options';
 import type { Identity } from '../run/recorder';
-import type { StoredSettings } from '../run/settings';
+import type { StoredSettings } from '../sampler/settings';
 import { FILES, parseVersioned, readText, replaceFile, seal, unseal } from './files';
 import type { StoredModel } from './stored-model';
 

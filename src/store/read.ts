@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { InputError } from '../errors';
 import type { Round } from '../run/recorder';
 import type { Warning } from '../run/result';
-import type { StoredSettings } from '../run/settings';
+import type { StoredSettings } from '../sampler/settings';
 import { COLUMN, rowWidth } from '../stats/samples';
 import { readCheckpoints, type StoredCheckpoint } from './checkpoint';
 import { type Damage, damageWarnings, noteDamage } from './damage';

@@ -2,7 +2,7 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import { InputError } from '../errors';
 import type { Range } from '../hmc/curve';
 import type { Warning } from '../run/result';
-import type { StoredSettings } from '../run/settings';
+import type { StoredSettings } from '../sampler/settings';
 import { COLUMN, rowWidth } from '../stats/samples';
 import { type Collection, listed } from './collection';
 import type { StoredRun } from './read';

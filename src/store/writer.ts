@@ -1,9 +1,9 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { JobResult } from '../run/jobs';
 import type { Checkpoint, Identity, Recorder, Round } from '../run/recorder';
 import type { StopReason } from '../run/result';
-import type { StoredSettings } from '../run/settings';
+import type { JobResult } from '../sampler/jobs';
+import type { StoredSettings } from '../sampler/settings';
 import { rowWidth } from '../stats/samples';
 import { type StoredCheckpoint, writeCheckpoint } from './checkpoint';
 import { attempt, FILES } from './files';

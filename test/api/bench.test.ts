@@ -1,9 +1,9 @@
 import { bench, type BenchOptions, loadModel } from 'thimble-hmc';
 import { expect, test } from 'vitest';
 import { placeChains } from '../../src/api/bench';
-import { compileFlow } from '../../src/flow/compile-flow';
-import { FlowKernel } from '../../src/flow/kernel';
-import { problemOf } from '../flow/support';
+import { compileFlow } from '../../src/kernel/compile';
+import { FlowKernel } from '../../src/kernel/kernel';
+import { problemOf } from '../kernel/support';
 
 test('bench says what it timed', async () => {
   const result = await bench(await loadModel('quartic'), { params: { n: 12 } });

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
-import { compileFlow } from '../../src/flow/compile-flow';
-import { CompiledRoute } from '../../src/flow/routes/compiled';
-import { differentiate } from '../../src/flow/routes/differences';
-import { randomDirection } from '../../src/flow/routes/trial-points';
-import { FLOW_NAMES } from '../../src/flow/settings';
+import { FLOW_NAMES } from '../../src/contour/settings';
 import { Complex } from '../../src/graph/complex';
 import { Random } from '../../src/hmc/random';
+import { compileFlow } from '../../src/kernel/compile';
+import { randomDirection } from '../../src/kernel/trials';
 import { bindModel } from '../../src/model/problem';
-import { expectSameForces, expectSameLogDet, expectTapeForces, settingsFor } from '../flow/support';
+import { CompiledRoute } from '../../src/verify/compiled';
+import { differentiate } from '../../src/verify/differences';
+import { expectSameForces, expectSameLogDet, expectTapeForces, settingsFor } from '../kernel/support';
 import { randomModel } from '../support/random-programs';
 import { needNative } from '../support/tools';
 

@@ -3,11 +3,11 @@ import { complex, loadModel, logDet, roll } from 'thimble-hmc';
 import { describe, expect, test } from 'vitest';
 import { MemoryPlan } from '../../src/compile/memory';
 import { emitWasm } from '../../src/compile/targets/emit-wasm';
-import { compileBlocks, flowBlocks } from '../../src/flow/blocks';
-import { traceStep } from '../../src/flow/trace-step';
 import { simplify } from '../../src/graph/simplify';
+import { compileBlocks, flowBlocks } from '../../src/kernel/blocks';
+import { traceStep } from '../../src/kernel/trace-step';
 import { bindModel, type Problem } from '../../src/model/problem';
-import { expectTapeForces, problemOf } from '../flow/support';
+import { expectTapeForces, problemOf } from '../kernel/support';
 import { needNative } from '../support/tools';
 
 const waves = (length: number, frequency: number): number[] =>

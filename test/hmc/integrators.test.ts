@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { logDeterminant, toComplex } from '../../src/flow/routes/vectors';
 import { Outcome } from '../../src/hmc/batch';
 import type { Range } from '../../src/hmc/curve';
 import { type Dynamics, INTEGRATOR_NAMES } from '../../src/hmc/dynamics';
@@ -7,6 +6,7 @@ import { INTEGRATORS } from '../../src/hmc/integrators';
 import { PhaseSpace } from '../../src/hmc/phase-space';
 import { Random } from '../../src/hmc/random';
 import { hybridMonteCarlo } from '../../src/hmc/transitions';
+import { logDeterminant, toComplex } from '../../src/kernel/vectors';
 import { batchOf, chainMeans, expectMean, narrowing, Toy } from './toys';
 
 const DIMENSION = 2;

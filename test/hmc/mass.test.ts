@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { trialFactor } from '../../src/flow/routes/trial-points';
 import { Curve, knotsOf } from '../../src/hmc/curve';
 import { originalCoordinates, refineMass, whiteCoordinates } from '../../src/hmc/mass';
 import { Random } from '../../src/hmc/random';
+import { trialFactor } from '../../src/kernel/trials';
 import { fromWhite, scalarFactor, solve, whiteGradient } from '../../src/linear/factor';
 
 const HESSIAN = [

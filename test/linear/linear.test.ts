@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { logDeterminant, toComplex } from '../../src/flow/routes/vectors';
 import { Random } from '../../src/hmc/random';
+import { logDeterminant, toComplex } from '../../src/kernel/vectors';
 import { factorFromCholesky, inverseInBand, solvePositive, SymmetricBand } from '../../src/linear/band';
-import * as factors from '../../src/linear/factor';
 import { halfWidthOf, narrowOrder, positionsOf } from '../../src/linear/ordering';
+import * as factors from '../../src/linear/factor';
 
 const SIZE = 11;
 const indices = [...Array(SIZE).keys()];

@@ -1,13 +1,13 @@
 import * as tf from '@tensorflow/tfjs';
 import { loadModel, RunError, sample } from 'thimble-hmc';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { compileFlow } from '../../src/flow/compile-flow';
-import { bindModel } from '../../src/model/problem';
 import { Random } from '../../src/hmc/random';
-import { freshChain } from '../../src/run/jobs';
+import { compileFlow } from '../../src/kernel/compile';
+import { bindModel } from '../../src/model/problem';
 import { Pool } from '../../src/run/pool';
 import { runProblem } from '../../src/run/run';
-import { restoreSettings } from '../../src/run/settings';
+import { freshChain } from '../../src/sampler/jobs';
+import { restoreSettings } from '../../src/sampler/settings';
 import { COLUMN, rowWidth } from '../../src/stats/samples';
 import { needNative } from '../support/tools';
 import { codesOf, gaussian } from './support';

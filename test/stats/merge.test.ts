@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
+import { judge } from '../../src/diagnose/verdict';
 import { InputError } from '../../src/errors';
 import { mergeSummaries } from '../../src/stats/merge';
 import { COLUMN } from '../../src/stats/samples';
 import { summarize } from '../../src/stats/summary';
-import { judge } from '../../src/stats/verdict';
 import { accumulate, pulls, scalar, type Synthetic } from './synthetic';
 
 const run = (seed: string, options: Partial<Synthetic> = {}) => summarize(accumulate({ seed, ...options }));

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import type { ProbeOptions, ProbeResult } from '../../api/probe';
-import { ROUTE_NAMES } from '../../flow/routes/route';
-import { FLOW_NAMES } from '../../flow/settings';
+import { FLOW_NAMES } from '../../contour/settings';
 import type { Params } from '../../model/model';
 import { formatHeading, table } from '../../report/table';
 import { formatEstimate, formatReal } from '../../stats/format';
 import type { Pair } from '../../stats/results';
+import { ROUTE_NAMES } from '../../verify/route';
 import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
 import { engineFlag, flag, parseChoice, setFlag } from '../flags';
 import { parseCount, parseList, parseNumber } from '../numbers';

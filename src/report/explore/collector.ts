@@ -2,7 +2,7 @@ import type { Result } from '../../run/result';
 import type { AccumulatorShape } from '../../stats';
 import { COLUMN, rowWidth } from '../../stats/samples';
 import type { Exploration, KeptSample } from './exploration';
-import { Stretch } from './stretch';
+import { Stretch } from './openings';
 import { Windows } from './windows';
 
 /** Fewer samples are kept where each has many variables. */

@@ -1,5 +1,5 @@
-import type { SaddleSearch } from '../../flow/saddles/search';
 import type { Result } from '../../run/result';
+import type { SaddleSearch } from '../../saddles/search';
 import type { Estimate, Pair } from '../../stats';
 
 /** A result, with what its plots need. It is plain data, of a size that does not grow with the run's length. */

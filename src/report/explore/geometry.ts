@@ -1,8 +1,8 @@
-import { type SaddleSearch, searchSaddles } from '../../flow/saddles/search';
-import { wrap } from '../../flow/saddles/vectors';
 import type { Problem } from '../../model/problem';
 import { type Measure, withMeasure } from '../../run/remeasure';
-import { restoreSettings } from '../../run/settings';
+import { type SaddleSearch, searchSaddles } from '../../saddles/search';
+import { wrap } from '../../saddles/vectors';
+import { restoreSettings } from '../../sampler/settings';
 import type { Pair } from '../../stats';
 import { COLUMN } from '../../stats/samples';
 import { spreadOf } from './collector';

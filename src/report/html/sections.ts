@@ -1,5 +1,5 @@
-import type { SaddleSearch } from '../../flow/saddles/search';
 import type { Result, Warning } from '../../run/result';
+import type { SaddleSearch } from '../../saddles/search';
 import { formatReal } from '../../stats';
 import { saddleRows, searchSummary } from '../saddles-text';
 import { formatCount } from '../table';

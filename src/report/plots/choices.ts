@@ -1,7 +1,7 @@
 import { InputError } from '../../errors';
-import { suggest } from '../../model/suggest';
 import { isObject } from '../../run/check-values';
 import type { Result } from '../../run/result';
+import { suggest } from '../../suggest';
 import type { Exploration } from '../explore/exploration';
 import { type Row, rowsOf } from '../text';
 

@@ -1,0 +1,105 @@
+// The signs in what the sampler did: moves, crossings of the τ range, and rejections.
+import type { Summary } from '../stats/results';
+import { REJECTION_CAUSES, type ChainCounts, type RejectionCause } from '../stats/samples';
+import { THRESHOLDS } from './thresholds';
+import { figure, percent, type Warning } from './warnings';
+
+function median(values: readonly number[]): number {
+  return [...values].sort((first, second) => first - second)[Math.floor(values.length / 2)] ?? 0;
+}
+
+function total(counts: readonly ChainCounts[], of: (chain: ChainCounts) => number): number {
+  return counts.reduce((sum, chain) => sum + of(chain), 0);
+}
+
+function countStuck(chains: readonly { tries: number; moves: number; isHeld?: boolean }[]): number {
+  const judged = chains.filter(({ tries }) => tries >= THRESHOLDS.stuckTrajectories);
+  const usualRate = median(judged.map(({ tries, moves }) => moves / tries));
+  const leastRate = Math.max(THRESHOLDS.moveRate, THRESHOLDS.relativeMoveRate * usualRate);
+  return judged.filter(({ tries, moves, isHeld }) => isHeld || moves < leastRate * tries).length;
+}
+
+/** The samples show a stuck chain too, which matters where no counts were kept. */
+export function stuckChains({ diagnostics }: Summary, counts: readonly ChainCounts[]): Warning[] {
+  const bySamples = diagnostics.chains.map(({ samples, moves, longestStay }) => ({
+    tries: samples - 1,
+    moves,
+    isHeld: longestStay > Math.max(THRESHOLDS.staySamples, THRESHOLDS.stayShare * samples),
+  }));
+  const byCounts = counts.map(({ trajectories, rejections }) => ({
+    tries: trajectories,
+    moves: REJECTION_CAUSES.reduce((left, cause) => left - rejections[cause], trajectories),
+  }));
+  const noneAccepted = byCounts.some(({ tries }) => tries > 0) && byCounts.every(({ moves }) => moves === 0);
+  const stuck = noneAccepted ? counts.length : Math.max(countStuck(bySamples), countStuck(byCounts));
+  if (stuck === 0) return [];
+  const chains = Math.max(bySamples.length, counts.length);
+  const cause = noneAccepted ? 'No move was accepted' : `${stuck} of ${chains} chains never or hardly moved`;
+  const advice = 'Lower --tau or raise --flow-steps; if the action has a log or a pole, use --flow tamed.';
+  return [{ code: 'stuck-chain', message: `${cause}, so the value and its error mean nothing. ${advice}` }];
+}
+
+export function roundTrips({ diagnostics }: Summary, counts: readonly ChainCounts[]): Warning[] {
+  const started = counts.filter(({ trajectories }) => trajectories > 0);
+  if (!diagnostics.tauVaries || started.length === 0) return [];
+  const warnings: Warning[] = [];
+  const trips = total(started, ({ crossings }) => crossings) / 2;
+  const needed = Math.max(THRESHOLDS.roundTrips, THRESHOLDS.roundTripsPerChain * started.length);
+  if (trips < needed) {
+    warnings.push({
+      code: 'few-round-trips',
+      message:
+        `The chains made ${Math.floor(trips)} round trips in τ, and ${needed} are needed to show that they mix. ` +
+        'Raise --trajectories or --max-time, or narrow --tau LO:HI.',
+    });
+  }
+  const usualRate = median(started.map(({ crossings, trajectories }) => crossings / trajectories));
+  const trapped = started.filter(
+    ({ crossings, trajectories }) => crossings === 0 && usualRate * trajectories >= THRESHOLDS.expectedCrossings,
+  );
+  if (trapped.length > 0) {
+    warnings.push({
+      code: 'trapped-in-tau',
+      message:
+        `${trapped.length} of ${started.length} chains never crossed the τ range, which a typical chain did ` +
+        `${figure(usualRate * trapped[0].trajectories)} times. Lower the upper end of --tau, or raise --flow-steps.`,
+    });
+  }
+  return warnings;
+}
+
+export function rejections(summary: Summary, counts: readonly ChainCounts[]): Warning[] {
+  const trajectories = total(counts, (chain) => chain.trajectories);
+  const events = (cause: RejectionCause): number => total(counts, (chain) => chain.rejections[cause]);
+  const rate = (cause: RejectionCause): number => events(cause) / trajectories;
+  const warnings: Warning[] = [];
+  if (rate('divergence') > THRESHOLDS.failureRate) {
+    warnings.push({
+      code: 'many-divergences',
+      message:
+        `${percent(rate('divergence'))} of the trajectories diverged, so the chains may be missing a stiff region. ` +
+        'Lower --tau, or try --flow preconditioned.',
+    });
+  }
+  if (rate('nonFinite') > THRESHOLDS.failureRate) {
+    warnings.push({
+      code: 'non-finite-flows',
+      message:
+        `The flow or the energy overflowed in ${percent(rate('nonFinite'))} of the trajectories. ` +
+        'Raise --flow-steps, lower --tau, or try --flow tamed.',
+    });
+  }
+  // The cut removes about this share of Σ|w|, which moves a mean by share / phase of its standard deviation.
+  const bias = (rate('actionFell') / summary.averagePhase) * Math.sqrt(summary.effectiveSamples);
+  if (events('actionFell') > THRESHOLDS.actionFellEvents && !(bias <= THRESHOLDS.actionFellBias)) {
+    const size = Number.isFinite(bias) ? ` by about ${figure(bias)} times its error` : '';
+    warnings.push({
+      code: 'action-fell',
+      message:
+        `Re S fell along the flow in ${events('actionFell')} trajectories (${percent(rate('actionFell'))}), at points ` +
+        `that carry weight. Leaving them out may shift the result${size}. ` +
+        'Raise --flow-steps, lower --tau, or try --flow tamed.',
+    });
+  }
+  return warnings;
+}

@@ -1,0 +1,82 @@
+import { type Block, type BlockContext, compileBlock } from '../compile/block';
+import type { Procedure } from '../compile/code';
+import type { MemoryPlan } from '../compile/memory';
+import { chooseResiduals, type Residence } from '../compile/residuals';
+import { invert, solveFactor } from '../compile/routines/linear-algebra';
+import type { Store } from '../compile/statements';
+import { type Expressions, type Id, ONE } from '../graph/expressions';
+import type { Simplified } from '../graph/simplify';
+import { control, MEASURED } from './layout';
+import type { Piece } from './trace-step';
+
+export function writeTo(array: string, ids: Id[], first = 0): Store[][] {
+  return ids.map((id, i) => [{ id, place: { array, index: first + i } }]);
+}
+
+/** The straight-line parts of a flow's kernel, and the number of complex entries in a frame. */
+export function flowBlocks(
+  { expressions, outputs }: Simplified<Piece>,
+  residence: Residence,
+): { blocks: Block[]; frameEntries: number } {
+  const size = outputs.step.length;
+  const computedByStep = expressions.needed(outputs.step);
+  const neededByAction = expressions.needed(outputs.action);
+  const sharedResults = [...neededByAction.keys()].filter(
+    (id) =>
+      neededByAction[id] && expressions.list[id].kind === 'result' && computedByStep[expressions.list[id].operands[0]],
+  );
+  const derivatives = [...outputs.stepReverse, ...outputs.slope, ...outputs.stepTangent];
+  const saved = [...new Set([...chooseResiduals(expressions, derivatives, ['u', 't'], residence), ...sharedResults])];
+  const known = new Map(saved.map((id, k) => [id, { array: 'z', index: size + k }]));
+
+  const gradient = writeTo('out', outputs.gradient);
+  const action = writeTo('action', outputs.action);
+  const reverse = writeTo('out', outputs.stepReverse).map((row, i) => [
+    ...row,
+    { id: outputs.slope[i], place: { array: 'slope', index: 0 }, weight: ONE },
+  ]);
+  const measured = (['action', 'monitors', 'identities', 'observables'] as const).flatMap((piece) =>
+    writeTo('measured', outputs[piece], MEASURED[piece]),
+  );
+  const blocks: Block[] = [
+    { name: 'start', parameters: ['out'], rows: writeTo('out', outputs.start) },
+    { name: 'startReverse', parameters: ['u'], rows: writeTo('dx', outputs.startReverse) },
+    { name: 'startTangent', parameters: ['out'], rows: writeTo('out', outputs.startTangent) },
+    { name: 'step', parameters: ['z', 'out'], rows: [...writeTo('out', outputs.step), ...writeTo('z', saved, size)] },
+    { name: 'stepReverse', parameters: ['z', 'u', 'out'], rows: reverse, known },
+    { name: 'stepTangent', parameters: ['z', 't', 'out'], rows: writeTo('out', outputs.stepTangent), known },
+    { name: 'stepAction', parameters: ['z'], rows: action, known },
+    { name: 'finish', parameters: ['z', 'out'], rows: gradient },
+    { name: 'finishWithAction', parameters: ['z', 'out'], rows: [...gradient, ...action] },
+    { name: 'hessianTimes', parameters: ['z', 't', 'out'], rows: writeTo('out', outputs.hessianTimes) },
+    { name: 'observe', parameters: ['z'], rows: measured },
+  ];
+  return { blocks, frameEntries: size + saved.length };
+}
+
+/** Compiles blocks, and puts before them the routines that they call. */
+export function compileBlocks(
+  blocks: Block[],
+  setting: Omit<BlockContext, 'callRoutine'> & { expressions: Expressions; memory: MemoryPlan },
+): { procedures: Procedure[]; costs: Record<string, number> } {
+  const routines = new Map<string, Procedure>();
+  const context: BlockContext = {
+    ...setting,
+    callRoutine(code, { routine, operandCount }, operands) {
+      if (!routines.has(routine)) routines.set(routine, (routine === 'invert' ? invert : solveFactor)(code.lanes));
+      if (routine === 'precondition') {
+        code.call('solveFactor', control(code, 'preconditioner'), operands);
+        // Its cost depends on a pattern that is set at run time.
+        return 0;
+      }
+      const size = Math.sqrt(operandCount);
+      code.call('invert', size, operands);
+      return 7 * size ** 3 + 30 * size ** 2 + 300;
+    },
+  };
+  const compiled = blocks.map((block) => compileBlock(block, context));
+  return {
+    procedures: [...routines.values(), ...compiled.flatMap(({ procedures }) => procedures)],
+    costs: Object.fromEntries(blocks.map(({ name }, k) => [name, compiled[k].cost])),
+  };
+}

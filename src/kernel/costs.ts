@@ -1,0 +1,78 @@
+import { bandLayout } from '../compile/routines/linear-algebra';
+import type { FlowSettings } from '../contour/settings';
+import { halfWidthOfFactor, type SparseFactor } from '../linear/factor';
+import { type CompiledFlow, JacobianMethod } from './layout';
+
+/** Costs are counts of vector operations, so that choices which rest on them never depend on a clock. */
+
+export type JacobianChoice = 'cheapest' | 'dense' | 'banded';
+
+export interface JacobianPlan {
+  method: JacobianMethod;
+  matrixSize: number;
+  halfWidth: number;
+  reach: number;
+  colours: number;
+  cost: number;
+}
+
+/** Two triangular solves. Each row waits for the one before, which counts as operations too. */
+function solveCost(factor: SparseFactor | undefined): number {
+  return factor ? 8 * factor.values.length + 40 * factor.order.length : 0;
+}
+
+function flowCost({ costs }: CompiledFlow, { flowSteps, preconditioner }: FlowSettings, mass?: SparseFactor): number {
+  return costs.start + flowSteps * (costs.step + solveCost(preconditioner)) + solveCost(mass) / 4;
+}
+
+export function forceCost(compiled: CompiledFlow, settings: FlowSettings, mass?: SparseFactor): number {
+  const { costs } = compiled;
+  const reverse = settings.flowSteps * (costs.stepReverse + solveCost(settings.preconditioner));
+  return flowCost(compiled, settings, mass) + costs.finish + reverse + solveCost(mass) / 4;
+}
+
+/** What it costs to know Re S on every step, beside the force. */
+export function valueCost({ costs }: CompiledFlow, { flowSteps }: FlowSettings): number {
+  return (flowSteps + 1) * costs.stepAction;
+}
+
+/** Without log det J. */
+export function observeCost(compiled: CompiledFlow, settings: FlowSettings, mass?: SparseFactor): number {
+  return flowCost(compiled, settings, mass) + compiled.costs.observe + 6 * compiled.size;
+}
+
+function determinantCost(size: number, halfWidth: number): number {
+  const updates = Math.min(size ** 3 / 3, 1.5 * size * halfWidth ** 2);
+  return 6 * updates + 12 * bandLayout(size, halfWidth).entries + 100 * size;
+}
+
+export function planJacobian(
+  compiled: CompiledFlow,
+  settings: FlowSettings,
+  choice: JacobianChoice = 'cheapest',
+): JacobianPlan {
+  const { size, structure, costs } = compiled;
+  const { flowSteps, preconditioner } = settings;
+  if (flowSteps === 0 && !structure.hasContour) {
+    return { method: JacobianMethod.None, matrixSize: 0, halfWidth: 0, reach: 0, colours: 0, cost: 0 };
+  }
+  const tangents = (reach: number): JacobianPlan => {
+    const colours = Math.min(size, 2 * reach + 1);
+    const perTangent = 6 * size + flowSteps * (costs.stepTangent + solveCost(preconditioner));
+    const cost = colours * perTangent + determinantCost(size, reach);
+    return { method: JacobianMethod.Tangents, matrixSize: size, halfWidth: reach, reach, colours, cost };
+  };
+  const dense = tangents(size - 1);
+  let banded = tangents(Math.min(size - 1, structure.startWidth + flowSteps * structure.stepWidth));
+
+  const sameOrder = preconditioner?.order.every((variable, position) => variable === structure.order[position]);
+  if (preconditioner && sameOrder && structure.hessianWidth !== undefined) {
+    const reach = Math.max(structure.hessianWidth, halfWidthOfFactor(preconditioner));
+    const perSite = 2 * flowSteps - 1;
+    const [matrixSize, colours] = [size * perSite, Math.min(size, 2 * reach + 1)];
+    const halfWidth = Math.min(matrixSize - 1, reach * perSite + 3);
+    const cost = colours * flowSteps * (costs.hessianTimes + 60 * size) + determinantCost(matrixSize, halfWidth);
+    banded = { method: JacobianMethod.System, matrixSize, halfWidth, reach, colours, cost };
+  }
+  return choice === 'banded' || (choice === 'cheapest' && banded.cost < dense.cost) ? banded : dense;
+}

@@ -1,0 +1,156 @@
+import { Builder } from '../compile/builder';
+import type { Procedure } from '../compile/code';
+import type { Int, IntLike } from '../compile/values';
+import { type Control, control, JacobianMethod, MEASURED } from './layout';
+
+/** What the loops round the compiled blocks need to know. */
+export interface KernelShape {
+  lanes: number;
+  size: number;
+  frameBytes: number;
+  measuredEntries: number;
+  addresses: Record<'x' | 'dx' | 'epsilon' | 'taming' | 'slope' | 'action' | 'measured' | 'order', number>;
+}
+
+/** Shorthands for the places in a kernel's memory. */
+export class Places {
+  readonly steps: Int;
+  private readonly frames: Int;
+  private readonly buffers: Int;
+
+  constructor(
+    private readonly code: Builder,
+    private readonly shape: KernelShape,
+  ) {
+    this.steps = control(code, 'steps');
+    this.frames = control(code, 'frames');
+    this.buffers = control(code, 'buffers');
+  }
+
+  frame(step: IntLike): Int {
+    return this.frames.add(this.code.int(step).mul(this.shape.frameBytes));
+  }
+
+  buffer(step: IntLike): Int {
+    return this.code.loadInt(this.buffers.add(this.code.int(step).mul(4)));
+  }
+
+  /** Entry i of an array of real vectors; a complex entry takes two. */
+  vector(array: IntLike, i: IntLike): Int {
+    return this.code.int(i).mul(this.code.vectorBytes).add(array);
+  }
+
+  /** Runs `write` on each vector of chains, which it gets as an offset into the batch arrays. */
+  forEachGroup(write: (group: Int) => void): void {
+    this.code.loop(0, control(this.code, 'rowBytes'), write, this.code.vectorBytes);
+  }
+
+  /** Copies `count` real vectors into the rows of a batch array. */
+  publish(batch: Control, group: Int, source: IntLike, count: number): void {
+    const { code } = this;
+    const [first, rowBytes] = [control(code, batch).add(group), control(code, 'rowBytes')];
+    code.loop(0, count, (i) => code.store(first.add(i.mul(rowBytes)), code.load(this.vector(source, i))));
+  }
+}
+
+/** `flowGroup(group)`: takes one vector of chains from the batch, and fills the frames. */
+function flowGroup(shape: KernelShape): Procedure {
+  const { lanes, size, addresses } = shape;
+  return Builder.procedure({ name: 'flowGroup', lanes, parameterCount: 1 }, (code, [group]) => {
+    const at = new Places(code, shape);
+    const [position, rowBytes] = [control(code, 'position').add(group), control(code, 'rowBytes')];
+    code.loop(0, size, (i) => code.store(at.vector(addresses.x, i), code.load(position.add(i.mul(rowBytes)))));
+    const mass = control(code, 'mass');
+    code.when(mass, () => {
+      code.call('unwhiten', mass, addresses.x);
+      const centre = control(code, 'centre');
+      code.loop(0, size, (i) => {
+        const x = at.vector(addresses.x, i);
+        code.store(x, code.load(x).add(code.broadcast(centre.add(i.mul(8)))));
+      });
+    });
+    const scalars = control(code, 'scalars');
+    code.store(addresses.epsilon, code.load(control(code, 'tau').add(group)).mul(code.broadcast(scalars)));
+    code.store(addresses.taming, code.broadcast(scalars.add(8)));
+    code.call('start', at.frame(0));
+    code.loop(0, at.steps, (k) => code.call('step', at.frame(k), at.frame(k.add(1))));
+  });
+}
+
+/** Puts dS/dz at the end of the flow in its buffer, and publishes Re S there and its furthest fall in one step. */
+function finishWithValue(code: Builder, at: Places, group: Int, action: number): void {
+  code.call('finishWithAction', at.frame(at.steps), at.buffer(at.steps));
+  at.publish('value', group, action, 1);
+  const later = code.variable(code.load(action));
+  const largest = code.variable(0);
+  code.loop(0, at.steps, (back) => {
+    code.call('stepAction', at.frame(at.steps.sub(back).sub(1)));
+    const earlier = code.load(action);
+    const [fall, soFar] = [earlier.sub(later.get()), largest.get()];
+    largest.set(soFar.less(fall).select(fall, soFar));
+    later.set(earlier);
+  });
+  code.store(control(code, 'fall').add(group), largest.get());
+}
+
+/** `value()`: Re S(z(x, τ)) with no force. */
+function value(shape: KernelShape): Procedure {
+  return Builder.procedure({ name: 'value', lanes: shape.lanes, parameterCount: 0, exported: true }, (code) => {
+    const at = new Places(code, shape);
+    at.forEachGroup((group) => {
+      code.call('flowGroup', group);
+      finishWithValue(code, at, group, shape.addresses.action);
+    });
+  });
+}
+
+/** `force(withValue)`: the gradient of Re S(z(x, τ)) in x and τ, by backpropagation (sections 3.3 and 4.3). */
+function force(shape: KernelShape): Procedure {
+  const { lanes, size, addresses } = shape;
+  return Builder.procedure({ name: 'force', lanes, parameterCount: 1, exported: true }, (code, [withValue]) => {
+    const at = new Places(code, shape);
+    at.forEachGroup((group) => {
+      code.call('flowGroup', group);
+      code.when(withValue.less(1), () => code.call('finish', at.frame(at.steps), at.buffer(at.steps)));
+      code.when(withValue, () => finishWithValue(code, at, group, addresses.action));
+
+      code.store(addresses.slope, 0);
+      code.loop(0, at.steps, (back) => {
+        const k = at.steps.sub(back).sub(1);
+        code.call('stepReverse', at.frame(k), at.buffer(k.add(1)), at.buffer(k));
+      });
+      const tauGradient = code.load(addresses.slope).mul(code.broadcast(control(code, 'scalars')));
+      code.store(control(code, 'tauGradient').add(group), tauGradient);
+
+      code.call('startReverse', at.buffer(0));
+      const mass = control(code, 'mass');
+      code.when(mass, () => code.call('whiten', mass, addresses.dx));
+      at.publish('gradient', group, addresses.dx, size);
+    });
+  });
+}
+
+/** `measure(method)`: the action, log det J and the observables, with x and z. */
+function measure(shape: KernelShape, hasSystem: boolean): Procedure {
+  const { lanes, size, addresses } = shape;
+  return Builder.procedure({ name: 'measure', lanes, parameterCount: 1, exported: true }, (code, [method]) => {
+    const at = new Places(code, shape);
+    const result = at.vector(addresses.measured, 2 * MEASURED.logDeterminant);
+    const isMethod = (wanted: JacobianMethod): Int => method.less(wanted + 1).sub(method.less(wanted));
+    at.forEachGroup((group) => {
+      code.call('flowGroup', group);
+      code.call('observe', at.frame(at.steps));
+      code.store(result, 0);
+      code.store(at.vector(result, 1), 0);
+      code.when(isMethod(JacobianMethod.Tangents), () => code.call('jacobianByTangents', result));
+      if (hasSystem) code.when(isMethod(JacobianMethod.System), () => code.call('jacobianBySystem', result));
+      at.publish('measured', group, addresses.measured, 2 * shape.measuredEntries);
+      at.publish('configuration', group, addresses.x, size);
+      at.publish('flowed', group, at.frame(at.steps), 2 * size);
+    });
+  });
+}
+
+export function forceProcedures(shape: KernelShape, hasSystem: boolean): Procedure[] {
+  return [flowGroup(shape), value(shape), force(shape), measure(shape, hasSystem)];
+}

@@ -1,0 +1,163 @@
+import { MemoryPlan } from '../compile/memory';
+import { bandLayout, packFactor } from '../compile/routines/linear-algebra';
+import { type Instance, instantiate } from '../compile/targets/instantiate';
+import type { FlowSettings } from '../contour/settings';
+import { InputError } from '../errors';
+import type { Mass } from '../hmc/mass';
+import type { Potential } from '../hmc/potential';
+import { LIMITS } from '../limits';
+import { SymmetricBand } from '../linear/band';
+import { logDeterminantOf, type SparseFactor } from '../linear/factor';
+import { entryCount } from '../stats/samples';
+import { type JacobianChoice, type JacobianPlan, planJacobian } from './costs';
+import { type CompiledFlow, CONTROL, type Control, JacobianMethod, MEASURED } from './layout';
+
+/**
+ * Re S rises along the exact flow. Where an Euler step lowers it by more than this, the step has overshot, and the
+ * contour is cut off there. A smaller dip is harmless: any smooth contour is exact. The tamed flow may fall further,
+ * since it hops over a zero of the weight, harmlessly, and lands up to 1 + εΛ² times as far from it.
+ */
+const LARGEST_FALL = 0.5;
+
+export interface KernelOptions {
+  /** Rounded up to whole vectors. */
+  chains: number;
+  /** With a mass, `position` and `gradient` are in its white coordinates. */
+  mass?: Mass;
+  /** How `measure` finds log det J. With 'none' it is taken to be zero, and needs no memory. */
+  jacobian?: JacobianChoice | 'none';
+}
+
+/** The potential Re S(z(x, τ)) of a batch of chains, and their measurement. Its arrays are the kernel's own memory. */
+export class FlowKernel implements Potential {
+  readonly chains: number;
+  readonly dimension: number;
+  readonly position: Float64Array;
+  readonly gradient: Float64Array;
+  readonly tau: Float64Array;
+  readonly tauGradient: Float64Array;
+  readonly value: Float64Array;
+  /** After `measure`: the rows of `MEASURED`, x, and z. A complex quantity takes two rows. */
+  readonly measured: Float64Array;
+  readonly configuration: Float64Array;
+  readonly flowed: Float64Array;
+  private readonly fall: Float64Array;
+  /** Λ²/steps for the tamed flow, and otherwise zero. */
+  private readonly hopPerTau: number;
+  private readonly procedures: Instance['procedures'];
+  private readonly method: JacobianMethod;
+  private readonly logDeterminantOffset: number;
+
+  constructor(compiled: CompiledFlow, settings: FlowSettings, { chains, mass, jacobian = 'cheapest' }: KernelOptions) {
+    const { size, binary } = compiled;
+    const { flowSteps, lambda = Infinity, preconditioner } = settings;
+    this.dimension = size;
+    this.hopPerTau = flowSteps && lambda < Infinity ? lambda ** 2 / flowSteps : 0;
+    this.chains = Math.ceil(chains / binary.lanes) * binary.lanes;
+
+    const memory = new MemoryPlan(compiled.memory.size, [...compiled.memory.tables]);
+    const rows = (count: number): number => memory.allocate(8 * this.chains * count);
+    const measuredRows = 2 * (MEASURED.observables + entryCount(compiled.observables));
+    const buffers = [0, 1].map(() => memory.allocate(16 * binary.lanes * size + 64));
+    const plan = jacobian === 'none' ? undefined : planJacobian(compiled, settings, jacobian);
+    const words = {
+      steps: flowSteps,
+      rowBytes: 8 * this.chains,
+      buffers: memory.table(Int32Array.from({ length: flowSteps + 2 }, (_, k) => buffers[k % 2])),
+      frames: memory.allocate((flowSteps + 2) * compiled.frameBytes),
+      scalars: memory.table(Float64Array.of(flowSteps && 1 / flowSteps, lambda ** -2)),
+      preconditioner: preconditioner ? memory.table(packFactor(preconditioner, binary.lanes, 'complex')) : 0,
+      mass: mass ? memory.table(packFactor(mass.matrix, binary.lanes, 'real')) : 0,
+      centre: mass ? memory.table(mass.centre) : 0,
+      position: rows(size),
+      gradient: rows(size),
+      tau: rows(1),
+      tauGradient: rows(1),
+      value: rows(1),
+      fall: rows(1),
+      measured: rows(measuredRows),
+      configuration: rows(size),
+      flowed: rows(2 * size),
+      ...(plan?.method ? jacobianWords(plan, memory, binary.lanes, preconditioner) : {}),
+    } satisfies Partial<Record<Control, number>>;
+
+    if (memory.size > LIMITS.kernelBytes) {
+      const gigabytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GB`;
+      throw new InputError(
+        `${size} variables, ${flowSteps} flow steps and their Jacobian need ${gigabytes(memory.size)} on each thread, ` +
+          `and the limit is ${gigabytes(LIMITS.kernelBytes)}`,
+      );
+    }
+    const { doubles, ints, procedures } = instantiate(binary, memory.size);
+    memory.fill(doubles);
+    for (const [name, word] of Object.entries(words)) ints[CONTROL.indexOf(name as Control)] = word;
+
+    const view = (address: number, count: number): Float64Array =>
+      doubles.subarray(address / 8, address / 8 + count * this.chains);
+    this.position = view(words.position, size);
+    this.gradient = view(words.gradient, size);
+    this.tau = view(words.tau, 1);
+    this.tauGradient = view(words.tauGradient, 1);
+    this.value = view(words.value, 1);
+    this.fall = view(words.fall, 1);
+    this.measured = view(words.measured, measuredRows);
+    this.configuration = view(words.configuration, size);
+    this.flowed = view(words.flowed, 2 * size);
+    this.procedures = procedures;
+    this.method = plan?.method ?? JacobianMethod.None;
+    const usesSystem = this.method === JacobianMethod.System && preconditioner;
+    this.logDeterminantOffset = usesSystem ? (2 * flowSteps - 1) * logDeterminantOf(preconditioner) : 0;
+  }
+
+  evaluate(withValue: boolean): void {
+    this.procedures.force(+withValue);
+  }
+
+  evaluateValue(): void {
+    this.procedures.value();
+  }
+
+  isOutside(chain: number): boolean {
+    const fall = this.fall[chain];
+    return fall > LARGEST_FALL && fall > LARGEST_FALL + 2 * Math.log1p(this.tau[chain] * this.hopPerTau);
+  }
+
+  measure(): void {
+    this.procedures.measure(this.method);
+    const row = 2 * MEASURED.logDeterminant * this.chains;
+    for (let chain = 0; chain < this.chains; chain++) this.measured[row + chain] -= this.logDeterminantOffset;
+  }
+
+  /** Leaves one column of J in `flowed`. */
+  evaluateColumn(column: number): void {
+    this.procedures.jacobianColumn(column);
+  }
+
+  /** The gradient in x alone, the slow way. It ignores the mass. */
+  evaluateByJacobian(): void {
+    this.procedures.forceByJacobian();
+  }
+}
+
+function jacobianWords(
+  { method, matrixSize, halfWidth, reach, colours }: JacobianPlan,
+  memory: MemoryPlan,
+  lanes: number,
+  preconditioner: SparseFactor | undefined,
+): Partial<Record<Control, number>> {
+  let band = 0;
+  if (method === JacobianMethod.System && preconditioner) {
+    const matrix = SymmetricBand.fromFactor(preconditioner);
+    const entries = new Float64Array(matrix.size * (2 * reach + 1));
+    for (let i = 0; i < matrix.size; i++) {
+      for (let j = Math.max(0, i - reach); j <= Math.min(matrix.size - 1, i + reach); j++) {
+        entries[2 * reach * i + j + reach] = matrix.get(i, j);
+      }
+    }
+    band = memory.table(entries);
+  }
+  const { rowStride, start, entries } = bandLayout(matrixSize, halfWidth);
+  const matrixStorage = memory.allocate(16 * lanes * entries);
+  const [matrix, matrixStorageEnd] = [start, entries].map((count) => matrixStorage + 16 * lanes * count);
+  return { matrixStorage, matrixStorageEnd, matrix, matrixSize, rowStride, halfWidth, reach, colours, band };
+}

@@ -1,0 +1,94 @@
+import type { Builder } from '../compile/builder';
+import type { Binary } from '../compile/targets/binary';
+import type { Int } from '../compile/values';
+import type { FlowName } from '../contour/settings';
+import type { ObservableShape } from '../stats/samples';
+
+/** The words at the start of a kernel's memory, by which the host steers the compiled code. Most are addresses. */
+export const CONTROL = [
+  'steps',
+  /** The length of one row of a batch array: a double for each chain. */
+  'rowBytes',
+  /** Frame k holds z after k steps, and then what that step saved for its derivatives. */
+  'frames',
+  /** A table of where the tangent or cotangent of each frame is kept: two buffers, in turn. */
+  'buffers',
+  /** Two doubles: 1/steps and 1/Λ². */
+  'scalars',
+  'preconditioner',
+  /** Zero where the batch holds x itself, and not white coordinates about `centre`. */
+  'mass',
+  'centre',
+  'position',
+  'gradient',
+  'tau',
+  'tauGradient',
+  'value',
+  'fall',
+  'measured',
+  'configuration',
+  'flowed',
+  'matrixStorage',
+  'matrixStorageEnd',
+  'matrix',
+  'matrixSize',
+  'rowStride',
+  'halfWidth',
+  /** How far a tangent spreads, in positions, and so how far apart the seeds of one colour must be. */
+  'reach',
+  'colours',
+  /** The band of the preconditioner's B, row by row. */
+  'band',
+] as const;
+
+export type Control = (typeof CONTROL)[number];
+
+export function control(code: Builder, name: Control): Int {
+  return code.loadInt(4 * CONTROL.indexOf(name));
+}
+
+/** Complex entries of the array `measured`. */
+export const MEASURED = { action: 0, logDeterminant: 1, monitors: 2, identities: 4, observables: 6 } as const;
+
+/** How the kernel's `measure` finds log det J. */
+export enum JacobianMethod {
+  None,
+  /** Push tangents through the flow, several columns at a time where J is banded. */
+  Tangents,
+  /** Factor the banded system that all steps of the preconditioned flow form together. */
+  System,
+}
+
+/** Vector operations in one call of each part. */
+export interface Costs {
+  start: number;
+  step: number;
+  stepReverse: number;
+  stepTangent: number;
+  stepAction: number;
+  finish: number;
+  hessianTimes: number;
+  observe: number;
+}
+
+/** What the graph says of the couplings, with the variables in an order that keeps them near the diagonal. */
+export interface Structure {
+  order: Int32Array;
+  /** Half-widths of the derivatives of the start contour and of one step, and of the Hessian where that is compiled. */
+  startWidth: number;
+  stepWidth: number;
+  hessianWidth?: number;
+  hasContour: boolean;
+}
+
+/** A flow, compiled. It can be sent to a worker, which needs nothing else. */
+export interface CompiledFlow {
+  flow: FlowName;
+  size: number;
+  observables: ObservableShape[];
+  binary: Binary;
+  memory: { size: number; tables: { address: number; bytes: Uint8Array }[] };
+  frameBytes: number;
+  structure: Structure;
+  costs: Costs;
+}

@@ -1,0 +1,22 @@
+// Random inputs on which a kernel is tried.
+import type { Random } from '../hmc/random';
+import { factorFromRows, type SparseFactor } from '../linear/factor';
+
+/** τ times the fastest rate of the flow: enough for second derivatives to count, and too little to run away. */
+export const FLOW_REACH = 0.3;
+
+export function randomDirection(size: number, random: Random): number[] {
+  return Array.from({ length: size }, () => (random.uniform() < 0.5 ? -1 : 1) * (0.5 + 0.5 * random.uniform()));
+}
+
+/** A random tridiagonal matrix, in the given order, whose inverse has a norm of at most about one. */
+export function trialFactor(order: Int32Array, random: Random): SparseFactor {
+  const rows = Array.from(order, (_, i) =>
+    i === 0 ? { columns: [], values: [] } : { columns: [i - 1], values: [0.6 * random.uniform() - 0.3] },
+  );
+  return factorFromRows(
+    order,
+    rows,
+    rows.map(() => 1.5 + random.uniform()),
+  );
+}

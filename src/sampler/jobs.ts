@@ -1,0 +1,58 @@
+import type { ChainState } from '../hmc/batch';
+import type { CompiledFlow } from '../kernel/layout';
+import type { ChainCounts } from '../stats/samples';
+import type { Sampler } from './settings';
+
+/** A chain, with what has happened to it so far. */
+export interface Chain extends ChainState {
+  counts: ChainCounts;
+  /** The outer fifth of the τ range that it was in last: −1 the lower, 1 the upper, 0 neither yet. */
+  side: number;
+}
+
+export function freshChain({ position, tau, random }: ChainState): Chain {
+  const rejections = { metropolis: 0, divergence: 0, nonFinite: 0, actionFell: 0 };
+  return { position, tau, random, counts: { trajectories: 0, rejections, crossings: 0 }, side: 0 };
+}
+
+/** Columns of a trace, which has a row for each trajectory. */
+export const TRACE = { tau: 0, value: 1, tauGradient: 2, position: 3 } as const;
+
+export interface Advance {
+  kind: 'advance';
+  trajectories: number;
+  /** A chain is measured after its trajectories number 1, 1 + measureEvery, and so on. */
+  measure?: 'withJacobian' | 'withoutJacobian';
+  keepConfigurations?: boolean;
+  trace?: boolean;
+}
+
+/** What a worker can be asked to do with some chains. Each is a pure function of the sampler and the chains. */
+export type Job =
+  | Advance
+  /** The mean Hessian of the potential over m(τ), in white coordinates, for each `HESSIAN_GROUP` of chains. */
+  | { kind: 'hessian' }
+  /** One sample at each chain's position, with z. */
+  | { kind: 'measure'; jacobian: boolean };
+
+export const HESSIAN_GROUP = 8;
+
+/** Lists have an entry for each chain, or are empty where the job does not fill them. */
+export interface JobResult {
+  chains: Chain[];
+  /** Samples, laid out as `COLUMN` says. */
+  rows: Float64Array[];
+  /** x of each sample. */
+  configurations: Float64Array[];
+  /** z, as pairs of real and imaginary part. */
+  flowed: Float64Array[];
+  traces: Float64Array[];
+  /** Whether each chain ended at a point of finite potential, inside the contour. */
+  valid: boolean[];
+  hessians: Float64Array[];
+}
+
+/** Whatever carries out jobs: a pool of threads, or something that watches one. */
+export interface Executor {
+  run(compiled: CompiledFlow, sampler: Sampler, job: Job, chains: Chain[]): Promise<JobResult>;
+}

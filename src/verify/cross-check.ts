@@ -1,0 +1,159 @@
+import type { Engine } from '../compile/targets/engine';
+import { type StartContour, startContour } from '../contour/numeric';
+import type { FlowSettings } from '../contour/settings';
+import { Complex } from '../graph/complex';
+import { Random } from '../hmc/random';
+import { compileFlow } from '../kernel/compile';
+import { randomDirection, trialFactor } from '../kernel/trials';
+import { deviation, dot, largest, relative, squaredNorm, toComplex } from '../kernel/vectors';
+import type { Problem } from '../model/problem';
+import { type Comparison, Comparisons, forceDeviations, logDeviation } from './comparisons';
+import { CompiledRoute } from './compiled';
+import { declaredGradient } from './custom-gradients';
+import { type Derivatives, handDerivatives, tracedDerivatives } from './derivatives';
+import { type Difference, differentiate } from './differences';
+import { HandRoute } from './hand';
+import type { Route } from './route';
+import { TapeRoute } from './tape';
+import { type TrialPoint, trialPoint } from './trial-points';
+
+const CHECKED_POINTS = 3;
+/** The first step starts from real x and the last one ends the flow, so a third is needed for the general case. */
+const CHECKED_STEPS = 3;
+
+/** A finite difference is held to this, and to a multiple of its own estimated error. */
+const DIFFERENCE_TOLERANCE = 1e-7;
+const ERROR_MARGIN = 10;
+/** The widest step of a finite difference, as a share of the size of x or τ. */
+const WIDEST_STEP = 0.02;
+
+/** Limits on N × the tape's length, which the interpreted Jacobians cost. The hand route's is the cheaper by far. */
+const TAPE_JACOBIAN_WORK = 2e6;
+const HAND_JACOBIAN_WORK = 1e9;
+
+export interface CrossCheckSettings {
+  seed: number;
+  engine: Engine;
+  tolerance: number;
+}
+
+/** Compares the routes with each other and with finite differences, at a few random points. */
+export class CrossCheck {
+  private readonly comparisons = new Comparisons();
+  private readonly skipped: string[] = [];
+  private readonly random: Random;
+  private readonly traced: Derivatives;
+  private readonly byHand: Derivatives | undefined;
+  private readonly contour: StartContour;
+  private readonly points: TrialPoint[];
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly settings: CrossCheckSettings,
+  ) {
+    this.random = Random.fromLabels('check', settings.seed);
+    this.traced = tracedDerivatives(problem);
+    this.byHand = handDerivatives(problem, this.traced);
+    this.contour = startContour(problem);
+    this.points = Array.from({ length: CHECKED_POINTS }, () =>
+      trialPoint(problem, { derivatives: this.traced, contour: this.contour }, this.random),
+    );
+  }
+
+  async run(): Promise<{ comparisons: Comparison[]; skipped: string[] }> {
+    this.checkDerivatives();
+    await this.checkPlainFlow();
+    await this.checkOtherFlow('preconditioned');
+    await this.checkOtherFlow('tamed');
+    return { comparisons: this.comparisons.list(), skipped: this.skipped };
+  }
+
+  private checkDerivatives(): void {
+    const { traced, byHand } = this;
+    const declared = declaredGradient(this.problem);
+    for (const { x, tau, radius, gradient: startGradient } of this.points) {
+      // Off the real plane, where a missing conjugation shows and cuts tend not to lie, but not so far as to overflow.
+      const offsets = this.direction().map((entry) => new Complex(0, entry * tau * largest(startGradient)));
+      const z = this.contour.at(toComplex(x)).map((entry, i) => entry.add(offsets[i]));
+      const [gradient, along, across] = [traced.gradient(z), this.direction(), this.direction()];
+      const moved = (step: number): Complex[] => z.map((entry, i) => entry.add(step * along[i]));
+
+      const slope = differentiate((step) => traced.action(moved(step)), WIDEST_STEP * radius);
+      this.addDifference('dS/dz', dot(gradient, along), slope, Math.sqrt(squaredNorm(gradient)));
+      if (declared) this.add('dS/dz: tf.customGrad against traced', deviation(declared(z), gradient));
+      if (!byHand) continue;
+      const vector = along.map((re, i) => new Complex(re, across[i]));
+      const [product, tracedProduct] = [byHand, traced].map(({ hessianTimes }) => hessianTimes(z, vector));
+      this.add('dS/dz: hand against traced', deviation(byHand.gradient(z), gradient));
+      this.add('Hessian: hand against traced', deviation(product, tracedProduct, largest(gradient) / radius));
+    }
+  }
+
+  private async checkPlainFlow(): Promise<void> {
+    const { problem } = this;
+    const settings: FlowSettings = { flow: 'plain', flowSteps: CHECKED_STEPS };
+    const tape = new TapeRoute(problem, settings);
+    const compiled = new CompiledRoute(await compileFlow(problem, 'plain', this.settings.engine), settings);
+    const hand = new HandRoute(this.byHand ?? this.traced, this.contour, CHECKED_STEPS);
+    const routes = Object.entries<Route>({ compiled, hand });
+    const work = problem.size * tape.operations;
+
+    for (const point of this.points) {
+      const reference = tape.forces(point);
+      const logDet = work <= TAPE_JACOBIAN_WORK ? tape.logDetJacobian(point) : undefined;
+      for (const [name, route] of routes) {
+        const deviations = forceDeviations(route.forces(point), reference, point.gradient);
+        if (logDet) deviations['log det J'] = logDeviation(route.logDetJacobian(point), logDet);
+        for (const [what, value] of Object.entries(deviations)) this.add(`${what}: ${name} against tape`, value);
+      }
+
+      const { x, tau, radius, gradient } = point;
+      const along = this.direction();
+      const potential = (step: number, tauStep: number): Complex =>
+        new Complex(-tape.action({ x: x.map((entry, i) => entry + step * along[i]), tau: tau + tauStep }).re);
+      const force = toComplex(reference.force);
+      const inX = differentiate((step) => potential(step, 0), WIDEST_STEP * radius);
+      const inTau = differentiate((step) => potential(0, step), WIDEST_STEP * tau);
+      this.addDifference('force', dot(force, along), inX, Math.sqrt(squaredNorm(force) + squaredNorm(gradient)));
+      this.addDifference('τ-force', new Complex(reference.tauForce), inTau, Math.abs(reference.tauForce));
+    }
+
+    if (work > HAND_JACOBIAN_WORK) this.skipped.push('log det J: the model is too large to interpret its Jacobian');
+    else if (work > TAPE_JACOBIAN_WORK) {
+      const [found, reference] = [compiled, hand].map((route) => route.logDetJacobian(this.points[0]));
+      this.add('log det J: compiled against hand', logDeviation(found, reference));
+    }
+  }
+
+  /** These flows have no hand route. Each gets one comparison: the worst of all its quantities, at one point. */
+  private async checkOtherFlow(flow: 'preconditioned' | 'tamed'): Promise<void> {
+    const [point] = this.points;
+    const built = await compileFlow(this.problem, flow, this.settings.engine);
+    const settings: FlowSettings = { flow, flowSteps: CHECKED_STEPS };
+    if (flow === 'tamed') settings.lambda = 2 * Math.sqrt(squaredNorm(point.gradient)) || 1;
+    else settings.preconditioner = trialFactor(built.structure.order, this.random);
+    const [tape, compiled] = [new TapeRoute(this.problem, settings), new CompiledRoute(built, settings)];
+
+    const deviations = Object.values(forceDeviations(compiled.forces(point), tape.forces(point), point.gradient));
+    if (this.problem.size * tape.operations <= TAPE_JACOBIAN_WORK) {
+      deviations.push(logDeviation(compiled.logDetJacobian(point), tape.logDetJacobian(point)));
+    } else this.skipped.push(`log det J of the ${flow} flow: the model is too large to interpret its Jacobian`);
+    this.add(`${flow} flow: compiled against tape`, Math.max(...deviations));
+  }
+
+  private direction(): number[] {
+    return randomDirection(this.problem.size, this.random);
+  }
+
+  private add(name: string, value: number): void {
+    this.comparisons.add(name, value, this.settings.tolerance);
+  }
+
+  private addDifference(what: string, derivative: Complex, { value, error }: Difference, size: number): void {
+    const scale = Math.max(size, value.abs(), error);
+    const allowed = Math.max(this.settings.tolerance, DIFFERENCE_TOLERANCE) + ERROR_MARGIN * relative(error, scale);
+    const name = `${what}: tape against finite differences`;
+    if (Number.isFinite(allowed)) this.comparisons.add(name, relative(derivative.sub(value).abs(), scale), allowed);
+    else this.skipped.push(`${name}: the action is not finite around one point`);
+  }
+}

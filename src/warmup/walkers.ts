@@ -1,0 +1,130 @@
+import { type Mass, originalCoordinates, whiteCoordinates } from '../hmc/mass';
+import type { CompiledFlow } from '../kernel/layout';
+import { type Advance, type Chain, type Executor, freshChain, type Job, type JobResult } from '../sampler/jobs';
+import type { Sampler } from '../sampler/settings';
+import { workPerTrajectory } from '../sampler/work';
+import { REJECTION_CAUSES, type RejectionCause } from '../stats/samples';
+
+/** Nominal seconds in one job: warm-up can be interrupted and resumed between any two. */
+const LONGEST_JOB = 1;
+
+/** What some trajectories of all walkers gave. */
+export interface Stretch extends Pick<JobResult, 'rows' | 'traces'> {
+  trajectories: number;
+  rejections: Record<RejectionCause, number>;
+  crossings: number;
+  /** In nominal seconds. */
+  work: number;
+}
+
+function joined(parts: Float64Array[][]): Float64Array[] {
+  return parts[0].map((first, chain) => {
+    if (parts.length === 1) return first;
+    const whole = new Float64Array(parts.reduce((length, part) => length + part[chain].length, 0));
+    let at = 0;
+    for (const part of parts) {
+      whole.set(part[chain], at);
+      at += part[chain].length;
+    }
+    return whole;
+  });
+}
+
+/** A population of chains, and the sampler that is being tuned on it. */
+export class Walkers {
+  /** Whether each was at a possible point when the last job ended. */
+  valid: boolean[] = [];
+  /** Set once they have been in separate basins, and gone on with a flow that was unstable in one. */
+  mayHaveLostBasin = false;
+
+  constructor(
+    private readonly executor: Executor,
+    readonly compiled: CompiledFlow,
+    public sampler: Sampler,
+    public chains: Chain[],
+  ) {}
+
+  get count(): number {
+    return this.chains.length;
+  }
+
+  /** Samplers and chains are never changed in place, so a fork can share them. */
+  fork(changes: Partial<Sampler> = {}): Walkers {
+    const fork = new Walkers(this.executor, this.compiled, { ...this.sampler, ...changes }, this.chains);
+    fork.mayHaveLostBasin = this.mayHaveLostBasin;
+    return fork;
+  }
+
+  set(changes: Partial<Sampler>): void {
+    this.sampler = { ...this.sampler, ...changes };
+  }
+
+  setTau(tauOf: (walker: number) => number): void {
+    this.chains = this.chains.map((chain, walker) => ({ ...chain, tau: tauOf(walker), side: 0 }));
+  }
+
+  /** Each walker's x. */
+  points(): Float64Array[] {
+    return this.chains.map(({ position }) => originalCoordinates(this.sampler.mass, position));
+  }
+
+  /** Changes the mass, and leaves the walkers where they are, or puts them at `points`. */
+  setMass(mass: Mass, points = this.points()): void {
+    this.chains = this.chains.map((chain, walker) => ({ ...chain, position: whiteCoordinates(mass, points[walker]) }));
+    this.set({ mass });
+  }
+
+  /** Puts each walker that is not kept at the point of one that is. It keeps its own random stream. */
+  replace(keep: boolean[]): void {
+    const kept = this.chains.filter((_, walker) => keep[walker]);
+    if (kept.length === 0) return;
+    let next = 0;
+    this.chains = this.chains.map((chain, walker) => {
+      if (keep[walker]) return chain;
+      const { position, tau } = kept[next++ % kept.length];
+      return { ...chain, position, tau };
+    });
+  }
+
+  /** A job that leaves the walkers as they are, on the first `count` of them. */
+  ask(job: Exclude<Job, Advance>, count = this.count): Promise<JobResult> {
+    return this.executor.run(this.compiled, this.sampler, job, this.chains.slice(0, count));
+  }
+
+  /** z of those of the first `count` walkers that are at possible points. */
+  async flowed(count = this.count): Promise<Float64Array[]> {
+    const { flowed, valid } = await this.ask({ kind: 'measure', jacobian: false }, count);
+    return flowed.filter((_, walker) => valid[walker]);
+  }
+
+  async advance(trajectories: number, wanted: Pick<Advance, 'measure' | 'trace'> = {}): Promise<Stretch> {
+    const every = wanted.measure ? this.sampler.measureEvery : Infinity;
+    const sweep = this.count * workPerTrajectory(this.compiled, { ...this.sampler, measureEvery: every });
+    const longest = Math.ceil(LONGEST_JOB / sweep);
+    this.chains = this.chains.map((chain) => ({ ...freshChain(chain), side: chain.side }));
+
+    const parts: JobResult[] = [];
+    do {
+      const job: Advance = {
+        kind: 'advance',
+        trajectories: Math.min(longest, trajectories - parts.length * longest),
+        ...wanted,
+      };
+      const result = await this.executor.run(this.compiled, this.sampler, job, this.chains);
+      parts.push(result);
+      this.chains = result.chains;
+      this.valid = result.valid;
+    } while (parts.length * longest < trajectories);
+
+    const total = (of: (chain: Chain) => number): number => this.chains.reduce((sum, chain) => sum + of(chain), 0);
+    const counts = REJECTION_CAUSES.map((cause) => [cause, total((chain) => chain.counts.rejections[cause])]);
+    return {
+      rows: joined(parts.map(({ rows }) => rows)),
+      traces: joined(parts.map(({ traces }) => traces)),
+      trajectories: trajectories * this.count,
+      rejections: Object.fromEntries(counts),
+      crossings: total((chain) => chain.counts.crossings),
+      work: sweep * trajectories,
+    };
+  }
+}
