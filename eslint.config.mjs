@@ -18,7 +18,7 @@ const layers = {
   verify: ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'contour', 'kernel'],
   saddles: ['graph', 'linear', 'model', 'contour', 'kernel'],
   diagnose: ['stats'],
-  sampler: ['linear', 'hmc', 'stats', 'contour', 'kernel'],
+  sampler: ['graph', 'linear', 'hmc', 'stats', 'contour', 'kernel'],
   warmup: ['linear', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler'],
   run: ['linear', 'compile', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler', 'warmup'],
   store: ['graph', 'compile', 'model', 'hmc', 'stats', 'diagnose', 'sampler', 'run'],

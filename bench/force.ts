@@ -1,9 +1,10 @@
 import { loadModel } from 'thimble-hmc';
 import { bestTime } from '../dist/api/bench';
 import type { FlowSettings } from '../dist/contour/settings';
-import { compileFlow } from '../dist/kernel/compile';
-import { FlowKernel } from '../dist/kernel/kernel';
-import type { CompiledFlow } from '../dist/kernel/layout';
+import { deformationOf, wholeContour } from '../dist/contour/table';
+import { compileKernel } from '../dist/kernel/compile';
+import { Kernel } from '../dist/kernel/kernel';
+import type { CompiledKernel } from '../dist/kernel/layout';
 import { bindModel } from '../dist/model/problem';
 import type { FlowPoint } from '../dist/verify/route';
 import { TapeRoute } from '../dist/verify/tape';
@@ -20,8 +21,8 @@ const START = [0.673, 0.727, 0.113, -0.605, -0.767, -0.224, 0.526, 0.791, 0.33];
 const WASM_TARGETS: Record<number, { most: number }> = { 9: { most: 1.5 }, 64: { most: 3 }, 1024: { most: 3 } };
 const NATIVE_TARGETS: Record<number, { most: number }> = { 9: { most: 1.5 }, 64: { most: 1.5 }, 1024: { most: 1.5 } };
 
-function kernelAt(compiled: CompiledFlow, { x, tau }: FlowPoint, chains: number): FlowKernel {
-  const kernel = new FlowKernel(compiled, SETTINGS, { chains, jacobian: 'none' });
+function kernelAt(compiled: CompiledKernel, { x, tau }: FlowPoint, chains: number): Kernel {
+  const kernel = new Kernel(compiled, SETTINGS, { chains, jacobian: 'none' });
   x.forEach((value, i) => kernel.position.fill(value, i * kernel.chains, (i + 1) * kernel.chains));
   kernel.tau.fill(tau);
   return kernel;
@@ -34,7 +35,7 @@ async function measure(
 ): Promise<{ times: Cell[]; ratios: Cell[] }> {
   const problem = bindModel(await loadModel('quartic'), { n: size, xf: 0.7 });
   const point = { x: Array.from({ length: size }, (_, i) => START[i % START.length]), tau: 0.9 / size };
-  const tape = new TapeRoute(problem, SETTINGS);
+  const tape = new TapeRoute(problem, wholeContour(deformationOf('plain')), SETTINGS);
   const reference = tape.forces(point);
   const timeOf = (name: string, found: Baseline | undefined): number => {
     if (!found) return NaN;
@@ -42,14 +43,14 @@ async function measure(
     if (ratios.every((ratio) => Math.abs(ratio - 1) < 1e-9)) return found.nsPerForce;
     throw new Error(`${name} computes another force than the tape at N = ${size}`);
   };
-  const timeKernel = (name: string, kernel: FlowKernel, work: () => void): number => {
+  const timeKernel = (name: string, kernel: Kernel, work: () => void): number => {
     kernel.evaluate(false);
     const nsPerForce = bestTime(work) / kernel.chains;
     return timeOf(name, { nsPerForce, force0: -kernel.gradient[0], tauForce: -kernel.tauGradient[0] });
   };
 
-  const built: CompiledFlow[] = [];
-  for (const engine of engines) built.push(await compileFlow(problem, 'plain', engine));
+  const built: CompiledKernel[] = [];
+  for (const engine of engines) built.push(await compileKernel(problem, deformationOf('plain'), engine));
   const [wasm, native = NaN] = built.map((compiled) => {
     const kernel = kernelAt(compiled, point, 32);
     return timeKernel(compiled.binary.engine, kernel, () => kernel.evaluate(false));

@@ -1,8 +1,9 @@
 import { loadModel } from 'thimble-hmc';
 import { bestTime } from '../dist/api/bench';
 import type { FlowSettings } from '../dist/contour/settings';
+import { deformationOf } from '../dist/contour/table';
 import type { Complex } from '../dist/graph/complex';
-import { compileFlow } from '../dist/kernel/compile';
+import { compileKernel } from '../dist/kernel/compile';
 import { principal } from '../dist/kernel/vectors';
 import { factorFromCholesky, SymmetricBand } from '../dist/linear/band';
 import type { SparseFactor } from '../dist/linear/factor';
@@ -33,7 +34,7 @@ export const jacobian: Section = async ({ engines }) => {
   const rows: Cell[][] = [];
   for (const [settings, tau] of flows) {
     for (const engine of engines) {
-      const compiled = await compileFlow(problem, settings.flow, engine);
+      const compiled = await compileKernel(problem, deformationOf(settings.flow), engine);
       const values: Complex[] = [];
       const [dense, banded] = (['dense', 'banded'] as const).map((choice, k) => {
         const route = new CompiledRoute(compiled, settings, choice);

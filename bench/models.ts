@@ -1,7 +1,8 @@
 import { loadModel, type Params } from 'thimble-hmc';
 import { bestTime, placeChains } from '../dist/api/bench';
-import { compileFlow } from '../dist/kernel/compile';
-import { FlowKernel } from '../dist/kernel/kernel';
+import { deformationOf } from '../dist/contour/table';
+import { compileKernel } from '../dist/kernel/compile';
+import { Kernel } from '../dist/kernel/kernel';
 import { bindModel } from '../dist/model/problem';
 import { type Cell, type Section, table } from './section';
 
@@ -22,8 +23,8 @@ export const models: Section = async ({ engines }) => {
     const problem = bindModel(await loadModel(name), params);
     const row: Cell[] = [name, String(problem.size)];
     for (const { flow, engine } of columns) {
-      const compiled = await compileFlow(problem, flow, engine);
-      const kernel = new FlowKernel(compiled, { flow, flowSteps: 10, lambda: 6 }, { chains: 32, jacobian: 'none' });
+      const compiled = await compileKernel(problem, deformationOf(flow), engine);
+      const kernel = new Kernel(compiled, { flowSteps: 10, lambda: 6 }, { chains: 32, jacobian: 'none' });
       placeChains(kernel, problem);
       row.push(bestTime(() => kernel.evaluate(false)) / kernel.chains);
     }

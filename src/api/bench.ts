@@ -1,11 +1,12 @@
 import type { Engine } from '../compile/targets/engine';
 import { startContour } from '../contour/numeric';
 import type { FlowSettings } from '../contour/settings';
+import { deformationOf } from '../contour/table';
 import { RunError } from '../errors';
 import { Random } from '../hmc/random';
-import { compileFlow } from '../kernel/compile';
+import { compileKernel } from '../kernel/compile';
 import { forceCost } from '../kernel/costs';
-import { FlowKernel } from '../kernel/kernel';
+import { Kernel } from '../kernel/kernel';
 import type { Model, Params } from '../model/model';
 import { bindModel, type Problem } from '../model/problem';
 import { tracedDerivatives } from '../verify/derivatives';
@@ -53,10 +54,10 @@ export async function bench(model: Model, options: BenchOptions = {}): Promise<B
   checkEngine(engine);
   const problem = bindModel(model, options.params);
   const begin = performance.now();
-  const compiled = await compileFlow(problem, SETTINGS.flow, engine);
+  const compiled = await compileKernel(problem, deformationOf(SETTINGS.flow), engine);
   const compileMs = performance.now() - begin;
 
-  const kernel = new FlowKernel(compiled, SETTINGS, { chains: CHAINS, jacobian: 'none' });
+  const kernel = new Kernel(compiled, SETTINGS, { chains: CHAINS, jacobian: 'none' });
   placeChains(kernel, problem);
   return {
     model: model.name,
@@ -73,7 +74,7 @@ export async function bench(model: Model, options: BenchOptions = {}): Promise<B
 }
 
 /** Puts the chains where the flow stays finite: arithmetic on NaN may take another time. */
-export function placeChains(kernel: FlowKernel, problem: Problem): void {
+export function placeChains(kernel: Kernel, problem: Problem): void {
   const parts = { derivatives: tracedDerivatives(problem), contour: startContour(problem) };
   const random = Random.fromLabels('bench');
   const points = Array.from({ length: DISTINCT_POINTS }, () => trialPoint(problem, parts, random));

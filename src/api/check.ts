@@ -1,4 +1,7 @@
 import type { Engine } from '../compile/targets/engine';
+import type { Contour } from '../contour/contour';
+import type { Flow } from '../contour/flow';
+import { FLOWS, START_CONTOURS } from '../contour/table';
 import { InputError } from '../errors';
 import type { Model, Params } from '../model/model';
 import { bindModel } from '../model/problem';
@@ -33,7 +36,17 @@ export interface CheckResult {
 }
 
 /** Compares the three routes to the force with each other and with finite differences, at a few random points. */
-export async function check(model: Model, options: CheckOptions = {}): Promise<CheckResult> {
+export function check(model: Model, options: CheckOptions = {}): Promise<CheckResult> {
+  return checkContours(model, options, START_CONTOURS.model, Object.values(FLOWS));
+}
+
+/** `check`, for contours that are not in the tables. */
+export async function checkContours(
+  model: Model,
+  options: CheckOptions,
+  start: Contour,
+  flows: Flow[],
+): Promise<CheckResult> {
   checkOptionNames(options, ['params', 'seed', 'engine', 'tolerance'] satisfies (keyof CheckOptions)[]);
   const { seed = 1, engine = 'wasm', tolerance = 1e-9 } = options;
   checkEngine(engine);
@@ -42,7 +55,8 @@ export async function check(model: Model, options: CheckOptions = {}): Promise<C
     throw new InputError(`the tolerance must be a positive number, not ${tolerance}`);
   }
   const problem = bindModel(model, options.params);
-  const { comparisons, skipped } = await new CrossCheck(problem, { seed, engine, tolerance }).run();
+  const otherFlows = flows.filter((flow) => flow !== FLOWS.plain);
+  const { comparisons, skipped } = await new CrossCheck(problem, { seed, engine, tolerance, start, otherFlows }).run();
   return {
     model: model.name,
     params: { ...problem.params },

@@ -1,9 +1,10 @@
 import type { Engine } from '../compile/targets/engine';
 import { startContour } from '../contour/numeric';
 import { FLOW_NAMES, type FlowName, type FlowSettings } from '../contour/settings';
+import { deformationOf, wholeContour } from '../contour/table';
 import { InputError } from '../errors';
 import type { Complex, Pair } from '../graph/complex';
-import { compileFlow } from '../kernel/compile';
+import { compileKernel } from '../kernel/compile';
 import { logDeterminant, squaredNorm } from '../kernel/vectors';
 import { LIMITS } from '../limits';
 import { factorFromCholesky, SymmetricBand } from '../linear/band';
@@ -88,10 +89,11 @@ export async function probe(model: Model, options: ProbeOptions): Promise<ProbeR
 
   const traced = tracedDerivatives(problem);
   const derivatives = (via === 'hand' && handDerivatives(problem, traced)) || traced;
+  const deformation = deformationOf(settings.flow);
   let route: Route;
-  if (via === 'tape') route = new TapeRoute(problem, settings);
+  if (via === 'tape') route = new TapeRoute(problem, wholeContour(deformation), settings);
   else if (via === 'hand') route = new HandRoute(derivatives, startContour(problem), settings.flowSteps);
-  else route = new CompiledRoute(await compileFlow(problem, settings.flow, engine), settings);
+  else route = new CompiledRoute(await compileKernel(problem, deformation, engine), settings);
 
   const forces = route.forces(point);
   if (!isFiniteFlow(forces)) {

@@ -1,24 +1,35 @@
 import * as tf from '@tensorflow/tfjs';
-import type { Complex } from '../graph/complex';
+import { Complex } from '../graph/complex';
 import { Graph } from '../graph/graph';
 import { interpret } from '../graph/interpret';
 import type { Problem } from '../model/problem';
 import { fromNodes, toNodes, trace } from '../tensor/trace';
+import type { Contour } from './contour';
+import { tracedGiven } from './inputs';
+import { parameterVector } from './settings';
+import { START_CONTOURS } from './table';
 
-/** The map from x to the point at which the flow starts. */
+/** The map from real x to the point at which the flow starts, as a function of numbers. */
 export interface StartContour {
   at(x: Complex[]): Complex[];
-  /** Σᵢ uᵢ ∂zᵢ/∂xⱼ. */
+  /** Its real part is that of Σᵢ uᵢ ∂zᵢ/∂xⱼ. */
   pullBack(x: Complex[], u: Complex[]): Complex[];
 }
 
-export function startContour({ contour, size }: Problem): StartContour {
-  if (!contour) return { at: (x) => x, pullBack: (_, u) => u };
+/** With the contour's parameters at their defaults. */
+export function startContour(problem: Problem, start: Contour = START_CONTOURS.model): StartContour {
+  const { size } = problem;
+  const defaults = start.parameters?.(problem) ?? {};
   const graph = new Graph();
-  const [start, pullBack] = trace(graph, () => {
+  const [z, pullBack] = trace(graph, () => {
     const [x, u] = ['x', 'u'].map((name) => fromNodes(graph.inputArray(name, size), [size]));
-    const { value, grad } = tf.valueAndGrad(contour)(x, u);
+    const given = tracedGiven(graph, problem, defaults, 0);
+    const { value, grad } = tf.valueAndGrad((point) => start.map(point, given))(x, u);
     return [toNodes(value), toNodes(grad)];
   });
-  return { at: (x) => interpret(graph, start, { x }), pullBack: (x, u) => interpret(graph, pullBack, { x, u }) };
+  const parameters = parameterVector(defaults, {}).map((value) => new Complex(value));
+  return {
+    at: (x) => interpret(graph, z, { x, parameters }),
+    pullBack: (x, u) => interpret(graph, pullBack, { x, u, parameters }),
+  };
 }

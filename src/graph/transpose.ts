@@ -25,7 +25,9 @@ export function transpose(graph: Graph, inputs: Int32Array, outputs: Int32Array,
     if (op === Op.Call && graph.calls[left].routine === 'precondition') {
       // The matrix is symmetric, and a call's results are the nodes that follow it.
       const { operands } = graph.calls[left];
-      const results = graph.call('precondition', sums.slice(node + 1, node + 1 + operands.length));
+      const incoming = sums.slice(node + 1, node + 1 + operands.length);
+      if (incoming.every((sum) => sum === graph.zero)) continue;
+      const results = graph.call('precondition', incoming);
       operands.forEach((operand, i) => send(operand, results[i]));
     } else if (weight === graph.zero) {
       continue;

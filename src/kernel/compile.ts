@@ -1,7 +1,9 @@
 import { MemoryPlan } from '../compile/memory';
 import { logDeterminant, unwhiten, whiten } from '../compile/routines/linear-algebra';
 import { build, type Engine, lanesOf } from '../compile/targets/engine';
-import type { FlowName } from '../contour/settings';
+import { parameterVector } from '../contour/settings';
+import { shapeOf } from '../contour/shape';
+import type { Deformation } from '../contour/table';
 import { type Simplified, simplify } from '../graph/simplify';
 import { sparsityOf } from '../graph/sparsity';
 import { halfWidthOf, narrowOrder } from '../linear/ordering';
@@ -10,33 +12,37 @@ import { compileBlocks, flowBlocks } from './blocks';
 import { forceProcedures, type KernelShape } from './force-code';
 import { verifyNative } from './guard';
 import { forceByJacobian, jacobianBySystem, jacobianByTangents, jacobianColumn } from './jacobian-code';
-import { type CompiledFlow, CONTROL, type Costs, MEASURED, type Structure } from './layout';
-import { type Piece, traceStep } from './trace-step';
+import { type CompiledKernel, CONTROL, type Costs, MEASURED, type Structure } from './layout';
+import { type Piece, type RecordedStep, traceStep } from './trace-step';
 
-const REAL_ARRAYS = new Set(['x', 'dx', 'epsilon', 'taming', 'slope', 'action']);
+const REAL_ARRAYS = new Set(['x', 'dx', 'epsilon', 'parameters', 'slope', 'action']);
 /** From this many variables × lanes, the frames of a flow no longer fit in a second-level cache. */
 const CACHED_ENTRIES = 8192;
 
-/** Compiles a problem's force and measurement. Steps, τ, Λ and both matrices stay free, to be set at run time. */
-export async function compileFlow(problem: Problem, flow: FlowName, engine: Engine): Promise<CompiledFlow> {
-  const step = traceStep(problem, flow);
+/** Compiles a problem's force and measurement. Steps, τ, parameters and both matrices stay free until run time. */
+export async function compileKernel(
+  problem: Problem,
+  deformation: Deformation,
+  engine: Engine,
+): Promise<CompiledKernel> {
+  const step = traceStep(problem, deformation);
   const simplified = simplify(step.graph, step.pieces);
-  const compiled = await buildFlow(problem, flow, simplified, engine);
-  if (engine === 'native') await verifyNative(compiled, step, () => buildFlow(problem, flow, simplified, 'wasm'));
+  const compiled = await buildKernel(problem, step, simplified, engine);
+  if (engine === 'native') await verifyNative(compiled, step, () => buildKernel(problem, step, simplified, 'wasm'));
   return compiled;
 }
 
-async function buildFlow(
+async function buildKernel(
   problem: Problem,
-  flow: FlowName,
+  step: RecordedStep,
   traced: Simplified<Piece>,
   engine: Engine,
-): Promise<CompiledFlow> {
+): Promise<CompiledKernel> {
   const lanes = await lanesOf(engine);
   const { size, observables } = problem;
-  const structure = structureOf(traced, problem);
+  const structure = structureOf(traced, size);
   // Two lanes never outrun memory, and the other flows read a saved gradient too often to compute it again.
-  const waitsForMemory = flow === 'plain' && lanes > 2 && lanes * size >= CACHED_ENTRIES;
+  const waitsForMemory = step.form === 'gradient' && lanes > 2 && lanes * size >= CACHED_ENTRIES;
   const { blocks, frameEntries } = flowBlocks(traced, waitsForMemory ? 'memory' : 'cache');
 
   const memory = new MemoryPlan();
@@ -45,7 +51,7 @@ async function buildFlow(
   const measuredEntries = MEASURED.observables + traced.outputs.observables.length;
   const addresses = {
     epsilon: vectors(1),
-    taming: vectors(1),
+    parameters: vectors(parameterVector(step.parameters, {}).length),
     slope: vectors(1),
     action: vectors(1),
     x: vectors(size),
@@ -70,18 +76,24 @@ async function buildFlow(
     forceByJacobian(shape),
   ];
   const binary = await build({ lanes, procedures }, engine);
-  return { flow, size, observables, binary, memory, frameBytes, structure, costs: compiled.costs as unknown as Costs };
+  const parameters = { defaults: step.parameters, address: addresses.parameters };
+  const isPreconditioned = step.graph.calls.some(({ routine }) => routine === 'precondition');
+  const costs = compiled.costs as unknown as Costs;
+  return { size, observables, binary, memory, frameBytes, parameters, isPreconditioned, structure, costs };
 }
 
-function structureOf({ expressions, outputs }: Simplified<Piece>, { size, contour }: Problem): Structure {
-  const step = sparsityOf(expressions, outputs.stepTangent, 't');
+function structureOf({ expressions, outputs }: Simplified<Piece>, size: number): Structure {
+  const stepPattern = sparsityOf(expressions, outputs.stepTangent, 't');
   const hessian = outputs.hessianTimes.length > 0 ? sparsityOf(expressions, outputs.hessianTimes, 't') : undefined;
-  const order = narrowOrder(hessian ?? step, size);
+  const order = narrowOrder(hessian ?? stepPattern, size);
+  const startWidth = halfWidthOf(sparsityOf(expressions, outputs.startTangent, 'dx'), order);
+  const stepWidth = halfWidthOf(stepPattern, order);
+  const start = shapeOf(expressions, outputs.startTangent, { point: 'x', tangent: 'dx', halfWidth: startWidth });
+  const step = shapeOf(expressions, outputs.stepTangent, { point: 'z', tangent: 't', halfWidth: stepWidth });
   return {
     order,
-    startWidth: halfWidthOf(sparsityOf(expressions, outputs.startTangent, 'dx'), order),
-    stepWidth: halfWidthOf(step, order),
-    hessianWidth: hessian && !contour ? halfWidthOf(hessian, order) : undefined,
-    hasContour: contour !== undefined,
+    start,
+    step,
+    hessianWidth: hessian && start.kind === 'unit' ? halfWidthOf(hessian, order) : undefined,
   };
 }

@@ -21,7 +21,7 @@ export interface ComplexRow {
 type Addresses = Record<'z' | 't' | 'out' | 'action', number>;
 
 /** S and its first two derivatives at any complex point, compiled, one point at a time. */
-export class Derivatives {
+export class CompiledAction {
   /** An order of the variables that keeps the Hessian near its diagonal, and its half-width in that order. */
   readonly order: Int32Array;
   readonly halfWidth: number;
@@ -37,7 +37,7 @@ export class Derivatives {
     this.halfWidth = halfWidthOf(pattern, this.order);
   }
 
-  static async compile(problem: Problem): Promise<Derivatives> {
+  static async compile(problem: Problem): Promise<CompiledAction> {
     const { size } = problem;
     const traced = traceDerivatives(problem);
     const { expressions, outputs } = simplify(traced.graph, traced.outputs);
@@ -61,7 +61,7 @@ export class Derivatives {
     );
     const instance = instantiate(await build({ lanes, procedures: [...procedures, ...entries] }, 'wasm'), memory.size);
     memory.fill(instance.doubles);
-    return new Derivatives(size, sparsityOf(expressions, outputs.hessianTimes, 't'), instance, addresses, lanes);
+    return new CompiledAction(size, sparsityOf(expressions, outputs.hessianTimes, 't'), instance, addresses, lanes);
   }
 
   evaluate(z: ComplexArray): { action: ComplexArray; gradient: ComplexArray } {

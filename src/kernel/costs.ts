@@ -1,7 +1,8 @@
 import { bandLayout } from '../compile/routines/linear-algebra';
-import type { FlowSettings } from '../contour/settings';
+import type { ContourValues } from '../contour/settings';
+import { composeShapes, type JacobianShape } from '../contour/shape';
 import { halfWidthOfFactor, type SparseFactor } from '../linear/factor';
-import { type CompiledFlow, JacobianMethod } from './layout';
+import { type CompiledKernel, JacobianMethod } from './layout';
 
 /** Costs are counts of vector operations, so that choices which rest on them never depend on a clock. */
 
@@ -21,23 +22,27 @@ function solveCost(factor: SparseFactor | undefined): number {
   return factor ? 8 * factor.values.length + 40 * factor.order.length : 0;
 }
 
-function flowCost({ costs }: CompiledFlow, { flowSteps, preconditioner }: FlowSettings, mass?: SparseFactor): number {
+function flowCost(
+  { costs }: CompiledKernel,
+  { flowSteps, preconditioner }: ContourValues,
+  mass?: SparseFactor,
+): number {
   return costs.start + flowSteps * (costs.step + solveCost(preconditioner)) + solveCost(mass) / 4;
 }
 
-export function forceCost(compiled: CompiledFlow, settings: FlowSettings, mass?: SparseFactor): number {
+export function forceCost(compiled: CompiledKernel, settings: ContourValues, mass?: SparseFactor): number {
   const { costs } = compiled;
   const reverse = settings.flowSteps * (costs.stepReverse + solveCost(settings.preconditioner));
   return flowCost(compiled, settings, mass) + costs.finish + reverse + solveCost(mass) / 4;
 }
 
 /** What it costs to know Re S on every step, beside the force. */
-export function valueCost({ costs }: CompiledFlow, { flowSteps }: FlowSettings): number {
+export function valueCost({ costs }: CompiledKernel, { flowSteps }: ContourValues): number {
   return (flowSteps + 1) * costs.stepAction;
 }
 
 /** Without log det J. */
-export function observeCost(compiled: CompiledFlow, settings: FlowSettings, mass?: SparseFactor): number {
+export function observeCost(compiled: CompiledKernel, settings: ContourValues, mass?: SparseFactor): number {
   return flowCost(compiled, settings, mass) + compiled.costs.observe + 6 * compiled.size;
 }
 
@@ -46,14 +51,20 @@ function determinantCost(size: number, halfWidth: number): number {
   return 6 * updates + 12 * bandLayout(size, halfWidth).entries + 100 * size;
 }
 
+/** Of the start contour and so many steps of the flow. */
+export function jacobianShape({ structure: { start, step }, size }: CompiledKernel, flowSteps: number): JacobianShape {
+  return composeShapes([start, ...Array<JacobianShape>(flowSteps).fill(step)], size);
+}
+
 export function planJacobian(
-  compiled: CompiledFlow,
-  settings: FlowSettings,
+  compiled: CompiledKernel,
+  settings: ContourValues,
   choice: JacobianChoice = 'cheapest',
 ): JacobianPlan {
   const { size, structure, costs } = compiled;
   const { flowSteps, preconditioner } = settings;
-  if (flowSteps === 0 && !structure.hasContour) {
+  const shape = jacobianShape(compiled, flowSteps);
+  if (shape.kind === 'unit') {
     return { method: JacobianMethod.None, matrixSize: 0, halfWidth: 0, reach: 0, colours: 0, cost: 0 };
   }
   const tangents = (reach: number): JacobianPlan => {
@@ -63,7 +74,7 @@ export function planJacobian(
     return { method: JacobianMethod.Tangents, matrixSize: size, halfWidth: reach, reach, colours, cost };
   };
   const dense = tangents(size - 1);
-  let banded = tangents(Math.min(size - 1, structure.startWidth + flowSteps * structure.stepWidth));
+  let banded = tangents(shape.halfWidth);
 
   const sameOrder = preconditioner?.order.every((variable, position) => variable === structure.order[position]);
   if (preconditioner && sameOrder && structure.hessianWidth !== undefined) {

@@ -9,7 +9,7 @@ export interface KernelShape {
   size: number;
   frameBytes: number;
   measuredEntries: number;
-  addresses: Record<'x' | 'dx' | 'epsilon' | 'taming' | 'slope' | 'action' | 'measured' | 'order', number>;
+  addresses: Record<'x' | 'dx' | 'epsilon' | 'parameters' | 'slope' | 'action' | 'measured' | 'order', number>;
 }
 
 /** Shorthands for the places in a kernel's memory. */
@@ -69,28 +69,24 @@ function flowGroup(shape: KernelShape): Procedure {
         code.store(x, code.load(x).add(code.broadcast(centre.add(i.mul(8)))));
       });
     });
-    const scalars = control(code, 'scalars');
-    code.store(addresses.epsilon, code.load(control(code, 'tau').add(group)).mul(code.broadcast(scalars)));
-    code.store(addresses.taming, code.broadcast(scalars.add(8)));
+    const inverseSteps = code.broadcast(control(code, 'inverseSteps'));
+    code.store(addresses.epsilon, code.load(control(code, 'tau').add(group)).mul(inverseSteps));
     code.call('start', at.frame(0));
     code.loop(0, at.steps, (k) => code.call('step', at.frame(k), at.frame(k.add(1))));
   });
 }
 
-/** Puts dS/dz at the end of the flow in its buffer, and publishes Re S there and its furthest fall in one step. */
+/** Puts dS/dz at the end of the flow in its buffer, and publishes Re S there and after each step before. */
 function finishWithValue(code: Builder, at: Places, group: Int, action: number): void {
   code.call('finishWithAction', at.frame(at.steps), at.buffer(at.steps));
   at.publish('value', group, action, 1);
-  const later = code.variable(code.load(action));
-  const largest = code.variable(0);
-  code.loop(0, at.steps, (back) => {
-    code.call('stepAction', at.frame(at.steps.sub(back).sub(1)));
-    const earlier = code.load(action);
-    const [fall, soFar] = [earlier.sub(later.get()), largest.get()];
-    largest.set(soFar.less(fall).select(fall, soFar));
-    later.set(earlier);
+  const [first, rowBytes] = [control(code, 'actions').add(group), control(code, 'rowBytes')];
+  const publishStep = (step: Int): void => code.store(first.add(step.mul(rowBytes)), code.load(action));
+  publishStep(at.steps);
+  code.loop(0, at.steps, (step) => {
+    code.call('stepAction', at.frame(step));
+    publishStep(step);
   });
-  code.store(control(code, 'fall').add(group), largest.get());
 }
 
 /** `value()`: Re S(z(x, τ)) with no force. */
@@ -119,7 +115,7 @@ function force(shape: KernelShape): Procedure {
         const k = at.steps.sub(back).sub(1);
         code.call('stepReverse', at.frame(k), at.buffer(k.add(1)), at.buffer(k));
       });
-      const tauGradient = code.load(addresses.slope).mul(code.broadcast(control(code, 'scalars')));
+      const tauGradient = code.load(addresses.slope).mul(code.broadcast(control(code, 'inverseSteps')));
       code.store(control(code, 'tauGradient').add(group), tauGradient);
 
       code.call('startReverse', at.buffer(0));

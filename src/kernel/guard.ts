@@ -1,12 +1,12 @@
-import type { FlowSettings } from '../contour/settings';
+import { type ContourValues, parameterVector } from '../contour/settings';
 import { RunError } from '../errors';
 import { Complex } from '../graph/complex';
 import { type Inputs, interpret } from '../graph/interpret';
 import { type Mass, whiteCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
 import { whiteGradient } from '../linear/factor';
-import { FlowKernel } from './kernel';
-import { type CompiledFlow, MEASURED } from './layout';
+import { Kernel } from './kernel';
+import { type CompiledKernel, MEASURED } from './layout';
 import type { Piece, RecordedStep } from './trace-step';
 import { FLOW_REACH, randomDirection, trialFactor } from './trials';
 import { complexRows, deviation, largest, logDeterminant, preconditioning, toComplex, unitVector } from './vectors';
@@ -21,7 +21,7 @@ const LARGEST_DETERMINANT = 16;
 interface Trial {
   x: number[];
   tau: number;
-  settings: FlowSettings;
+  settings: ContourValues;
   mass: Mass;
 }
 
@@ -33,9 +33,9 @@ type Quantities = Record<string, Complex[]>;
  * is blamed only where the same kernel as WebAssembly, which `asWasm` builds, is far nearer.
  */
 export async function verifyNative(
-  native: CompiledFlow,
+  native: CompiledKernel,
   step: RecordedStep,
-  asWasm: () => Promise<CompiledFlow>,
+  asWasm: () => Promise<CompiledKernel>,
 ): Promise<void> {
   for (const radius of RADII) {
     const trial = trialAt(native, step, radius);
@@ -54,27 +54,27 @@ export async function verifyNative(
 }
 
 function evaluator(
-  { graph, pieces }: RecordedStep,
-  { preconditioner, lambda = Infinity }: FlowSettings,
+  { graph, pieces, parameters }: RecordedStep,
+  settings: ContourValues,
   epsilon: number,
 ): (piece: Piece, inputs: Inputs) => Complex[] {
-  const scalars = { epsilon: [new Complex(epsilon)], taming: [new Complex(lambda ** -2)] };
-  const precondition = preconditioning(preconditioner);
+  const scalars = { epsilon: [new Complex(epsilon)], parameters: toComplex(parameterVector(parameters, settings)) };
+  const precondition = preconditioning(settings.preconditioner);
   return (piece, inputs) => interpret(graph, pieces[piece], { ...scalars, ...inputs }, precondition);
 }
 
-function trialAt({ size, flow, structure }: CompiledFlow, step: RecordedStep, radius: number): Trial {
+function trialAt({ size, isPreconditioned, structure }: CompiledKernel, step: RecordedStep, radius: number): Trial {
   const random = Random.fromLabels('guard');
   const x = Array.from({ length: size }, () => radius * (0.2 + 0.6 * random.uniform()));
   const mass = { matrix: trialFactor(structure.order, random), centre: new Float64Array(size).fill(radius / 4) };
-  const preconditioner = flow === 'preconditioned' ? trialFactor(structure.order, random) : undefined;
+  const preconditioner = isPreconditioned ? trialFactor(structure.order, random) : undefined;
 
   // One untamed step with ε = 1 shows how fast points move, and how fast they part.
-  const evaluate = evaluator(step, { flow, flowSteps: 1, preconditioner }, 1);
+  const evaluate = evaluator(step, { flowSteps: 1, preconditioner }, 1);
   const [z, u] = [evaluate('start', { x: toComplex(x) }), toComplex(randomDirection(size, random))];
   const speed = largest(evaluate('gradient', { z }));
   const rate = Math.max(speed / radius, largest(evaluate('stepReverse', { z, u }).map((entry, i) => entry.sub(u[i]))));
-  const settings = { flow, flowSteps: STEPS, preconditioner, lambda: 2 * speed * Math.sqrt(size) || 1 };
+  const settings = { flowSteps: STEPS, preconditioner, lambda: 2 * speed * Math.sqrt(size) || 1 };
   return { x, tau: FLOW_REACH / (rate || 1), settings, mass };
 }
 
@@ -106,9 +106,9 @@ function interpreted(step: RecordedStep, { x: start, tau, settings, mass }: Tria
   };
 }
 
-function computed(compiled: CompiledFlow, { x, tau, settings, mass }: Trial): Quantities {
+function computed(compiled: CompiledKernel, { x, tau, settings, mass }: Trial): Quantities {
   const jacobian = compiled.size <= LARGEST_DETERMINANT ? 'banded' : 'none';
-  const kernel = new FlowKernel(compiled, settings, { chains: 1, mass, jacobian });
+  const kernel = new Kernel(compiled, settings, { chains: 1, mass, jacobian });
   const { chains } = kernel;
   whiteCoordinates(mass, x).forEach((y, i) => kernel.position.fill(y, i * chains, (i + 1) * chains));
   kernel.tau.fill(tau);

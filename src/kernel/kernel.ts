@@ -1,23 +1,17 @@
 import { MemoryPlan } from '../compile/memory';
 import { bandLayout, packFactor } from '../compile/routines/linear-algebra';
 import { type Instance, instantiate } from '../compile/targets/instantiate';
-import type { FlowSettings } from '../contour/settings';
+import { isCutOff } from '../contour/cut';
+import { type ContourValues, parameterVector } from '../contour/settings';
 import { InputError } from '../errors';
 import type { Mass } from '../hmc/mass';
 import type { Potential } from '../hmc/potential';
 import { LIMITS } from '../limits';
 import { SymmetricBand } from '../linear/band';
-import { logDeterminantOf, type SparseFactor } from '../linear/factor';
+import { logDeterminantOf, scalarFactor, type SparseFactor } from '../linear/factor';
 import { entryCount } from '../stats/samples';
 import { type JacobianChoice, type JacobianPlan, planJacobian } from './costs';
-import { type CompiledFlow, CONTROL, type Control, JacobianMethod, MEASURED } from './layout';
-
-/**
- * Re S rises along the exact flow. Where an Euler step lowers it by more than this, the step has overshot, and the
- * contour is cut off there. A smaller dip is harmless: any smooth contour is exact. The tamed flow may fall further,
- * since it hops over a zero of the weight, harmlessly, and lands up to 1 + εΛ² times as far from it.
- */
-const LARGEST_FALL = 0.5;
+import { type CompiledKernel, CONTROL, type Control, JacobianMethod, MEASURED } from './layout';
 
 export interface KernelOptions {
   /** Rounded up to whole vectors. */
@@ -29,7 +23,7 @@ export interface KernelOptions {
 }
 
 /** The potential Re S(z(x, τ)) of a batch of chains, and their measurement. Its arrays are the kernel's own memory. */
-export class FlowKernel implements Potential {
+export class Kernel implements Potential {
   readonly chains: number;
   readonly dimension: number;
   readonly position: Float64Array;
@@ -41,31 +35,32 @@ export class FlowKernel implements Potential {
   readonly measured: Float64Array;
   readonly configuration: Float64Array;
   readonly flowed: Float64Array;
-  private readonly fall: Float64Array;
-  /** Λ²/steps for the tamed flow, and otherwise zero. */
-  private readonly hopPerTau: number;
+  private readonly actions: Float64Array;
   private readonly procedures: Instance['procedures'];
   private readonly method: JacobianMethod;
   private readonly logDeterminantOffset: number;
 
-  constructor(compiled: CompiledFlow, settings: FlowSettings, { chains, mass, jacobian = 'cheapest' }: KernelOptions) {
+  constructor(
+    compiled: CompiledKernel,
+    private readonly contour: ContourValues,
+    { chains, mass, jacobian = 'cheapest' }: KernelOptions,
+  ) {
     const { size, binary } = compiled;
-    const { flowSteps, lambda = Infinity, preconditioner } = settings;
+    const { flowSteps, preconditioner = compiled.isPreconditioned ? scalarFactor(size) : undefined } = contour;
     this.dimension = size;
-    this.hopPerTau = flowSteps && lambda < Infinity ? lambda ** 2 / flowSteps : 0;
     this.chains = Math.ceil(chains / binary.lanes) * binary.lanes;
 
     const memory = new MemoryPlan(compiled.memory.size, [...compiled.memory.tables]);
     const rows = (count: number): number => memory.allocate(8 * this.chains * count);
     const measuredRows = 2 * (MEASURED.observables + entryCount(compiled.observables));
     const buffers = [0, 1].map(() => memory.allocate(16 * binary.lanes * size + 64));
-    const plan = jacobian === 'none' ? undefined : planJacobian(compiled, settings, jacobian);
+    const plan = jacobian === 'none' ? undefined : planJacobian(compiled, contour, jacobian);
     const words = {
       steps: flowSteps,
       rowBytes: 8 * this.chains,
       buffers: memory.table(Int32Array.from({ length: flowSteps + 2 }, (_, k) => buffers[k % 2])),
       frames: memory.allocate((flowSteps + 2) * compiled.frameBytes),
-      scalars: memory.table(Float64Array.of(flowSteps && 1 / flowSteps, lambda ** -2)),
+      inverseSteps: memory.table(Float64Array.of(flowSteps && 1 / flowSteps)),
       preconditioner: preconditioner ? memory.table(packFactor(preconditioner, binary.lanes, 'complex')) : 0,
       mass: mass ? memory.table(packFactor(mass.matrix, binary.lanes, 'real')) : 0,
       centre: mass ? memory.table(mass.centre) : 0,
@@ -74,7 +69,7 @@ export class FlowKernel implements Potential {
       tau: rows(1),
       tauGradient: rows(1),
       value: rows(1),
-      fall: rows(1),
+      actions: rows(flowSteps + 1),
       measured: rows(measuredRows),
       configuration: rows(size),
       flowed: rows(2 * size),
@@ -90,6 +85,10 @@ export class FlowKernel implements Potential {
     }
     const { doubles, ints, procedures } = instantiate(binary, memory.size);
     memory.fill(doubles);
+    parameterVector(compiled.parameters.defaults, contour).forEach((value, index) => {
+      const first = compiled.parameters.address / 8 + index * binary.lanes;
+      doubles.fill(value, first, first + binary.lanes);
+    });
     for (const [name, word] of Object.entries(words)) ints[CONTROL.indexOf(name as Control)] = word;
 
     const view = (address: number, count: number): Float64Array =>
@@ -99,7 +98,7 @@ export class FlowKernel implements Potential {
     this.tau = view(words.tau, 1);
     this.tauGradient = view(words.tauGradient, 1);
     this.value = view(words.value, 1);
-    this.fall = view(words.fall, 1);
+    this.actions = view(words.actions, flowSteps + 1);
     this.measured = view(words.measured, measuredRows);
     this.configuration = view(words.configuration, size);
     this.flowed = view(words.flowed, 2 * size);
@@ -118,8 +117,7 @@ export class FlowKernel implements Potential {
   }
 
   isOutside(chain: number): boolean {
-    const fall = this.fall[chain];
-    return fall > LARGEST_FALL && fall > LARGEST_FALL + 2 * Math.log1p(this.tau[chain] * this.hopPerTau);
+    return isCutOff((steps) => this.actions[steps * this.chains + chain], this.tau[chain], this.contour);
   }
 
   measure(): void {

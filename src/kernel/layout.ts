@@ -1,7 +1,8 @@
 import type { Builder } from '../compile/builder';
 import type { Binary } from '../compile/targets/binary';
 import type { Int } from '../compile/values';
-import type { FlowName } from '../contour/settings';
+import type { ParameterValues } from '../contour/settings';
+import type { JacobianShape } from '../contour/shape';
 import type { ObservableShape } from '../stats/samples';
 
 /** The words at the start of a kernel's memory, by which the host steers the compiled code. Most are addresses. */
@@ -13,8 +14,8 @@ export const CONTROL = [
   'frames',
   /** A table of where the tangent or cotangent of each frame is kept: two buffers, in turn. */
   'buffers',
-  /** Two doubles: 1/steps and 1/Λ². */
-  'scalars',
+  /** One double. */
+  'inverseSteps',
   'preconditioner',
   /** Zero where the batch holds x itself, and not white coordinates about `centre`. */
   'mass',
@@ -24,7 +25,8 @@ export const CONTROL = [
   'tau',
   'tauGradient',
   'value',
-  'fall',
+  /** Re S after each number of steps, for the cut. */
+  'actions',
   'measured',
   'configuration',
   'flowed',
@@ -74,21 +76,24 @@ export interface Costs {
 /** What the graph says of the couplings, with the variables in an order that keeps them near the diagonal. */
 export interface Structure {
   order: Int32Array;
-  /** Half-widths of the derivatives of the start contour and of one step, and of the Hessian where that is compiled. */
-  startWidth: number;
-  stepWidth: number;
+  /** Of the start contour, and of one step of the flow. */
+  start: JacobianShape;
+  step: JacobianShape;
+  /** The Hessian's half-width, where `JacobianMethod.System` applies. */
   hessianWidth?: number;
-  hasContour: boolean;
 }
 
-/** A flow, compiled. It can be sent to a worker, which needs nothing else. */
-export interface CompiledFlow {
-  flow: FlowName;
+/** A problem on a contour, compiled. It can be sent to a worker, which needs nothing else. */
+export interface CompiledKernel {
   size: number;
   observables: ObservableShape[];
   binary: Binary;
   memory: { size: number; tables: { address: number; bytes: Uint8Array }[] };
   frameBytes: number;
+  /** Their values lie end to end at `address`, each once for every lane. */
+  parameters: { defaults: ParameterValues; address: number };
+  /** Whether the flow calls `precondition`. */
+  isPreconditioned: boolean;
   structure: Structure;
   costs: Costs;
 }

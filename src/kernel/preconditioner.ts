@@ -1,7 +1,7 @@
 import { inverseInBand, solvePositive, SymmetricBand } from '../linear/band';
 import { type FactorRow, factorFromRows, type SparseFactor } from '../linear/factor';
 import { positionsOf } from '../linear/ordering';
-import type { ComplexArray, Derivatives } from './compiled-action';
+import type { ComplexArray, CompiledAction } from './compiled-action';
 
 /** Up to this size the preconditioner is dense. Beyond it, it has the Hessian's own pattern. */
 const DENSE_SIZE = 16;
@@ -10,11 +10,11 @@ const CHAIN_WIDTH = 8;
 /** Operations that one factorisation may take. */
 const AFFORDABLE = 4e9;
 
-function widthOf({ size, halfWidth }: Derivatives): number {
+function widthOf({ size, halfWidth }: CompiledAction): number {
   return size <= DENSE_SIZE ? size - 1 : Math.min(size - 1, 2 * halfWidth);
 }
 
-export function canPrecondition(derivatives: Derivatives): boolean {
+export function canPrecondition(derivatives: CompiledAction): boolean {
   return derivatives.size * widthOf(derivatives) ** 2 < AFFORDABLE;
 }
 
@@ -25,7 +25,7 @@ export class Rates {
   private readonly squared: SymmetricBand;
 
   constructor(
-    private readonly derivatives: Derivatives,
+    private readonly derivatives: CompiledAction,
     points: ComplexArray[],
   ) {
     const { size, order } = derivatives;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { stopWorker } from '../compile/targets/stop-worker';
 import { InputError, RunError } from '../errors';
-import type { CompiledFlow } from '../kernel/layout';
+import type { CompiledKernel } from '../kernel/layout';
 import { type Chain, type Executor, HESSIAN_GROUP, type Job, type JobResult } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import type { Equipment, Reply, Request } from './worker';
@@ -54,7 +54,7 @@ export class Pool implements Executor {
   }
 
   async run(
-    compiled: CompiledFlow,
+    compiled: CompiledKernel,
     { mass, preconditioner, ...sampler }: Sampler,
     job: Job,
     chains: Chain[],

@@ -1,4 +1,4 @@
-import type { CompiledFlow } from '../kernel/layout';
+import type { CompiledKernel } from '../kernel/layout';
 import type { Advance, Executor, JobResult } from '../sampler/jobs';
 import type { Settings } from '../sampler/settings';
 import { workPerTrajectory } from '../sampler/work';
@@ -18,7 +18,7 @@ const ROUND_BYTES = 2 ** 25;
 
 export interface Production extends Limits, Pick<Execution, 'signal' | 'onProgress'> {
   executor: Executor;
-  compiled: CompiledFlow;
+  compiled: CompiledKernel;
   settings: Settings;
   weighted: boolean;
   accumulator: Accumulator;
@@ -33,7 +33,7 @@ export interface Ending {
   remarks: Warning[];
 }
 
-export function paceOf(compiled: CompiledFlow, settings: Settings, chains: number, weighted: boolean): Pace {
+export function paceOf(compiled: CompiledKernel, settings: Settings, chains: number, weighted: boolean): Pace {
   const { measureEvery, basinsMix, mixingTime } = settings;
   return {
     measureEvery,

@@ -1,5 +1,6 @@
+import { deformationOf } from '../contour/table';
 import { Random } from '../hmc/random';
-import { compileFlow } from '../kernel/compile';
+import { compileKernel } from '../kernel/compile';
 import { scalarFactor } from '../linear/factor';
 import type { Problem } from '../model/problem';
 import { freshChain, type JobResult } from '../sampler/jobs';
@@ -13,8 +14,8 @@ export interface Point {
   tau: number;
 }
 
-/** For each point: its row, laid out as `COLUMN` says, and z as pairs of real and imaginary part. */
-export type Measure = (points: Point[]) => Promise<Pick<JobResult, 'rows' | 'flowed'>>;
+/** For each point: its row, laid out as `COLUMN` says, z as pairs of real and imaginary part, and whether it is on the contour. */
+export type Measure = (points: Point[]) => Promise<Pick<JobResult, 'rows' | 'flowed' | 'valid'>>;
 
 /**
  * Lends `use` a function that measures given configurations, on worker threads. Give it some hundreds at a time.
@@ -30,11 +31,11 @@ export async function withMeasure<Value>(
   try {
     const mass = { matrix: scalarFactor(problem.size), centre: new Float64Array(problem.size) };
     const sampler = { ...restoreSettings(stored), mass, starts: [] };
-    const compiled = await compileFlow(problem, sampler.flow, await chooseEngine(problem, options));
+    const compiled = await compileKernel(problem, deformationOf(sampler.flow), await chooseEngine(problem, options));
     const job = { kind: 'measure', jacobian: options.jacobian !== false } as const;
     const random = Random.fromLabels('unused').state();
     return await use(async (points) => {
-      if (points.length === 0) return { rows: [], flowed: [] };
+      if (points.length === 0) return { rows: [], flowed: [], valid: [] };
       // A copy, since a view would take its whole buffer along to the worker.
       return pool.run(
         compiled,

@@ -2,11 +2,12 @@ import { randomInt } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { type Engine, nativeProblem } from '../compile/targets/engine';
 import type { FlowName } from '../contour/settings';
+import { deformationOf } from '../contour/table';
 import { InputError } from '../errors';
 import { Random } from '../hmc/random';
-import { compileFlow } from '../kernel/compile';
-import { Derivatives } from '../kernel/compiled-action';
-import type { CompiledFlow } from '../kernel/layout';
+import { compileKernel } from '../kernel/compile';
+import { CompiledAction } from '../kernel/compiled-action';
+import type { CompiledKernel } from '../kernel/layout';
 import type { Problem } from '../model/problem';
 import { type Chain, type Executor, freshChain } from '../sampler/jobs';
 import { restoreSettings, type Settings, type StoredSettings, storeSettings } from '../sampler/settings';
@@ -88,7 +89,7 @@ interface Resources {
   pool: Pool;
   /** The pool, as warm-up uses it. */
   executor: Executor;
-  compile(flow: FlowName): Promise<CompiledFlow>;
+  compile(flow: FlowName): Promise<CompiledKernel>;
   settings(): Promise<StoredSettings>;
 }
 
@@ -108,13 +109,13 @@ async function withResources<Value>(
     const identity = await identify(problem, recorder ? { ...options, trajectories: undefined } : options);
     recorder?.identify(identity);
     const executor = journalled(pool, recorder, signal);
-    const kernels = new Map<FlowName, Promise<CompiledFlow>>();
-    const compile = (flow: FlowName): Promise<CompiledFlow> => {
+    const kernels = new Map<FlowName, Promise<CompiledKernel>>();
+    const compile = (flow: FlowName): Promise<CompiledKernel> => {
       if (!kernels.has(flow)) {
         onProgress?.({ stage: 'compiling', detail: `the ${flow} flow`, trajectories: 0 });
-        kernels.set(flow, compileFlow(problem, flow, identity.engine));
+        kernels.set(flow, compileKernel(problem, deformationOf(flow), identity.engine));
       }
-      return kernels.get(flow) as Promise<CompiledFlow>;
+      return kernels.get(flow) as Promise<CompiledKernel>;
     };
     const tuning = {
       problem,
@@ -126,7 +127,7 @@ async function withResources<Value>(
       report: (detail: string) => onProgress?.({ stage: 'tuning', detail, trajectories: 0 }),
     };
     const settings = async (): Promise<StoredSettings> =>
-      options.settings ?? storeSettings(await tune({ ...tuning, derivatives: await Derivatives.compile(problem) }));
+      options.settings ?? storeSettings(await tune({ ...tuning, derivatives: await CompiledAction.compile(problem) }));
     return await use({ identity, deadline: began + 1000 * maxTime, pool, executor, compile, settings });
   } finally {
     await pool.close();
@@ -155,7 +156,7 @@ export async function chooseEngine({ size }: Problem, options: RunOptions): Prom
 /** Chains may share a start, with each other and with other shards; the burn-in parts them. */
 async function startChains(
   executor: Executor,
-  compiled: CompiledFlow,
+  compiled: CompiledKernel,
   settings: Settings,
   identity: Identity,
 ): Promise<Chain[]> {

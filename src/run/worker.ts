@@ -1,8 +1,8 @@
 // A worker thread. It gets compiled kernels, and so never loads tfjs or the model.
 import { parentPort } from 'node:worker_threads';
 import type { Mass } from '../hmc/mass';
-import { FlowKernel } from '../kernel/kernel';
-import type { CompiledFlow } from '../kernel/layout';
+import { Kernel } from '../kernel/kernel';
+import type { CompiledKernel } from '../kernel/layout';
 import type { SparseFactor } from '../linear/factor';
 import { execute, needsJacobian } from '../sampler/execute';
 import type { Chain, Job, JobResult } from '../sampler/jobs';
@@ -10,7 +10,7 @@ import type { Sampler } from '../sampler/settings';
 
 /** The large parts of a task. Each is sent only when it differs from the one before. */
 export interface Equipment {
-  compiled: CompiledFlow;
+  compiled: CompiledKernel;
   mass: Mass;
   preconditioner: SparseFactor | undefined;
 }
@@ -25,7 +25,7 @@ export interface Request {
 export type Reply = { result: JobResult } | { error: { name: string; message: string } };
 
 const equipment = {} as Equipment;
-let last: { key: string; kernel: FlowKernel } | undefined;
+let last: { key: string; kernel: Kernel } | undefined;
 
 function serve({ changes, sampler: light, job, chains }: Request): JobResult {
   const { compiled, mass, preconditioner } = Object.assign(equipment, changes);
@@ -33,7 +33,7 @@ function serve({ changes, sampler: light, job, chains }: Request): JobResult {
   const jacobian = needsJacobian(job) ? 'cheapest' : 'none';
   const key = JSON.stringify([sampler.flowSteps, sampler.lambda, chains.length, jacobian]);
   if (last?.key !== key || Object.keys(changes).length > 0) {
-    last = { key, kernel: new FlowKernel(compiled, sampler, { chains: chains.length, mass, jacobian }) };
+    last = { key, kernel: new Kernel(compiled, sampler, { chains: chains.length, mass, jacobian }) };
   }
   return execute(job, last.kernel, sampler, chains);
 }

@@ -1,6 +1,6 @@
 import { type StartContour, startContour } from '../contour/numeric';
 import { Complex } from '../graph/complex';
-import type { ComplexArray, Derivatives } from '../kernel/compiled-action';
+import type { ComplexArray, CompiledAction } from '../kernel/compiled-action';
 import { factorFromRows, fromWhite, type SparseFactor, toWhite, whiteGradient } from '../linear/factor';
 import type { Problem } from '../model/problem';
 import { genericVector, norm, plus, scaled, type Vector, wrap } from './vectors';
@@ -32,7 +32,7 @@ export class Landscape {
 
   constructor(
     private readonly problem: Problem,
-    private readonly derivatives: Derivatives,
+    private readonly derivatives: CompiledAction,
     private readonly metric: SparseFactor,
   ) {
     this.size = problem.size;

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Pair } from '../graph/complex';
-import { Derivatives } from '../kernel/compiled-action';
+import { CompiledAction } from '../kernel/compiled-action';
 import { canPrecondition, Rates } from '../kernel/preconditioner';
 import { scalarFactor, type SparseFactor } from '../linear/factor';
 import type { Problem } from '../model/problem';
@@ -61,7 +61,7 @@ export async function searchSaddles(
 ): Promise<SaddleSearch> {
   // The lowest samples are the nearest to their saddles, so they are the best to find them from.
   const sorted = [...samples].sort((a, b) => a.action - b.action);
-  const derivatives = await Derivatives.compile(problem);
+  const derivatives = await CompiledAction.compile(problem);
   const landscape = new Landscape(problem, derivatives, preconditioner ?? metricFor(derivatives, sorted));
   const catalogue = new Catalogue(landscape);
   const counts = new Map<Entry, number>();
@@ -82,7 +82,7 @@ export async function searchSaddles(
  * Which saddles contribute does not depend on the metric, away from a Stokes line. So the search is preconditioned
  * even where the run was not: under the plain flow of a stiff action, the fast modes overflow before the slow ones move.
  */
-function metricFor(derivatives: Derivatives, sorted: readonly FlowedSample[]): SparseFactor {
+function metricFor(derivatives: CompiledAction, sorted: readonly FlowedSample[]): SparseFactor {
   if (!canPrecondition(derivatives)) return scalarFactor(derivatives.size);
   // High samples may lie next to a zero of the weight, where the Hessian is huge.
   const stride = Math.ceil(sorted.length / 2 / METRIC_SAMPLES);

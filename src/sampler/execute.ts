@@ -1,8 +1,10 @@
+import { logWeight } from '../contour/weight';
+import type { Pair } from '../graph/complex';
 import { Batch, Outcome } from '../hmc/batch';
 import { Curve } from '../hmc/curve';
 import { meanHessian } from '../hmc/hessian';
 import { hybridMonteCarlo, metropolis } from '../hmc/transitions';
-import type { FlowKernel } from '../kernel/kernel';
+import type { Kernel } from '../kernel/kernel';
 import { MEASURED } from '../kernel/layout';
 import { COLUMN, type RejectionCause } from '../stats/samples';
 import { type Advance, type Chain, HESSIAN_GROUP, type Job, type JobResult, TRACE } from './jobs';
@@ -20,7 +22,7 @@ export function needsJacobian(job: Job): boolean {
 }
 
 /** Does one job on a kernel that was set up for it. The chains are changed in place. */
-export function execute(job: Job, kernel: FlowKernel, sampler: Sampler, chains: Chain[]): JobResult {
+export function execute(job: Job, kernel: Kernel, sampler: Sampler, chains: Chain[]): JobResult {
   const batch = new Batch(kernel, chains);
   const result: JobResult = { chains, rows: [], configurations: [], flowed: [], traces: [], valid: [], hessians: [] };
   if (job.kind === 'advance') Object.assign(result, advance(job, batch, kernel, sampler, chains));
@@ -42,13 +44,7 @@ export function execute(job: Job, kernel: FlowKernel, sampler: Sampler, chains: 
   return result;
 }
 
-function advance(
-  job: Advance,
-  batch: Batch,
-  kernel: FlowKernel,
-  sampler: Sampler,
-  chains: Chain[],
-): Partial<JobResult> {
+function advance(job: Advance, batch: Batch, kernel: Kernel, sampler: Sampler, chains: Chain[]): Partial<JobResult> {
   const { measureEvery, tau: range } = sampler;
   const transition = (sampler.algorithm === 'hmc' ? hybridMonteCarlo : metropolis)(batch, sampler);
   const first = chains[0].counts.trajectories;
@@ -80,7 +76,7 @@ function advance(
   return { rows: job.measure ? samples.rows : [], configurations: samples.configurations, traces };
 }
 
-function writeTrace(kernel: FlowKernel, chain: number, trace: Float64Array, at: number): void {
+function writeTrace(kernel: Kernel, chain: number, trace: Float64Array, at: number): void {
   trace[at + TRACE.tau] = kernel.tau[chain];
   trace[at + TRACE.value] = kernel.value[chain];
   trace[at + TRACE.tauGradient] = kernel.tauGradient[chain];
@@ -97,7 +93,7 @@ class Samples {
   private taken = 0;
 
   constructor(
-    private readonly kernel: FlowKernel,
+    private readonly kernel: Kernel,
     sampler: Sampler,
     chains: number,
     count: number,
@@ -117,17 +113,19 @@ class Samples {
     for (let chain = 0; chain < this.rows.length; chain++) {
       const row = this.rows[chain];
       const tau = kernel.tau[chain];
-      const action = 2 * MEASURED.action * chains + chain;
-      const logDeterminant = 2 * MEASURED.logDeterminant * chains + chain;
-      const monitors = 2 * MEASURED.monitors * chains + chain;
-      // The reweighting factor of eq. (4.2).
+      const entry = (index: number): Pair => [
+        measured[2 * index * chains + chain],
+        measured[(2 * index + 1) * chains + chain],
+      ];
+      const [action, logDetJacobian] = [entry(MEASURED.action), entry(MEASURED.logDeterminant)];
+      const weight = logWeight(logDetJacobian, action, this.reweighting.at(tau));
       row[at + COLUMN.tau] = tau;
-      row[at + COLUMN.logWeight] = measured[logDeterminant] - this.reweighting.at(tau);
-      row[at + COLUMN.logWeight + 1] = measured[logDeterminant + chains] - measured[action + chains];
-      row[at + COLUMN.action] = measured[action];
-      row[at + COLUMN.logJacobian] = measured[logDeterminant];
-      row[at + COLUMN.monitors] = measured[monitors];
-      row[at + COLUMN.monitors + 1] = measured[monitors + 2 * chains];
+      row[at + COLUMN.logWeight] = weight[0];
+      row[at + COLUMN.logWeight + 1] = weight[1];
+      row[at + COLUMN.action] = action[0];
+      row[at + COLUMN.logJacobian] = logDetJacobian[0];
+      row[at + COLUMN.monitors] = entry(MEASURED.monitors)[0];
+      row[at + COLUMN.monitors + 1] = entry(MEASURED.monitors + 1)[0];
       let from = 2 * MEASURED.identities * chains + chain;
       for (let column = COLUMN.identities; column < width; column++, from += chains) row[at + column] = measured[from];
     }

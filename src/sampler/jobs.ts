@@ -1,5 +1,5 @@
 import type { ChainState } from '../hmc/batch';
-import type { CompiledFlow } from '../kernel/layout';
+import type { CompiledKernel } from '../kernel/layout';
 import type { ChainCounts } from '../stats/samples';
 import type { Sampler } from './settings';
 
@@ -54,5 +54,5 @@ export interface JobResult {
 
 /** Whatever carries out jobs: a pool of threads, or something that watches one. */
 export interface Executor {
-  run(compiled: CompiledFlow, sampler: Sampler, job: Job, chains: Chain[]): Promise<JobResult>;
+  run(compiled: CompiledKernel, sampler: Sampler, job: Job, chains: Chain[]): Promise<JobResult>;
 }

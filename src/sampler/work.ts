@@ -1,5 +1,5 @@
 import { forceCost, observeCost, planJacobian, valueCost } from '../kernel/costs';
-import type { CompiledFlow } from '../kernel/layout';
+import type { CompiledKernel } from '../kernel/layout';
 import { rowWidth } from '../stats/samples';
 import type { Sampler } from './settings';
 
@@ -17,7 +17,7 @@ export interface Work {
   measurement: number;
 }
 
-export function workOf(compiled: CompiledFlow, sampler: Sampler, withJacobian = true): Work {
+export function workOf(compiled: CompiledKernel, sampler: Sampler, withJacobian = true): Work {
   const { size, binary, observables } = compiled;
   const operation = VECTOR_OPERATION / binary.lanes;
   const force =
@@ -39,7 +39,7 @@ export function workOf(compiled: CompiledFlow, sampler: Sampler, withJacobian = 
 }
 
 /** One trajectory of one chain, with its share of the measurements. */
-export function workPerTrajectory(compiled: CompiledFlow, sampler: Sampler, withJacobian = true): number {
+export function workPerTrajectory(compiled: CompiledKernel, sampler: Sampler, withJacobian = true): number {
   const { trajectory, measurement } = workOf(compiled, sampler, withJacobian);
   return trajectory + measurement / sampler.measureEvery;
 }

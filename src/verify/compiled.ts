@@ -1,22 +1,22 @@
-import type { FlowSettings } from '../contour/settings';
+import type { ContourValues } from '../contour/settings';
 import { Complex } from '../graph/complex';
 import type { JacobianChoice } from '../kernel/costs';
-import { FlowKernel } from '../kernel/kernel';
-import { type CompiledFlow, MEASURED } from '../kernel/layout';
+import { Kernel } from '../kernel/kernel';
+import { type CompiledKernel, MEASURED } from '../kernel/layout';
 import { complexRows, principal, transposed } from '../kernel/vectors';
 import type { FlowPoint, Forces, Route } from './route';
 
 /** The kernel that runs use, at one point. */
 export class CompiledRoute implements Route {
-  private readonly withoutJacobian: FlowKernel;
-  private withJacobian?: FlowKernel;
+  private readonly withoutJacobian: Kernel;
+  private withJacobian?: Kernel;
 
   constructor(
-    private readonly compiled: CompiledFlow,
-    private readonly settings: FlowSettings,
+    private readonly compiled: CompiledKernel,
+    private readonly settings: ContourValues,
     private readonly choice: JacobianChoice = 'cheapest',
   ) {
-    this.withoutJacobian = new FlowKernel(compiled, settings, { chains: 1, jacobian: 'none' });
+    this.withoutJacobian = new Kernel(compiled, settings, { chains: 1, jacobian: 'none' });
   }
 
   forces(point: FlowPoint): Forces {
@@ -38,7 +38,7 @@ export class CompiledRoute implements Route {
   }
 
   logDetJacobian(point: FlowPoint): Complex {
-    this.withJacobian ??= new FlowKernel(this.compiled, this.settings, { chains: 1, jacobian: this.choice });
+    this.withJacobian ??= new Kernel(this.compiled, this.settings, { chains: 1, jacobian: this.choice });
     const kernel = placed(this.withJacobian, point);
     kernel.measure();
     return principal(measuredOf(kernel)[MEASURED.logDeterminant]);
@@ -46,16 +46,16 @@ export class CompiledRoute implements Route {
 }
 
 /** Puts every chain at the point. */
-function placed(kernel: FlowKernel, { x, tau }: FlowPoint): FlowKernel {
+function placed(kernel: Kernel, { x, tau }: FlowPoint): Kernel {
   x.forEach((value, i) => kernel.position.fill(value, i * kernel.chains, (i + 1) * kernel.chains));
   kernel.tau.fill(tau);
   return kernel;
 }
 
-function flowedOf({ flowed, chains }: FlowKernel): Complex[] {
+function flowedOf({ flowed, chains }: Kernel): Complex[] {
   return complexRows(flowed, chains, 0);
 }
 
-function measuredOf({ measured, chains }: FlowKernel): Complex[] {
+function measuredOf({ measured, chains }: Kernel): Complex[] {
   return complexRows(measured, chains, 0);
 }

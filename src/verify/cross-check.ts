@@ -1,9 +1,11 @@
 import type { Engine } from '../compile/targets/engine';
+import type { Contour } from '../contour/contour';
+import type { Flow } from '../contour/flow';
 import { type StartContour, startContour } from '../contour/numeric';
-import type { FlowSettings } from '../contour/settings';
+import { FLOWS, wholeContour } from '../contour/table';
 import { Complex } from '../graph/complex';
 import { Random } from '../hmc/random';
-import { compileFlow } from '../kernel/compile';
+import { compileKernel } from '../kernel/compile';
 import { randomDirection, trialFactor } from '../kernel/trials';
 import { deviation, dot, largest, relative, squaredNorm, toComplex } from '../kernel/vectors';
 import type { Problem } from '../model/problem';
@@ -35,6 +37,9 @@ export interface CrossCheckSettings {
   seed: number;
   engine: Engine;
   tolerance: number;
+  start: Contour;
+  /** Those to check beside the plain flow, which the hand route follows. */
+  otherFlows: Flow[];
 }
 
 /** Compares the routes with each other and with finite differences, at a few random points. */
@@ -54,7 +59,7 @@ export class CrossCheck {
     this.random = Random.fromLabels('check', settings.seed);
     this.traced = tracedDerivatives(problem);
     this.byHand = handDerivatives(problem, this.traced);
-    this.contour = startContour(problem);
+    this.contour = startContour(problem, settings.start);
     this.points = Array.from({ length: CHECKED_POINTS }, () =>
       trialPoint(problem, { derivatives: this.traced, contour: this.contour }, this.random),
     );
@@ -63,8 +68,7 @@ export class CrossCheck {
   async run(): Promise<{ comparisons: Comparison[]; skipped: string[] }> {
     this.checkDerivatives();
     await this.checkPlainFlow();
-    await this.checkOtherFlow('preconditioned');
-    await this.checkOtherFlow('tamed');
+    for (const flow of this.settings.otherFlows) await this.checkOtherFlow(flow);
     return { comparisons: this.comparisons.list(), skipped: this.skipped };
   }
 
@@ -91,9 +95,10 @@ export class CrossCheck {
 
   private async checkPlainFlow(): Promise<void> {
     const { problem } = this;
-    const settings: FlowSettings = { flow: 'plain', flowSteps: CHECKED_STEPS };
-    const tape = new TapeRoute(problem, settings);
-    const compiled = new CompiledRoute(await compileFlow(problem, 'plain', this.settings.engine), settings);
+    const deformation = { start: this.settings.start, flow: FLOWS.plain };
+    const settings = { flowSteps: CHECKED_STEPS };
+    const tape = new TapeRoute(problem, wholeContour(deformation), settings);
+    const compiled = new CompiledRoute(await compileKernel(problem, deformation, this.settings.engine), settings);
     const hand = new HandRoute(this.byHand ?? this.traced, this.contour, CHECKED_STEPS);
     const routes = Object.entries<Route>({ compiled, hand });
     const work = problem.size * tape.operations;
@@ -126,19 +131,23 @@ export class CrossCheck {
   }
 
   /** These flows have no hand route. Each gets one comparison: the worst of all its quantities, at one point. */
-  private async checkOtherFlow(flow: 'preconditioned' | 'tamed'): Promise<void> {
+  private async checkOtherFlow(flow: Flow): Promise<void> {
     const [point] = this.points;
-    const built = await compileFlow(this.problem, flow, this.settings.engine);
-    const settings: FlowSettings = { flow, flowSteps: CHECKED_STEPS };
-    if (flow === 'tamed') settings.lambda = 2 * Math.sqrt(squaredNorm(point.gradient)) || 1;
-    else settings.preconditioner = trialFactor(built.structure.order, this.random);
-    const [tape, compiled] = [new TapeRoute(this.problem, settings), new CompiledRoute(built, settings)];
+    const deformation = { start: this.settings.start, flow };
+    const built = await compileKernel(this.problem, deformation, this.settings.engine);
+    const settings = {
+      flowSteps: CHECKED_STEPS,
+      lambda: 2 * Math.sqrt(squaredNorm(point.gradient)) || 1,
+      preconditioner: built.isPreconditioned ? trialFactor(built.structure.order, this.random) : undefined,
+    };
+    const tape = new TapeRoute(this.problem, wholeContour(deformation), settings);
+    const compiled = new CompiledRoute(built, settings);
 
     const deviations = Object.values(forceDeviations(compiled.forces(point), tape.forces(point), point.gradient));
     if (this.problem.size * tape.operations <= TAPE_JACOBIAN_WORK) {
       deviations.push(logDeviation(compiled.logDetJacobian(point), tape.logDetJacobian(point)));
-    } else this.skipped.push(`log det J of the ${flow} flow: the model is too large to interpret its Jacobian`);
-    this.add(`${flow} flow: compiled against tape`, Math.max(...deviations));
+    } else this.skipped.push(`log det J of the ${flow.name} flow: the model is too large to interpret its Jacobian`);
+    this.add(`${flow.name} flow: compiled against tape`, Math.max(...deviations));
   }
 
   private direction(): number[] {

@@ -1,8 +1,8 @@
 import type { StartContour } from '../contour/numeric';
 import { Complex } from '../graph/complex';
-import { dot, logDeterminant, toComplex, transposed, unitVector } from '../kernel/vectors';
+import { dot, logDeterminant, toComplex, transposed } from '../kernel/vectors';
 import type { Derivatives } from './derivatives';
-import type { FlowPoint, Forces, Route } from './route';
+import { type FlowPoint, type Forces, jacobianRows, type Route } from './route';
 
 /** a + ε conj(b). */
 function advance(a: Complex[], epsilon: number, b: Complex[]): Complex[] {
@@ -44,7 +44,7 @@ export class HandRoute implements Route {
   jacobian(point: FlowPoint): Complex[][] {
     const { epsilon, path } = this.flow(point);
     const x = toComplex(point.x);
-    let columns = transposed(x.map((_, i) => this.contour.pullBack(x, unitVector(x.length, i))));
+    let columns = transposed(jacobianRows(x.length, (u) => this.contour.pullBack(x, u)));
     for (const z of path.slice(0, -1)) {
       columns = columns.map((column) => advance(column, epsilon, this.derivatives.hessianTimes(z, column)));
     }

@@ -1,4 +1,5 @@
-import type { Complex } from '../graph/complex';
+import { Complex } from '../graph/complex';
+import { unitVector } from '../kernel/vectors';
 
 export const ROUTE_NAMES = ['tape', 'compiled', 'hand'] as const;
 export type RouteName = (typeof ROUTE_NAMES)[number];
@@ -27,4 +28,12 @@ export interface Route {
 
 export function isFiniteFlow({ z, action, force, tauForce }: Forces): boolean {
   return [...z.map((entry) => entry.abs()), action.abs(), ...force, tauForce].every(Number.isFinite);
+}
+
+/** The real part of a pull-back is Re Σᵢ uᵢ Jᵢⱼ, so each row of J takes two. */
+export function jacobianRows(size: number, pullBack: (u: Complex[]) => Complex[]): Complex[][] {
+  return Array.from({ length: size }, (_, i) => {
+    const [re, im] = [new Complex(1), new Complex(0, -1)].map((weight) => pullBack(unitVector(size, i, weight)));
+    return re.map((entry, j) => new Complex(entry.re, im[j].re));
+  });
 }

@@ -1,5 +1,5 @@
 import { Random } from '../hmc/random';
-import type { ComplexArray, Derivatives } from '../kernel/compiled-action';
+import type { ComplexArray, CompiledAction } from '../kernel/compiled-action';
 import { canPrecondition, Rates } from '../kernel/preconditioner';
 import { fromWhite, scalarFactor, solve, type SparseFactor } from '../linear/factor';
 import type { Tuning } from './context';
@@ -30,7 +30,7 @@ export function surveySize(size: number): number {
 }
 
 /** The rate at which the flow stretches its fastest mode at z: the norm of A conj(H), by power iteration. */
-export function localRate(derivatives: Derivatives, z: ComplexArray, preconditioner?: SparseFactor): number {
+export function localRate(derivatives: CompiledAction, z: ComplexArray, preconditioner?: SparseFactor): number {
   let vector: Float64Array = z.map((_, k) => Math.cos(k * k));
   for (let iteration = 0; iteration < 6; iteration++) {
     const length = norm(vector) || 1;
@@ -48,7 +48,7 @@ export function localRate(derivatives: Derivatives, z: ComplexArray, preconditio
 }
 
 /** The median ignores points near a pole. */
-export function typicalRate(derivatives: Derivatives, points: ComplexArray[]): number {
+export function typicalRate(derivatives: CompiledAction, points: ComplexArray[]): number {
   return median(points.slice(0, 9).map((z) => localRate(derivatives, z)));
 }
 

@@ -1,5 +1,5 @@
 import { type Mass, originalCoordinates, whiteCoordinates } from '../hmc/mass';
-import type { CompiledFlow } from '../kernel/layout';
+import type { CompiledKernel } from '../kernel/layout';
 import { type Advance, type Chain, type Executor, freshChain, type Job, type JobResult } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import { workPerTrajectory } from '../sampler/work';
@@ -39,7 +39,7 @@ export class Walkers {
 
   constructor(
     private readonly executor: Executor,
-    readonly compiled: CompiledFlow,
+    readonly compiled: CompiledKernel,
     public sampler: Sampler,
     public chains: Chain[],
   ) {}

@@ -1,8 +1,9 @@
 import { bench, type BenchOptions, loadModel } from 'thimble-hmc';
 import { expect, test } from 'vitest';
 import { placeChains } from '../../src/api/bench';
-import { compileFlow } from '../../src/kernel/compile';
-import { FlowKernel } from '../../src/kernel/kernel';
+import { deformationOf } from '../../src/contour/table';
+import { compileKernel } from '../../src/kernel/compile';
+import { Kernel } from '../../src/kernel/kernel';
 import { problemOf } from '../kernel/support';
 
 test('bench says what it timed', async () => {
@@ -16,8 +17,8 @@ test('bench says what it timed', async () => {
 
 test('the chains are placed where even a steep flow stays finite, and moves', async () => {
   const problem = problemOf(4, (z) => z.pow(12).mul(1e9).sum());
-  const kernel = new FlowKernel(
-    await compileFlow(problem, 'plain', 'wasm'),
+  const kernel = new Kernel(
+    await compileKernel(problem, deformationOf('plain'), 'wasm'),
     { flow: 'plain', flowSteps: 10 },
     { chains: 32 },
   );

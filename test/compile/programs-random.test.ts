@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { FLOW_NAMES } from '../../src/contour/settings';
+import { deformationOf } from '../../src/contour/table';
 import { Complex } from '../../src/graph/complex';
 import { Random } from '../../src/hmc/random';
-import { compileFlow } from '../../src/kernel/compile';
+import { compileKernel } from '../../src/kernel/compile';
 import { randomDirection } from '../../src/kernel/trials';
 import { bindModel } from '../../src/model/problem';
 import { CompiledRoute } from '../../src/verify/compiled';
@@ -36,7 +37,7 @@ test.for(cases.filter(({ seed }) => seed % 4 === 0))(
     await needNative(context);
     const problem = bindModel(randomModel(seed));
     const { compiled: native, point } = await expectTapeForces(problem, { flow, engine: 'native' });
-    const built = await compileFlow(problem, flow, 'wasm');
+    const built = await compileKernel(problem, deformationOf(flow), 'wasm');
     const wasm = new CompiledRoute(built, settingsFor(built, 2));
     expectSameForces(native, wasm, point);
     expectSameLogDet(native, wasm, point);

@@ -2,8 +2,9 @@ import * as tf from '@tensorflow/tfjs';
 import { complex, logDet } from 'thimble-hmc';
 import { expect, test, vi } from 'vitest';
 import { FLOW_NAMES } from '../../src/contour/settings';
+import { deformationOf } from '../../src/contour/table';
 import { RunError } from '../../src/errors';
-import { compileFlow } from '../../src/kernel/compile';
+import { compileKernel } from '../../src/kernel/compile';
 import { verifyNative } from '../../src/kernel/guard';
 import { traceStep } from '../../src/kernel/trace-step';
 import { problemOf } from './support';
@@ -18,8 +19,10 @@ test.each([
   ['measurement', problemOf(3, quartic(1), { observables: { mean: (z) => z.sum() } })],
 ])('a kernel with a wrong %s is refused', async (what, miscompiled) => {
   const problem = problemOf(3, quartic(1));
-  const wrong = await compileFlow(miscompiled, 'plain', 'wasm');
-  const verdict = verifyNative(wrong, traceStep(problem, 'plain'), () => compileFlow(problem, 'plain', 'wasm'));
+  const wrong = await compileKernel(miscompiled, deformationOf('plain'), 'wasm');
+  const verdict = verifyNative(wrong, traceStep(problem, deformationOf('plain')), () =>
+    compileKernel(problem, deformationOf('plain'), 'wasm'),
+  );
   await expect(verdict).rejects.toThrow(RunError);
   await expect(verdict).rejects.toThrow(`${what} is wrong: use --engine wasm`);
 });
@@ -37,13 +40,17 @@ test.each(FLOW_NAMES)('a sound kernel of the %s flow passes with no second build
     { contour },
   );
   const secondBuild = vi.fn();
-  await verifyNative(await compileFlow(problem, flow, 'wasm'), traceStep(problem, flow), secondBuild);
+  await verifyNative(
+    await compileKernel(problem, deformationOf(flow), 'wasm'),
+    traceStep(problem, deformationOf(flow)),
+    secondBuild,
+  );
   expect(secondBuild).not.toHaveBeenCalled();
 });
 
 test('an action that loses its digits to rounding raises no alarm', async () => {
   const problem = problemOf(3, (z) => z.add(1e13).sub(1e13).pow(4).sum());
-  const build = vi.fn(() => compileFlow(problem, 'plain', 'wasm'));
-  await verifyNative(await build(), traceStep(problem, 'plain'), build);
+  const build = vi.fn(() => compileKernel(problem, deformationOf('plain'), 'wasm'));
+  await verifyNative(await build(), traceStep(problem, deformationOf('plain')), build);
   expect(build).toHaveBeenCalledTimes(2);
 });

@@ -2,7 +2,8 @@ import * as tf from '@tensorflow/tfjs';
 import { complex, roll } from 'thimble-hmc';
 import { describe, expect, test } from 'vitest';
 import { FLOW_NAMES } from '../../src/contour/settings';
-import { compileFlow } from '../../src/kernel/compile';
+import { deformationOf } from '../../src/contour/table';
+import { compileKernel } from '../../src/kernel/compile';
 import { planJacobian } from '../../src/kernel/costs';
 import { JacobianMethod } from '../../src/kernel/layout';
 import { CompiledRoute } from '../../src/verify/compiled';
@@ -33,7 +34,7 @@ describe.each([
     ['preconditioned', JacobianMethod.System],
   ] as const)('has a banded log det J that meets the dense one, for the %s flow', async (flow, method) => {
     const problem = problemOf(SIZE, action);
-    const built = await compileFlow(problem, flow, 'wasm');
+    const built = await compileKernel(problem, deformationOf(flow), 'wasm');
     const start = pointFor(problem);
     // Far enough that the elimination has to pivot.
     const point = { ...start, tau: 5 * start.tau };
@@ -53,7 +54,7 @@ describe.each([
 test('the native engine solves the banded system too', async (context) => {
   await needNative(context);
   const problem = problemOf(SIZE, periodic);
-  const built = await compileFlow(problem, 'preconditioned', 'native');
+  const built = await compileKernel(problem, deformationOf('preconditioned'), 'native');
   const [banded, dense] = (['banded', 'dense'] as const).map(
     (choice) => new CompiledRoute(built, settingsFor(built, 5), choice),
   );
@@ -75,7 +76,7 @@ test('with no flow steps, log det J is that of the start contour', async () => {
 });
 
 test('the cheaper form is chosen', async () => {
-  const built = await compileFlow(problemOf(300, open), 'preconditioned', 'wasm');
+  const built = await compileKernel(problemOf(300, open), deformationOf('preconditioned'), 'wasm');
   expect(planJacobian(built, settingsFor(built, 4)).method).toBe(JacobianMethod.System);
   expect(planJacobian(built, settingsFor(built, 400)).method).toBe(JacobianMethod.Tangents);
 });

@@ -2,10 +2,11 @@ import * as tf from '@tensorflow/tfjs';
 import { Complex, complex, loadModel, logDet } from 'thimble-hmc';
 import { describe, expect, test } from 'vitest';
 import type { FlowSettings } from '../../src/contour/settings';
+import { deformationOf, wholeContour } from '../../src/contour/table';
 import { whiteCoordinates } from '../../src/hmc/mass';
 import { Random } from '../../src/hmc/random';
-import { compileFlow } from '../../src/kernel/compile';
-import { FlowKernel } from '../../src/kernel/kernel';
+import { compileKernel } from '../../src/kernel/compile';
+import { Kernel } from '../../src/kernel/kernel';
 import { MEASURED } from '../../src/kernel/layout';
 import { trialFactor } from '../../src/kernel/trials';
 import { complexRows, deviation } from '../../src/kernel/vectors';
@@ -18,10 +19,10 @@ import { pointFor, problemOf } from './support';
 
 const PLAIN: FlowSettings = { flow: 'plain', flowSteps: 3 };
 
-const column = (rows: Float64Array, { chains }: FlowKernel, chain: number): number[] =>
+const column = (rows: Float64Array, { chains }: Kernel, chain: number): number[] =>
   [...rows].filter((_, i) => i % chains === chain);
 
-function place(kernel: FlowKernel, chain: number, x: ArrayLike<number>, tau: number): void {
+function place(kernel: Kernel, chain: number, x: ArrayLike<number>, tau: number): void {
   Array.from(x).forEach((value, i) => (kernel.position[i * kernel.chains + chain] = value));
   kernel.tau[chain] = tau;
 }
@@ -39,11 +40,13 @@ describe.for(['wasm', 'native'] as const)('the kernel (%s)', (engine) => {
       [1, 1, 0.9, 1],
       [1, 1, 1.1, 1],
     ];
-    const kernel = new FlowKernel(await compileFlow(problem, 'plain', engine), PLAIN, { chains: points.length });
+    const kernel = new Kernel(await compileKernel(problem, deformationOf('plain'), engine), PLAIN, {
+      chains: points.length,
+    });
     points.forEach((x, chain) => place(kernel, chain, x, 1e-6));
     kernel.evaluate(true);
     kernel.measure();
-    const tape = new TapeRoute(problem, PLAIN);
+    const tape = new TapeRoute(problem, wholeContour(deformationOf('plain')), PLAIN);
     points.forEach((x, chain) => {
       const { force, action } = tape.forces({ x, tau: 1e-6 });
       const measured = complexRows(kernel.measured, kernel.chains, chain)[MEASURED.action];
@@ -63,7 +66,7 @@ describe.for(['wasm', 'native'] as const)('the kernel (%s)', (engine) => {
     await tf.setBackend('cpu');
     const tensors = tf.memory().numTensors;
     const problem = bindModel(await loadModel('quartic'), { xf: 0.7 });
-    const kernel = new FlowKernel(await compileFlow(problem, 'plain', engine), PLAIN, { chains: 1 });
+    const kernel = new Kernel(await compileKernel(problem, deformationOf('plain'), engine), PLAIN, { chains: 1 });
     place(kernel, 0, pointFor(problem).x, 0.1);
     kernel.evaluate(true);
     const [first, before] = [kernel.gradient.slice(), process.memoryUsage()];
@@ -78,13 +81,13 @@ describe.for(['wasm', 'native'] as const)('the kernel (%s)', (engine) => {
 
 test('with a mass, the kernel works in white coordinates', async () => {
   const problem = bindModel(await loadModel('quartic'));
-  const built = await compileFlow(problem, 'plain', 'wasm');
+  const built = await compileKernel(problem, deformationOf('plain'), 'wasm');
   const order = Int32Array.from({ length: 9 }, (_, i) => (4 * i + 2) % 9);
   const mass = {
     matrix: trialFactor(order, Random.fromLabels('mass')),
     centre: Float64Array.from(order, (i) => i / 10),
   };
-  const [kernel, point] = [new FlowKernel(built, PLAIN, { chains: 2, mass }), pointFor(problem)];
+  const [kernel, point] = [new Kernel(built, PLAIN, { chains: 2, mass }), pointFor(problem)];
   place(kernel, 1, whiteCoordinates(mass, point.x), point.tau);
   kernel.evaluate(true);
   kernel.measure();
@@ -101,7 +104,7 @@ test('with a mass, the kernel works in white coordinates', async () => {
 
 test('the value alone, and the force by way of the Jacobian, meet backpropagation', async () => {
   const problem = bindModel(await loadModel('thirring'), { n: 4 });
-  const kernel = new FlowKernel(await compileFlow(problem, 'plain', 'wasm'), PLAIN, { chains: 4 });
+  const kernel = new Kernel(await compileKernel(problem, deformationOf('plain'), 'wasm'), PLAIN, { chains: 4 });
   for (let chain = 0; chain < 4; chain++) place(kernel, chain, pointFor(problem, chain).x, 0.02 * (chain + 1));
   kernel.evaluate(true);
   const [value, gradient] = [[...kernel.value], [...kernel.gradient]];
@@ -116,7 +119,7 @@ test('the value alone, and the force by way of the Jacobian, meet backpropagatio
 test('a measurement holds the observables at the flowed point', async () => {
   const observables = { square: (z: tf.Tensor) => z.square().sum(), point: (z: tf.Tensor) => z.reverse() };
   const problem = problemOf(2, (z) => z.mul(complex(0, -1)).sum(), { observables });
-  const kernel = new FlowKernel(await compileFlow(problem, 'plain', 'wasm'), PLAIN, { chains: 1 });
+  const kernel = new Kernel(await compileKernel(problem, deformationOf('plain'), 'wasm'), PLAIN, { chains: 1 });
   place(kernel, 0, [1, 2], 3);
   kernel.measure();
   const found = complexRows(kernel.measured, kernel.chains, 0).slice(MEASURED.observables);
@@ -125,7 +128,7 @@ test('a measurement holds the observables at the flowed point', async () => {
 
 test('a step that overshoots is outside, and an overflow stays in its own chain', async () => {
   const problem = problemOf(1, (z) => tf.cos(z).mul(-10).add(z.pow(4).mul(1e-6)).sum());
-  const kernel = new FlowKernel(await compileFlow(problem, 'plain', 'wasm'), PLAIN, { chains: 4 });
+  const kernel = new Kernel(await compileKernel(problem, deformationOf('plain'), 'wasm'), PLAIN, { chains: 4 });
   [
     [1, 0.03],
     [2, 1.2],

@@ -1,6 +1,6 @@
 import { loadModel } from 'thimble-hmc';
 import { expect, it } from 'vitest';
-import { Derivatives } from '../../src/kernel/compiled-action';
+import { CompiledAction } from '../../src/kernel/compiled-action';
 import { Rates } from '../../src/kernel/preconditioner';
 import { bindModel } from '../../src/model/problem';
 import { localRate } from '../../src/warmup/survey';
@@ -8,7 +8,7 @@ import { localRate } from '../../src/warmup/survey';
 it.each([9, 64, 1024])(
   'the preconditioner brings the fastest of %i modes to a rate near 1, with O(N) entries',
   async (n) => {
-    const derivatives = await Derivatives.compile(bindModel(await loadModel('quartic'), { n }));
+    const derivatives = await CompiledAction.compile(bindModel(await loadModel('quartic'), { n }));
     const origin = new Float64Array(2 * n);
     const rates = new Rates(derivatives, [origin]);
     // The free lattice Laplacian reaches 4/dt, with dt = 2/n.

@@ -3,10 +3,11 @@ import { defineModel, type Model } from 'thimble-hmc';
 import { expect } from 'vitest';
 import type { Engine } from '../../src/compile/targets/engine';
 import { startContour } from '../../src/contour/numeric';
-import type { FlowName, FlowSettings } from '../../src/contour/settings';
+import type { ContourValues, FlowName } from '../../src/contour/settings';
+import { deformationOf, wholeContour } from '../../src/contour/table';
 import { Random } from '../../src/hmc/random';
-import { compileFlow } from '../../src/kernel/compile';
-import type { CompiledFlow } from '../../src/kernel/layout';
+import { compileKernel } from '../../src/kernel/compile';
+import type { CompiledKernel } from '../../src/kernel/layout';
 import { trialFactor } from '../../src/kernel/trials';
 import { bindModel, type Problem } from '../../src/model/problem';
 import { forceDeviations, logDeviation } from '../../src/verify/comparisons';
@@ -37,9 +38,9 @@ export function pointFor(problem: Problem, seed = 0): TrialPoint {
 }
 
 /** Settings in which Λ or the preconditioner, if the flow has one, makes a difference. */
-export function settingsFor({ flow, structure }: CompiledFlow, flowSteps: number): FlowSettings {
-  const preconditioner = flow === 'preconditioned' ? trialFactor(structure.order, Random.fromLabels('B')) : undefined;
-  return { flow, flowSteps, preconditioner, lambda: flow === 'tamed' ? 3 : undefined };
+export function settingsFor({ isPreconditioned, structure }: CompiledKernel, flowSteps: number): ContourValues {
+  const preconditioner = isPreconditioned ? trialFactor(structure.order, Random.fromLabels('B')) : undefined;
+  return { flowSteps, preconditioner, lambda: 3 };
 }
 
 export function expectSameForces(route: Route, reference: Route, point: TrialPoint, tolerance = 1e-11): void {
@@ -56,11 +57,11 @@ export async function expectTapeForces(
   problem: Problem,
   { flow = 'plain', engine = 'wasm', flowSteps = 2 }: { flow?: FlowName; engine?: Engine; flowSteps?: number } = {},
 ): Promise<{ compiled: CompiledRoute; tape: TapeRoute; point: TrialPoint }> {
-  const built = await compileFlow(problem, flow, engine);
+  const built = await compileKernel(problem, deformationOf(flow), engine);
   const settings = settingsFor(built, flowSteps);
   const [compiled, tape, point] = [
     new CompiledRoute(built, settings),
-    new TapeRoute(problem, settings),
+    new TapeRoute(problem, wholeContour(deformationOf(flow)), settings),
     pointFor(problem),
   ];
   expectSameForces(compiled, tape, point);

@@ -1,8 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { loadModel, RunError, sample } from 'thimble-hmc';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { deformationOf } from '../../src/contour/table';
 import { Random } from '../../src/hmc/random';
-import { compileFlow } from '../../src/kernel/compile';
+import { compileKernel } from '../../src/kernel/compile';
 import { bindModel } from '../../src/model/problem';
 import { Pool } from '../../src/run/pool';
 import { runProblem } from '../../src/run/run';
@@ -103,7 +104,7 @@ describe('a run in progress', () => {
   it('fails, and does not hang, when a worker dies', async () => {
     const pool = new Pool(1);
     const sampler = restoreSettings(tuned.settings);
-    const compiled = await compileFlow(bindModel(quartic), sampler.flow, 'wasm');
+    const compiled = await compileKernel(bindModel(quartic), deformationOf(sampler.flow), 'wasm');
     const { position, tau } = sampler.starts[0];
     const chain = freshChain({ position: Float64Array.from(position), tau, random: Random.fromLabels(1).state() });
     const running = pool.run(compiled, sampler, { kind: 'advance', trajectories: 1e9 }, [chain]);

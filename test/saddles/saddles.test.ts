@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/hmc/random';
 import { Complex, complex, defineModel, loadModel, type Model, type Pair, type Params, saddles } from '../../src/index';
-import { Derivatives } from '../../src/kernel/compiled-action';
+import { CompiledAction } from '../../src/kernel/compiled-action';
 import { factorFromRows, scalarFactor } from '../../src/linear/factor';
 import { bindModel } from '../../src/model/problem';
 import { ascend, backpropagate } from '../../src/saddles/ascent';
@@ -130,7 +130,7 @@ describe('which saddles count', () => {
     [0.95, true],
   ])('at y = %d, whether a flow line reaches the complex saddle that Newton finds: %s', async (y, counts) => {
     const problem = bindModel(pearcey, { y });
-    const landscape = new Landscape(problem, await Derivatives.compile(problem), scalarFactor(1));
+    const landscape = new Landscape(problem, await CompiledAction.compile(problem), scalarFactor(1));
     const saddle = polish(landscape, landscape.at(Float64Array.of(0.15, 0.75)))!;
     // It lies higher than the real axis, so its height alone does not rule it out.
     expect(saddle.height).toBeGreaterThan(0.1);
@@ -257,7 +257,11 @@ describe('many variables', () => {
       { columns: [], values: [] },
       { columns: [0], values: [-0.4] },
     ];
-    const landscape = new Landscape(problem, await Derivatives.compile(problem), factorFromRows([1, 0], rows, [2, 3]));
+    const landscape = new Landscape(
+      problem,
+      await CompiledAction.compile(problem),
+      factorFromRows([1, 0], rows, [2, 3]),
+    );
     const origin = Float64Array.of(0.7, -0.4);
     const flow = (from: Float64Array) => ascend(landscape, landscape.start(from), 0.1, Infinity);
     landscape.startReverse(origin, backpropagate(landscape, flow(origin))).forEach((slope, i) => {

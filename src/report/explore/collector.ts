@@ -2,7 +2,7 @@ import type { Result } from '../../run/result';
 import type { AccumulatorShape } from '../../stats';
 import { COLUMN, rowWidth } from '../../stats/samples';
 import type { Exploration, KeptSample } from './exploration';
-import { Stretch } from './openings';
+import { Openings } from './openings';
 import { Windows } from './windows';
 
 /** Fewer samples are kept where each has many variables. */
@@ -13,7 +13,7 @@ const STAGGER = 0x9e37;
 /** Gathers what the plots need from a stream of samples. Where the stream is cut changes nothing. */
 export class Collector {
   private readonly windows: Windows;
-  private readonly stretch: Stretch;
+  private readonly openings: Openings;
   private readonly width: number;
   private readonly capacity: number;
   private readonly seen: number[];
@@ -25,7 +25,7 @@ export class Collector {
     private readonly size: number,
   ) {
     this.windows = new Windows(shape);
-    this.stretch = new Stretch(shape);
+    this.openings = new Openings(shape);
     this.width = rowWidth(shape.observables);
     this.capacity = Math.max(KEPT.fewest, Math.min(KEPT.most, Math.floor(KEPT.numbers / size)));
     this.seen = new Array<number>(shape.chains).fill(0);
@@ -34,7 +34,7 @@ export class Collector {
   /** Appends consecutive samples of one chain: their rows, and their x. */
   add(chain: number, rows: Float64Array, configurations: Float64Array): void {
     this.windows.add(chain, this.seen[chain], rows);
-    this.stretch.add(chain, rows);
+    this.openings.add(chain, rows);
     this.thin(chain, rows, configurations);
     this.seen[chain] += rows.length / this.width;
   }
@@ -51,7 +51,7 @@ export class Collector {
       // Without det J, the estimates and the phases would be simply wrong.
       windows: weighted ? windows : [],
       ...histogram,
-      ...this.stretch.finish(weighted),
+      ...this.openings.finish(weighted),
       notes: [],
     };
   }

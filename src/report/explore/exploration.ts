@@ -12,7 +12,7 @@ export interface Exploration {
   /** Spread evenly over the chains and over the run. */
   samples: KeptSample[];
   /** For one variable: the flowed contour at each end of the τ range, and the start contour. */
-  contours: Contour[];
+  contours: ContourCurve[];
   /** Equal parts of the τ range, each with all its samples. At fixed τ there is one. */
   windows: TauWindow[];
   /** Absent at fixed τ. */
@@ -37,9 +37,9 @@ export interface KeptSample {
   logWeight: Pair;
 }
 
-export interface Contour {
+export interface ContourCurve {
   tau: number;
-  /** It is in pieces where the flow overflows. */
+  /** It is in pieces where the flow overflows, or the contour is cut off. */
   pieces: Pair[][];
 }
 

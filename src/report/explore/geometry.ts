@@ -4,9 +4,8 @@ import { type SaddleSearch, searchSaddles } from '../../saddles/search';
 import { wrap } from '../../saddles/vectors';
 import { restoreSettings } from '../../sampler/settings';
 import type { Pair } from '../../stats';
-import { COLUMN } from '../../stats/samples';
 import { spreadOf } from './collector';
-import type { Contour, Exploration, KeptSample } from './exploration';
+import type { ContourCurve, Exploration, KeptSample } from './exploration';
 
 const CONTOUR_POINTS = 400;
 /** Enough to find, most times, a saddle with a share of 1%. */
@@ -22,7 +21,7 @@ export function withGeometry(exploration: Exploration, problem: Problem): Promis
   }));
   return withMeasure(problem, settings, { engine: 'wasm', threads: 1, jacobian: false }, async (measure) => {
     const { flowed } = await measure(samples.map(({ x, tau }) => ({ x: Float64Array.from(x), tau })));
-    const contours: Contour[] = [];
+    const contours: ContourCurve[] = [];
     for (const tau of problem.size === 1 && samples.length > 0 ? new Set([0, ...settings.tau]) : []) {
       contours.push(await contourAt(tau, spanOf(samples, tau, period), measure));
     }
@@ -54,15 +53,12 @@ function spanOf(samples: KeptSample[], tau: number, period: number | undefined):
   return [low - margin, high + margin];
 }
 
-async function contourAt(tau: number, [low, high]: Pair, measure: Measure): Promise<Contour> {
+async function contourAt(tau: number, [low, high]: Pair, measure: Measure): Promise<ContourCurve> {
   const grid = Array.from({ length: CONTOUR_POINTS + 1 }, (_, k) => low + ((high - low) * k) / CONTOUR_POINTS);
-  const [flow, start] = [tau, 0].map((time) => grid.map((x) => ({ x: Float64Array.of(x), tau: time })));
-  const { flowed, rows } = await measure([...flow, ...start]);
+  const { flowed, valid } = await measure(grid.map((x) => ({ x: Float64Array.of(x), tau })));
   const pieces: Pair[][] = [[]];
-  grid.forEach((_, k) => {
-    // Where Re S has fallen, an Euler step has overshot, and the sampler does not go.
-    const isSound = rows[k][COLUMN.action] > rows[k + grid.length][COLUMN.action] - 0.5;
-    if (isSound && flowed[k].every(Number.isFinite)) pieces[pieces.length - 1].push(pairsOf(flowed[k])[0]);
+  flowed.forEach((z, k) => {
+    if (valid[k] && z.every(Number.isFinite)) pieces[pieces.length - 1].push(pairsOf(z)[0]);
     else pieces.push([]);
   });
   return { tau, pieces: pieces.filter((piece) => piece.length > 1) };

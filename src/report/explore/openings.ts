@@ -11,7 +11,7 @@ const FEWEST_LAGS = 10;
 const MOST_LAGS = 500;
 
 /** Keeps the first samples of some chains, unthinned, since thinning would hide their autocorrelation. */
-export class Stretch {
+export class Openings {
   private readonly width: number;
   private readonly length: number;
   /** Of a vector, the first entry stands for all. */
@@ -63,7 +63,7 @@ export class Stretch {
   }
 
   /** The parts of w (O − ⟨O⟩)/Σw: it is their autocorrelation that enters the error of a reweighted mean. */
-  private fluctuations({ name, label, column }: Stretch['observables'][number]): Series[] {
+  private fluctuations({ name, label, column }: Openings['observables'][number]): Series[] {
     const [logWeights, values] = [this.pairs(COLUMN.logWeight), this.pairs(column)];
     const scale = logWeights.flat().reduce((most, { re }) => (re > most ? re : most), -Infinity);
     const weights = logWeights.map((chain) => chain.map((logWeight) => logWeight.sub(scale).exp()));
