@@ -53,6 +53,26 @@ export default typescript.config(
       globals: Object.fromEntries(nodeGlobals.map((name) => [name, 'readonly'])),
     },
   },
+  {
+    files: ['src/warmup/**'],
+    ignores: ['src/warmup/policy.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'Literal[raw=/^(?![012]$)[\\d.]/]', message: 'A constant belongs in policy.ts, with its reason.' },
+      ],
+    },
+  },
+  {
+    files: ['src/warmup/**', 'src/diagnose/**'],
+    ignores: ['src/warmup/budget.ts'],
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        ...['Date', 'performance', 'process'].map((name) => ({ name, message: 'Only the budget reads a clock.' })),
+      ],
+    },
+  },
   Object.entries(layers).map(([folder, allowed]) => importRule(folder, allowed)),
   {
     files: ['models/**'],

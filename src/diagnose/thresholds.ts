@@ -31,6 +31,10 @@ export const THRESHOLDS = {
   /** Chains longer than this many of their own autocorrelation times have settled, so length is no cure. */
   settling: 50,
 
+  /** Walkers remember their basins if their early and late means are correlated by `aboveNoise` more than by chance. */
+  memory: { aboveNoise: 0.3, least: 0.5, most: 0.9 },
+  /** So does one walker that is this many standard deviations from the rest, both early and late. */
+  outlierSpreads: 5,
   /** The least length of all chains together, in the mixing times that warm-up found. */
   mixingTimes: 500,
 

@@ -53,3 +53,13 @@ export class Curve {
 export function knotsOf([low, high]: Range, count: number): number[] {
   return Array.from({ length: count }, (_, k) => low + ((high - low) * k) / (count - 1));
 }
+
+/** The values of the curve that has this slope and starts from zero, by Simpson's rule. */
+export function integrate(slope: (tau: number) => number, range: Range, count: number): number[] {
+  const width = (range[1] - range[0]) / (count - 1);
+  let sum = 0;
+  return knotsOf(range, count).map((tau, k) => {
+    if (k > 0) sum += (width / 6) * (slope(tau - width) + 4 * slope(tau - width / 2) + slope(tau));
+    return sum;
+  });
+}

@@ -12,7 +12,8 @@ import type { Problem } from '../model/problem';
 import { type Chain, type Executor, freshChain } from '../sampler/jobs';
 import { restoreSettings, type Settings, type StoredSettings, storeSettings } from '../sampler/settings';
 import { Accumulator, summarize } from '../stats';
-import { tune } from '../warmup/tune';
+import { Budget } from '../warmup/budget';
+import { tune } from '../warmup/schedule';
 import { Walkers } from '../warmup/walkers';
 import { checkOptions } from './check-options';
 import { journalled } from './journal';
@@ -23,8 +24,6 @@ import type { Identity, Recorder, Resumption } from './recorder';
 import { type Result, resultOf } from './result';
 import { firstLook } from './stopping';
 
-/** Tuning hurries to its end once it has used this share of `maxTime`. */
-const TUNING_SHARE = 0.4;
 /** Variables × forces below which a run is over before a C compiler would be. */
 const BRIEF_RUN = 1e7;
 
@@ -103,6 +102,7 @@ async function withResources<Value>(
   const { signal, onProgress, maxTime = Infinity } = options;
   signal?.throwIfAborted();
   const began = performance.now();
+  const budget = Budget.forRun(maxTime);
   const pool = new Pool(options.threads);
   try {
     // A stored run may be resumed to any length, so its length must not choose its engine.
@@ -123,11 +123,11 @@ async function withResources<Value>(
       seed: identity.seed,
       executor,
       compile,
-      isHurried: () => performance.now() > began + 1000 * TUNING_SHARE * maxTime,
       report: (detail: string) => onProgress?.({ stage: 'tuning', detail, trajectories: 0 }),
     };
     const settings = async (): Promise<StoredSettings> =>
-      options.settings ?? storeSettings(await tune({ ...tuning, derivatives: await CompiledAction.compile(problem) }));
+      options.settings ??
+      storeSettings(await tune({ ...tuning, action: await CompiledAction.compile(problem) }, budget));
     return await use({ identity, deadline: began + 1000 * maxTime, pool, executor, compile, settings });
   } finally {
     await pool.close();

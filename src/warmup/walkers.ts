@@ -1,15 +1,13 @@
 import { type Mass, originalCoordinates, whiteCoordinates } from '../hmc/mass';
 import type { CompiledKernel } from '../kernel/layout';
-import { type Advance, type Chain, type Executor, freshChain, type Job, type JobResult } from '../sampler/jobs';
+import { type Advance, type Chain, type Executor, freshChain, type Job, type JobResult, TRACE } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import { workPerTrajectory } from '../sampler/work';
 import { REJECTION_CAUSES, type RejectionCause } from '../stats/samples';
-
-/** Nominal seconds in one job: warm-up can be interrupted and resumed between any two. */
-const LONGEST_JOB = 1;
+import { TIME } from './policy';
 
 /** What some trajectories of all walkers gave. */
-export interface Stretch extends Pick<JobResult, 'rows' | 'traces'> {
+export interface Segment extends Pick<JobResult, 'rows' | 'traces'> {
   trajectories: number;
   rejections: Record<RejectionCause, number>;
   crossings: number;
@@ -46,6 +44,15 @@ export class Walkers {
 
   get count(): number {
     return this.chains.length;
+  }
+
+  get tauVaries(): boolean {
+    return this.sampler.tau[0] < this.sampler.tau[1];
+  }
+
+  /** The length of a row of a trace. */
+  get traceWidth(): number {
+    return TRACE.position + this.compiled.size;
   }
 
   /** Samplers and chains are never changed in place, so a fork can share them. */
@@ -97,10 +104,10 @@ export class Walkers {
     return flowed.filter((_, walker) => valid[walker]);
   }
 
-  async advance(trajectories: number, wanted: Pick<Advance, 'measure' | 'trace'> = {}): Promise<Stretch> {
+  async advance(trajectories: number, wanted: Pick<Advance, 'measure' | 'trace'> = {}): Promise<Segment> {
     const every = wanted.measure ? this.sampler.measureEvery : Infinity;
     const sweep = this.count * workPerTrajectory(this.compiled, { ...this.sampler, measureEvery: every });
-    const longest = Math.ceil(LONGEST_JOB / sweep);
+    const longest = Math.ceil(TIME.longestJob / sweep);
     this.chains = this.chains.map((chain) => ({ ...freshChain(chain), side: chain.side }));
 
     const parts: JobResult[] = [];

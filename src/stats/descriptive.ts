@@ -1,3 +1,4 @@
+// Plain arithmetic on lists of numbers.
 export function mean(values: ArrayLike<number>): number {
   let sum = 0;
   for (let i = 0; i < values.length; i++) sum += values[i];
@@ -22,7 +23,7 @@ export function clamp(value: number, low: number, high: number): number {
 }
 
 /** The first item with the least score. */
-export function best<Item>(items: readonly Item[], score: (item: Item) => number): Item {
+export function leastBy<Item>(items: readonly Item[], score: (item: Item) => number): Item {
   return items.reduce((leader, item) => (score(item) < score(leader) ? item : leader));
 }
 
@@ -39,11 +40,6 @@ export function pooledColumn(tables: Float64Array[], width: number, column: numb
   const values = new Float64Array(tables.length * length);
   tables.forEach((table, k) => values.set(columnOf(table, width, column), k * length));
   return values;
-}
-
-/** A choice is rounded, so that it reads well and can be typed in again. */
-export function rounded(value: number): number {
-  return Number(value.toPrecision(2));
 }
 
 export function correlation(a: ArrayLike<number>, b: ArrayLike<number>): number {

@@ -1,0 +1,91 @@
+// Carrying walkers from one flow time to a higher one.
+import { RunError } from '../errors';
+import { LIMITS } from '../limits';
+import { scaleFactor } from '../linear/factor';
+import { clamp } from '../stats/descriptive';
+import type { Budget } from './budget';
+import { accurateSteps, meetsCut, stableSteps, stepsFor } from './flow-steps';
+import { walkersMix } from './mixing-test';
+import { ANNEALING, EULER, rounded } from './policy';
+import type { Task } from './task';
+import { equilibrate } from './thermalise';
+import type { Walkers } from './walkers';
+
+/** Walkers at a fixed τ, with the rate of their flow's fastest mode: 1/rate is its unit of time. */
+export interface Flowing {
+  walkers: Walkers;
+  rate: number;
+}
+
+/** The flow holds at no walker. */
+export class FlowFailure extends RunError {}
+
+export function nextTau(tau: number, rate: number): number {
+  const { early, step, late } = ANNEALING.growth;
+  const time = tau * rate;
+  return rounded(Math.min(early * time, Math.max(time + step, late * time)) / rate);
+}
+
+/** A copy of the walkers, brought to equilibrium at another τ. Nothing, if the flow fails there for all of them. */
+export async function moveTo(task: Task, from: Flowing, tau: number, leastSteps = 1): Promise<Walkers | undefined> {
+  const needed = clamp(Math.max(leastSteps, accurateSteps(tau, from.rate)), 1, LIMITS.flowSteps);
+  const walkers = from.walkers.fork({ tau: [tau, tau], flowSteps: tau === 0 ? 0 : (task.choices.flowSteps ?? needed) });
+  task.report(`${walkers.sampler.flow} flow, τ = ${tau}`);
+  walkers.setTau(() => tau);
+  // The flow narrows the distribution at about its rate, so the mass is raised in step.
+  const { matrix, centre } = walkers.sampler.mass;
+  const [before] = from.walkers.sampler.tau;
+  const stretch = clamp(from.rate * (tau - before), -ANNEALING.largestStretch, ANNEALING.largestStretch);
+  walkers.setMass({ matrix: scaleFactor(matrix, Math.exp(stretch)), centre });
+  const equilibrium = await equilibrate(task, walkers);
+  // From a τ > 0 that held, walkers run away only through a hole that the Euler steps have torn.
+  if (equilibrium === 'unbounded' && before === 0) {
+    throw new RunError(
+      'Re S keeps falling as the chains move out, so the integral does not exist: check the sign of the action',
+    );
+  }
+  return equilibrium === 'stationary' || (equilibrium === 'drifting' && tau === 0) ? walkers : undefined;
+}
+
+/** As `moveTo`, with as many more flow steps as it takes for the flow to hold wherever the walkers go. */
+export async function moveSafelyTo(
+  task: Task,
+  from: Flowing,
+  { tau, steps }: { tau: number; steps: number },
+  budget: Budget,
+): Promise<Walkers | undefined> {
+  function* stepCounts(): Generator<number> {
+    let count = steps;
+    do {
+      yield count;
+      count = Math.ceil(EULER.growth * Math.max(count, accurateSteps(tau, from.rate)));
+    } while (count <= EULER.mostSteps);
+  }
+  let walkers: Walkers | undefined;
+  for (const count of budget.rationed(stepCounts(), 1)) {
+    walkers = await moveTo(task, from, tau, count);
+    if (task.choices.flowSteps !== undefined || tau === 0) break;
+    if (walkers && !meetsCut(await walkers.advance(EULER.probeTrajectories))) break;
+  }
+  return walkers;
+}
+
+/** Raises walkers to `tau`, with no measurements on the way. It is never hurried, since a long stride loses basins. */
+export async function annealTo(task: Task, { walkers, rate }: Flowing, tau: number, budget: Budget): Promise<Walkers> {
+  let current = walkers;
+  while (current.sampler.tau[0] !== tau) {
+    const next = Math.min(tau, nextTau(current.sampler.tau[0], rate));
+    const target = { tau: next, steps: await stepsFor(task, current, next) };
+    const moved = await moveSafelyTo(task, { walkers: current, rate }, target, budget);
+    if (!moved) {
+      throw new FlowFailure(
+        `the flow overflows or overshoots everywhere from τ = ${next} on: lower --tau, or raise --flow-steps`,
+      );
+    }
+    // Too few steps can wipe out a basin on the way, and the walkers that are left then mix all too well.
+    const isUnstable = !moved.mayHaveLostBasin && moved.sampler.flowSteps < (await stableSteps(task, current, next));
+    if (isUnstable && !(await walkersMix(task, current.fork()))) moved.mayHaveLostBasin = true;
+    current = moved;
+  }
+  return current;
+}

@@ -1,0 +1,52 @@
+import type { Range } from '../hmc/curve';
+import type { Budget } from './budget';
+import { meetsCut } from './flow-steps';
+import type { Mixing } from './mixing-test';
+import type { Pilot } from './pilot-run';
+import { EULER } from './policy';
+import type { Task } from './task';
+import type { Walkers } from './walkers';
+
+/** A range of τ that is worth a sampler. With both ends equal, τ is fixed. */
+export interface Proposal {
+  range: Range;
+  /** In equilibrium at fixed τ across the range, the highest last. */
+  sources: Walkers[];
+  /** The work that its pilot run may take. */
+  pilotWork: number;
+}
+
+/** The state that adaptation begins with. */
+export interface Adapting extends Task, Proposal {
+  flowSteps: number;
+}
+
+/** A sampler that is ready to run, with its walkers and a pilot run of its own. */
+export interface Candidate {
+  walkers: Walkers;
+  pilot: Pilot;
+  mixing: Mixing;
+  massSlope?: number;
+}
+
+export interface Adapter {
+  run(state: Adapting, budget: Budget): Promise<Candidate>;
+}
+
+export function describeRange([low, high]: Range): string {
+  return low < high ? `τ from ${low} to ${high}` : `τ = ${high}`;
+}
+
+/** A pilot run sees rarer overshoots than annealing does. Where it finds some, it all begins again with more steps. */
+export async function adapt(adapter: Adapter, task: Task, proposal: Proposal, budget: Budget): Promise<Candidate> {
+  const withSteps = (flowSteps: number): Promise<Candidate> => adapter.run({ ...task, ...proposal, flowSteps }, budget);
+  let candidate = await withSteps(proposal.sources[proposal.sources.length - 1].sampler.flowSteps);
+  for (let retry = 0; retry < EULER.retries && task.choices.flowSteps === undefined; retry++) {
+    if (!meetsCut(candidate.pilot.segment)) break;
+    const { flowSteps } = candidate.walkers.sampler;
+    const finer = await budget.optional(() => withSteps(Math.ceil(EULER.growth * flowSteps)));
+    if (!finer) break;
+    candidate = finer;
+  }
+  return candidate;
+}

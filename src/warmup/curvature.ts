@@ -1,0 +1,66 @@
+// What the Hessian says of the action's scales.
+import { Random } from '../hmc/random';
+import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
+import { Rates } from '../kernel/preconditioner';
+import { fromWhite, scalarFactor, solve, type SparseFactor } from '../linear/factor';
+import { median, norm } from '../stats/descriptive';
+import { countFor, CURVATURE } from './policy';
+import { angularScale, type Task } from './task';
+
+export interface Scales {
+  /** The rate of the plain flow's fastest mode. */
+  rate: number;
+  /** The whole spectrum, found when it is first asked for. Nothing, where the matrix is too large to factor. */
+  rates(): Rates | undefined;
+}
+
+export function normalVector(random: Random, size: number): Float64Array {
+  return Float64Array.from({ length: size }, () => random.normal());
+}
+
+export function hessianPoints({ problem }: Task): number {
+  return countFor(CURVATURE.points, problem.size);
+}
+
+/** Real points about the origin, as widely spread as a Gaussian of this precision matrix. */
+export function cloud(task: Task, precision: SparseFactor): ComplexArray[] {
+  const { size } = task.problem;
+  const random = Random.fromLabels('survey', task.seed);
+  return Array.from({ length: hessianPoints(task) }, () => {
+    const x = fromWhite(precision, normalVector(random, size));
+    return Float64Array.from({ length: 2 * size }, (_, k) => (k % 2 ? 0 : x[k / 2]));
+  });
+}
+
+/** The rate at which the flow stretches its fastest mode at z: the norm of A conj(H), by power iteration. */
+export function localRate(action: CompiledAction, z: ComplexArray, preconditioner?: SparseFactor): number {
+  let vector: Float64Array = z.map((_, k) => Math.cos(k * k));
+  for (let iteration = 0; iteration < CURVATURE.powerIterations; iteration++) {
+    const length = norm(vector) || 1;
+    const unit = vector.map((entry) => entry / length);
+    const product = action.hessianTimes(z, unit);
+    const parts = [1, -1].map((sign, part) => {
+      const values = Float64Array.from({ length: action.size }, (_, i) => sign * product[2 * i + part]);
+      return preconditioner ? solve(preconditioner, values) : values;
+    });
+    vector = product.map((_, k) => parts[k % 2][k >> 1]);
+  }
+  return norm(vector) < Infinity ? norm(vector) : Infinity;
+}
+
+export function typicalRate(action: CompiledAction, points: ComplexArray[]): number {
+  return median(points.slice(0, CURVATURE.ratePoints).map((z) => localRate(action, z)));
+}
+
+/** B ≈ |H| at these points, or a multiple of the unit matrix where that cannot be had. */
+export function preconditionerAt(task: Task, scales: Scales, points?: ComplexArray[]): SparseFactor {
+  const { size, period } = task.problem;
+  const slowestAngle = period ? CURVATURE.slowestAngle * angularScale(period) : 0;
+  const floor = Math.max(CURVATURE.slowestShare * scales.rate, slowestAngle);
+  const fallback = scalarFactor(size, scales.rate);
+  const rates = scales.rates();
+  if (!rates) return fallback;
+  // The slow modes are wide, and the curvature out there is what counts for them.
+  const where = points ?? cloud(task, rates.preconditioner(floor) ?? fallback);
+  return new Rates(task.action, where).preconditioner(floor) ?? fallback;
+}

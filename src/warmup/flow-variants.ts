@@ -1,0 +1,60 @@
+// Fitting a flow's own parameters: its unit of time, its preconditioner, or Λ.
+import type { FlowName } from '../contour/settings';
+import { RunError } from '../errors';
+import { median, norm } from '../stats/descriptive';
+import { annealTo, FlowFailure, type Flowing, moveSafelyTo } from './anneal';
+import type { Budget } from './budget';
+import { hessianPoints, preconditionerAt, type Scales, typicalRate } from './curvature';
+import { disperse, NOWHERE_FINITE } from './disperse';
+import { ANNEALING, FLOW, rounded } from './policy';
+import type { Task } from './task';
+import type { Walkers } from './walkers';
+
+/** Makes walkers at a flow's first τ, when they are asked for. */
+export type Variant = () => Promise<Flowing>;
+
+async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Flowing> {
+  const { rate } = from;
+  const lowest = [task.choices.tau ?? []].flat().find((tau) => tau > 0) ?? Infinity;
+  for (let tau = ANNEALING.first / rate; tau * rate > ANNEALING.retreat.least; tau /= ANNEALING.retreat.factor) {
+    const walkers = await moveSafelyTo(task, from, { tau: Math.min(lowest, rounded(tau)), steps: 1 }, budget);
+    if (walkers) return { walkers, rate };
+  }
+  throw new RunError(NOWHERE_FINITE);
+}
+
+/** The variants of a flow that are worth annealing, the likeliest first. */
+export async function variantsOf(task: Task, scales: Scales, flow: FlowName, budget: Budget): Promise<Variant[]> {
+  if (flow === 'preconditioned') return [() => preconditioned(task, scales, budget)];
+  const { action, choices, problem } = task;
+  const begin = (walkers: Walkers, rate: number): Promise<Flowing> => atFirstTau(task, { walkers, rate }, budget);
+  const firstLambda = choices.lambda ?? FLOW.firstLambda * Math.sqrt(problem.size * scales.rate);
+  const lambda = flow === 'tamed' ? firstLambda : undefined;
+  const first = await begin(await disperse(task, { flow, flowSteps: 0, lambda }, scales.rate), scales.rate);
+
+  const points = await first.walkers.flowed(hessianPoints(task));
+  const found = typicalRate(action, points);
+  const rate = found > scales.rate / FLOW.implausibleRate && found < Infinity ? found : scales.rate;
+  if (flow !== 'tamed' || choices.lambda !== undefined) {
+    const isSameRate = Math.abs(Math.log(rate / scales.rate)) < FLOW.rateTolerance;
+    return [async () => (isSameRate ? first : begin(first.walkers, rate))];
+  }
+  const gradient = Math.max(median(points.map((z) => norm(action.evaluate(z).gradient))) || 0, Math.sqrt(rate));
+  return FLOW.tamings.map(
+    (taming) => () => begin(first.walkers.fork({ lambda: rounded(gradient * Math.sqrt(taming)) }), rate),
+  );
+}
+
+/** The preconditioner makes the rate 1. */
+async function preconditioned(task: Task, scales: Scales, budget: Budget): Promise<Flowing> {
+  const begin = (walkers: Walkers): Promise<Flowing> => atFirstTau(task, { walkers, rate: 1 }, budget);
+  const preconditioner = preconditionerAt(task, scales);
+  const first = await begin(await disperse(task, { flow: 'preconditioned', flowSteps: 0, preconditioner }, 1));
+  // The Hessian that matters is the one near the thimbles, which a first annealing finds.
+  const near = await annealTo(task, first, FLOW.preconditionerTime, budget).catch((error: unknown) => {
+    if (error instanceof FlowFailure) return first.walkers;
+    throw error;
+  });
+  const refined = preconditionerAt(task, scales, await near.flowed(hessianPoints(task)));
+  return begin(first.walkers.fork({ preconditioner: refined }));
+}

@@ -1,0 +1,48 @@
+import { Curve } from '../hmc/curve';
+import { refineMass } from '../hmc/mass';
+import { logDeterminantOf, scaleFactor, type SparseFactor } from '../linear/factor';
+import { HESSIAN_GROUP } from '../sampler/jobs';
+import { clamp, mean, median } from '../stats/descriptive';
+import { MASS } from './policy';
+import { angularScale, type Task } from './task';
+import type { Walkers } from './walkers';
+
+/** Sets the mass matrix to the potential's mean curvature, and says by what factor its scale moved. */
+export async function tuneMass({ problem: { size, period } }: Task, walkers: Walkers): Promise<number> {
+  const before = walkers.sampler.mass.matrix;
+  let matrix = size <= MASS.denseUpTo ? await denseMass(walkers) : scaleFactor(before, await meanCurvature(walkers));
+  if (period) {
+    const least = MASS.leastForAngle * angularScale(period);
+    matrix = { ...matrix, diagonal: matrix.diagonal.map((value) => Math.max(value, least)) };
+  }
+  const points = walkers.points();
+  const centre = points[0].map((_, i) => median(points.map((x) => x[i])));
+  walkers.setMass({ matrix, centre }, points);
+  const growth = Math.exp((logDeterminantOf(matrix) - logDeterminantOf(before)) / size);
+  walkers.set({
+    stepSize: clamp(walkers.sampler.stepSize * Math.sqrt(growth), MASS.nextStep.least, MASS.nextStep.most),
+  });
+  return growth;
+}
+
+async function denseMass(walkers: Walkers): Promise<SparseFactor> {
+  const { size } = walkers.compiled;
+  const wanted = Math.round(MASS.hessianEntries / size / HESSIAN_GROUP);
+  const groups = clamp(wanted, MASS.leastGroups, walkers.count / HESSIAN_GROUP);
+  const { hessians } = await walkers.ask({ kind: 'hessian' }, groups * HESSIAN_GROUP);
+  const hessian = new Float64Array(size * size);
+  for (const part of hessians) for (let k = 0; k < hessian.length; k++) hessian[k] += part[k] / hessians.length;
+  return refineMass(walkers.sampler.mass.matrix, hessian);
+}
+
+/** From the walkers' spread, which in equilibrium is the inverse of the curvature. */
+async function meanCurvature(walkers: Walkers): Promise<number> {
+  await walkers.advance(MASS.partingTrajectories);
+  const { chains, sampler } = walkers;
+  const logMass = new Curve(sampler.logMass, sampler.tau);
+  const centre = chains[0].position.map((_, i) => mean(chains.map(({ position }) => position[i])));
+  const variances = chains.map(
+    ({ position, tau }) => Math.exp(logMass.at(tau)) * mean(position.map((y, i) => (y - centre[i]) ** 2)),
+  );
+  return clamp(1 / median(variances), MASS.rescaling.least, MASS.rescaling.most);
+}

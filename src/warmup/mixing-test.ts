@@ -1,0 +1,79 @@
+// Whether walkers pass between the basins that they are in.
+import { remembersBasins } from '../diagnose/mixing';
+import { originalCoordinates } from '../hmc/mass';
+import { TRACE } from '../sampler/jobs';
+import { workOf } from '../sampler/work';
+import { clamp, mean } from '../stats/descriptive';
+import type { Budget } from './budget';
+import { MIXING } from './policy';
+import type { Task } from './task';
+import type { Segment, Walkers } from './walkers';
+
+export interface Mixing {
+  /** 'not-run' if time ran out before slow mixing could be told from none. */
+  outcome: 'passed' | 'failed' | 'not-run';
+  /** Where the walkers mix only slowly: the trajectories after which they had. */
+  mixingTime?: number;
+}
+
+/** What tells basins apart: the potential, each coordinate (its sine and cosine, for angles), and their sums. */
+export function featuresOf({ problem: { period } }: Task, walkers: Walkers, row: Float64Array): number[] {
+  const position = row.subarray(TRACE.position);
+  if (!period) return [row[TRACE.value], mean(position), ...position];
+  const angles = originalCoordinates(walkers.sampler.mass, position).map((x) => (2 * Math.PI * x) / period);
+  const [sines, cosines] = [angles.map(Math.sin), angles.map(Math.cos)];
+  return [row[TRACE.value], mean(sines), mean(cosines), ...sines, ...cosines];
+}
+
+/** Whether the walkers forget where they were within `trajectories`. */
+export async function walkersMix(task: Task, walkers: Walkers, trajectories = MIXING.quick): Promise<boolean> {
+  const { looks } = MIXING;
+  const width = walkers.traceWidth;
+  const stride = Math.ceil(trajectories / MIXING.thirds / looks);
+  const summedFeatures = async (): Promise<number[][]> => {
+    const rows: Float64Array[][] = walkers.chains.map(() => []);
+    for (let look = 0; look < looks; look += stride === 1 ? looks : 1) {
+      if (stride > 1) await walkers.advance(stride - 1);
+      const { traces } = await walkers.advance(stride === 1 ? looks : 1, { trace: true });
+      traces.forEach((trace, walker) => {
+        for (let at = 0; at < trace.length; at += width) rows[walker].push(trace.subarray(at, at + width));
+      });
+    }
+    return rows.map((own) =>
+      own.map((row) => featuresOf(task, walkers, row)).reduce((sum, next) => sum.map((value, k) => value + next[k])),
+    );
+  };
+  const early = await summedFeatures();
+  await walkers.advance(stride * looks);
+  return !remembersBasins(early, await summedFeatures());
+}
+
+/** Tests for longer and longer. Walkers that mix slowly only ask for a long run; those that never do, spoil any. */
+export async function testMixing(task: Task, source: Walkers, budget: Budget): Promise<Mixing> {
+  if (source.mayHaveLostBasin) return { outcome: 'failed' };
+  const walkers = source.fork();
+  const affordable = MIXING.work / (walkers.count * workOf(walkers.compiled, walkers.sampler).trajectory);
+  const crossing = crossingTime(walkers, await walkers.advance(MIXING.crossingTrajectories));
+  const mostAtFirst = Math.max(MIXING.shortest, MIXING.firstFactor * affordable);
+  const first = Math.ceil(clamp(MIXING.crossings * crossing, MIXING.shortest, mostAtFirst));
+  if (await walkersMix(task, walkers, first)) return { outcome: 'passed' };
+
+  const { workFactor, step } = MIXING.stalled;
+  if (first > workFactor * affordable && walkers.sampler.stepSize < step) return { outcome: 'failed' };
+  for (let length = MIXING.growth * first; ; length *= MIXING.growth) {
+    const mixes = await budget.optional(() => walkersMix(task, walkers, length));
+    if (mixes === undefined) return { outcome: 'not-run' };
+    if (mixes) return { outcome: 'passed', mixingTime: length };
+    if (MIXING.growth * length > affordable || length > MIXING.longest * first) return { outcome: 'failed' };
+  }
+}
+
+export function describeMixing({ outcome, mixingTime }: Mixing): string {
+  const passed = mixingTime ? `the walkers mix in ${mixingTime} trajectories` : 'the walkers mix';
+  return { passed, failed: 'the walkers do not mix', 'not-run': 'the walkers have not mixed yet' }[outcome];
+}
+
+/** The trajectories that a walker takes to cross the τ range, or zero at fixed τ. */
+export function crossingTime(walkers: Walkers, { trajectories, crossings }: Segment): number {
+  return walkers.tauVaries ? trajectories / (crossings + 1) : 0;
+}

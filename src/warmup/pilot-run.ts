@@ -1,0 +1,53 @@
+import { workOf } from '../sampler/work';
+import { Accumulator, entriesOf, estimate, type Estimates } from '../stats';
+import { PILOT } from './policy';
+import type { Segment, Walkers } from './walkers';
+
+/** A short run with measurements, and what it says of the sampler. */
+export interface Pilot {
+  segment: Segment;
+  estimates: Estimates;
+  /** The largest error, squared, that a nominal second would give. Infinite if the phase is lost in noise. */
+  cost: number;
+}
+
+export function costOf({ pilot }: { pilot: Pilot }): number {
+  return pilot.cost;
+}
+
+export function describePilot({ estimates, cost }: Pilot): string {
+  return cost < Infinity ? `average phase ${estimates.averagePhase.toPrecision(2)}` : 'the phase is lost in noise';
+}
+
+export function analysePilot(walkers: Walkers, segment: Segment): Pilot {
+  const { compiled, count, sampler } = walkers;
+  const accumulator = new Accumulator({ observables: compiled.observables, chains: count, tau: sampler.tau });
+  segment.rows.forEach((rows, chain) => accumulator.add(chain, rows));
+  const estimates = estimate(accumulator);
+  const { averagePhase, averagePhaseError, largestError, effectiveSamples } = estimates;
+  const variance = largestError > 0 ? largestError ** 2 : 1 / effectiveSamples;
+  const isResolved = averagePhase > PILOT.resolved * averagePhaseError;
+  return { segment, estimates, cost: isResolved ? variance * segment.work : Infinity };
+}
+
+/** Measures for about `work` nominal seconds, and at least `leastSamples` in all. */
+export async function runPilot(walkers: Walkers, work: number, leastSamples: number): Promise<Pilot> {
+  const { trajectory, measurement } = workOf(walkers.compiled, walkers.sampler);
+  const { measureEvery } = walkers.sampler;
+  const affordable = work / (measureEvery * trajectory + measurement);
+  const perWalker = Math.ceil(Math.max(leastSamples, Math.min(affordable, PILOT.mostSamples)) / walkers.count);
+  return analysePilot(walkers, await walkers.advance(perWalker * measureEvery, { measure: 'withJacobian' }));
+}
+
+/** Cauchy's theorem makes every valid contour give the same answer. */
+export function disagree(a: Pilot, b: Pilot): boolean {
+  if (a.cost === Infinity || b.cost === Infinity) return false;
+  const { errors, rounding } = PILOT.disagreement;
+  const [first, second] = [a, b].map(({ estimates }) => Object.values(estimates.observables).flatMap(entriesOf));
+  return first.some(({ value, error }, k) =>
+    [0, 1].some((part) => {
+      const allowed = errors * Math.hypot(error[part], second[k].error[part]) + rounding * Math.hypot(...value);
+      return Math.abs(value[part] - second[k].value[part]) > allowed;
+    }),
+  );
+}

@@ -1,0 +1,119 @@
+import { leastBy } from '../../stats/descriptive';
+import { type Flowing, moveSafelyTo, nextTau } from '../anneal';
+import type { Budget } from '../budget';
+import { meetsCut, stepsFor } from '../flow-steps';
+import { variantsOf } from '../flow-variants';
+import { costOf, describePilot, disagree } from '../pilot-run';
+import { EULER, PILOT, SEARCH } from '../policy';
+import type { Stage } from '../stage';
+import type { Task } from '../task';
+import { bestTrial, runTrial, type Trial } from '../trial';
+import type { Reweighted } from './plain-reweighting';
+import type { Surveyed } from './survey';
+
+export interface Annealed {
+  /** For each variant of the flow, its trials in the order of τ. */
+  trials: Trial[][];
+  /** What a trial's pilot run was given. */
+  trialWork: number;
+}
+
+type State = Task & Surveyed & Reweighted;
+
+/** Raises τ step by step, with a trial at each, until the error per unit of work has clearly passed its minimum. */
+export const annealing: Stage<State, Annealed> = {
+  name: 'annealing',
+  async run(state, budget) {
+    const { problem, scales, flow, unflowed } = state;
+    const resolvingWork = problem.singular ? (unflowed?.pilot.segment.work ?? 0) : 0;
+    const trialWork = Math.max(PILOT.trialWork, resolvingWork / PILOT.growth);
+    const trials: Trial[][] = [];
+    if (unflowed && !(unflowed.pilot.estimates.averagePhase < SEARCH.noSignProblem)) {
+      return { found: { trials, trialWork }, saw: 'no flow is needed' };
+    }
+    for (const variant of budget.rationed(await variantsOf(state, scales, flow, budget), 1)) {
+      trials.push(await new Annealing(state, await variant(), trialWork, budget).run());
+      if (unflowed && !(costOf(bestTrial(trials[0])) < SEARCH.farBehind * costOf(unflowed))) break;
+    }
+    const { tau, pilot } = bestTrial(trials.flat());
+    return { found: { trials, trialWork }, saw: `best at τ = ${tau}, ${describePilot(pilot)}` };
+  },
+};
+
+function gains(lower: Trial, upper: Trial): boolean {
+  return costOf(upper) < SEARCH.gain * costOf(lower);
+}
+
+/** The trials of one variant of the flow. */
+class Annealing {
+  private readonly trials: Trial[] = [];
+  /** A flow that is far behind plain reweighting, and not gaining, is given up early. */
+  private readonly costToBeat: number;
+
+  constructor(
+    private readonly state: State,
+    private readonly first: Flowing,
+    private readonly work: number,
+    private readonly budget: Budget,
+  ) {
+    this.costToBeat = state.unflowed?.pilot.cost ?? Infinity;
+  }
+
+  async run(): Promise<Trial[]> {
+    const { trials, budget } = this;
+    trials.push(await runTrial(this.state, this.first.walkers, this.work, budget));
+    while (trials.length < SEARCH.mostTrials) {
+      const trial = await budget.optional(() => this.tryNext());
+      if (!trial || !this.isSound(trial)) break;
+      const isLast = this.isFarEnough(trial);
+      trials.push(trial);
+      if (isLast) break;
+    }
+    return trials;
+  }
+
+  private get latest(): Trial {
+    return this.trials[this.trials.length - 1];
+  }
+
+  private async tryAt(tau: number, steps: number): Promise<Trial | undefined> {
+    const from = { walkers: this.latest.walkers, rate: this.first.rate };
+    const walkers = await moveSafelyTo(this.state, from, { tau, steps }, this.budget);
+    return walkers && runTrial(this.state, walkers, this.work, this.budget);
+  }
+
+  private async tryNext(): Promise<Trial | undefined> {
+    const { latest, state } = this;
+    const tau = nextTau(latest.tau, this.first.rate);
+    const trial = await this.tryAt(tau, await stepsFor(state, latest.walkers, tau));
+    if (!trial) return undefined;
+
+    const isPromising = latest === leastBy(this.trials, costOf) && costOf(latest) < SEARCH.farBehind * this.costToBeat;
+    const isCut = meetsCut(trial.pilot.segment);
+    const mayLackSteps = isCut || (isPromising && !gains(latest, trial));
+    const steps = SEARCH.refinement * trial.walkers.sampler.flowSteps;
+    if (!mayLackSteps || state.choices.flowSteps !== undefined || steps > EULER.mostSteps) return trial;
+    const finer = await this.budget.optional(() => this.tryAt(tau, steps));
+    return finer && (isCut || costOf(finer) < costOf(trial)) ? finer : trial;
+  }
+
+  /** Its contour is whole, and gives the same answer as the last one on which the walkers mixed. */
+  private isSound({ pilot, mixes }: Trial): boolean {
+    const reference = this.trials.findLast((lower) => lower.mixes && costOf(lower) < Infinity) ?? this.state.unflowed;
+    return !meetsCut(pilot.segment) && !(mixes && reference && disagree(reference.pilot, pilot));
+  }
+
+  private isFarEnough(trial: Trial): boolean {
+    const { latest } = this;
+    const time = trial.tau * this.first.rate;
+    const best = leastBy(this.trials, costOf);
+    const margin = latest === best ? SEARCH.pastMinimum.next : SEARCH.pastMinimum.later;
+    const isBehind = costOf(trial) > margin * Math.min(costOf(best), this.costToBeat);
+    return (
+      trial.pilot.estimates.averagePhase > SEARCH.solvedPhase ||
+      trial.walkers.sampler.stepSize < SEARCH.stalledStep ||
+      (isBehind && !gains(latest, trial) && time > SEARCH.tooEarly) ||
+      (!trial.mixes && time > SEARCH.late)
+    );
+  }
+}

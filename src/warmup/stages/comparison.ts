@@ -1,0 +1,30 @@
+import { adapt, type Adapter, type Candidate } from '../candidate';
+import { costOf, disagree } from '../pilot-run';
+import { SEARCH } from '../policy';
+import type { Stage } from '../stage';
+import type { Task } from '../task';
+import type { Adapted } from './adaptation';
+import type { Shortlisted } from './shortlist';
+
+export interface Compared {
+  winner: Candidate;
+}
+
+/** Keeps the flow only if its walkers mix, and it is both cheaper than plain reweighting and in agreement with it. */
+export function comparison(adapter: Adapter): Stage<Task & Shortlisted & Adapted, Compared> {
+  return {
+    name: 'comparison',
+    async run(state, budget) {
+      const { candidate, rival } = state;
+      if (!rival) return { found: { winner: candidate as Candidate } };
+      const flowed = candidate?.mixing.outcome === 'passed' ? candidate : undefined;
+      if (flowed && costOf(flowed) < rival.cost / SEARCH.clearWin) {
+        return { found: { winner: flowed }, saw: 'the flow wins by far' };
+      }
+      const plain = await adapt(adapter, state, rival, budget);
+      return flowed && SEARCH.worthwhile * costOf(flowed) < costOf(plain) && !disagree(flowed.pilot, plain.pilot)
+        ? { found: { winner: flowed }, saw: 'the flow wins' }
+        : { found: { winner: plain }, saw: 'plain reweighting wins' };
+    },
+  };
+}

@@ -1,0 +1,28 @@
+import { workOf } from '../../sampler/work';
+import { clamp } from '../../stats/descriptive';
+import type { Proposal } from '../candidate';
+import { describePilot, type Pilot, runPilot } from '../pilot-run';
+import { PILOT } from '../policy';
+import type { Stage } from '../stage';
+import type { Placed } from './placement';
+
+export interface Piloted extends Placed {
+  pilot: Pilot;
+}
+
+/** Runs the finished sampler for a short while, to learn its cost. */
+export const pilot: Stage<Placed & Pick<Proposal, 'pilotWork'>, Piloted> = {
+  name: 'pilot run',
+  async run(state, budget) {
+    const { compiled, sampler } = state.walkers;
+    const { trajectory, measurement } = workOf(compiled, sampler);
+    const measureEvery = Math.min(sampler.measureEvery, Math.ceil((PILOT.finalThinning * measurement) / trajectory));
+    const walkers = state.walkers.fork({ measureEvery });
+    const { work, least, most } = PILOT.finalSamples;
+    const samples = clamp(work / (measurement + measureEvery * trajectory), least, most);
+    const found =
+      (await budget.optional(() => runPilot(walkers, state.pilotWork, samples))) ?? (await runPilot(walkers, 0, least));
+    walkers.set({ measureEvery: sampler.measureEvery });
+    return { found: { walkers, pilot: found }, saw: describePilot(found) };
+  },
+};

@@ -1,0 +1,54 @@
+import type { FlowName } from '../../contour/settings';
+import { spread } from '../../stats/descriptive';
+import type { Budget } from '../budget';
+import { unflowedWalkers } from '../disperse';
+import { testMixing } from '../mixing-test';
+import { costOf, describePilot, runPilot } from '../pilot-run';
+import { FLOW, PILOT } from '../policy';
+import type { Stage } from '../stage';
+import type { Task } from '../task';
+import { runTrial, type Trial } from '../trial';
+import type { Walkers } from '../walkers';
+import { type Surveyed, untamedFlow } from './survey';
+
+export interface Reweighted {
+  /** The trial at τ = 0, which every flow has to beat. Absent where the walkers find no equilibrium there. */
+  unflowed?: Trial;
+  flow: FlowName;
+}
+
+/** Tries the start contour with no flow at all. */
+export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
+  name: 'plain reweighting',
+  async run(state, budget) {
+    const walkers = await unflowedWalkers(state, state.flow, state.scales.rate);
+    const unflowed = await runTrial(state, walkers, PILOT.trialWork, budget);
+    // Where nothing confines them, walkers drift apart for ever, and their average phase is noise.
+    const isErgodic =
+      unflowed.mixes ||
+      (costOf(unflowed) < Infinity && (await testMixing(state, walkers, budget)).outcome !== 'failed');
+    if (!isErgodic) return { found: { flow: confiningFlow(state, walkers) }, saw: 'the walkers do not mix' };
+    await resolvePhase(state, unflowed, budget);
+    return { found: { unflowed, flow: state.flow }, saw: describePilot(unflowed.pilot) };
+  },
+};
+
+/** Lengthens the trial's pilot run until the average phase shows. */
+async function resolvePhase({ problem }: Task, trial: Trial, budget: Budget): Promise<void> {
+  const limit = problem.singular ? PILOT.determinantWork : PILOT.finalWork;
+  while (costOf(trial) === Infinity && trial.pilot.segment.work < limit / 2) {
+    const { work } = trial.pilot.segment;
+    const longer = Math.min(limit, PILOT.growth * work);
+    trial.pilot = (await budget.optional(() => runPilot(trial.walkers, longer, 0))) ?? trial.pilot;
+    if (trial.pilot.segment.work <= work) break;
+  }
+}
+
+/** Taming caps the rise of Re S, so it cannot confine variables that have drifted off at τ = 0, poles or not. */
+function confiningFlow(state: Task & Surveyed, unflowed: Walkers): FlowName {
+  const { choices, problem, scales, flow } = state;
+  if (flow !== 'tamed' || choices.flow || choices.lambda || problem.period) return flow;
+  const points = unflowed.points();
+  const widthOf = (i: number): number => spread(points.map((x) => x[i])) * Math.sqrt(scales.rate);
+  return points[0].some((_, i) => widthOf(i) > FLOW.unconfined) ? untamedFlow(state, scales) : flow;
+}

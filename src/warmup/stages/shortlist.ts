@@ -1,0 +1,71 @@
+import { knotsOf, type Range } from '../../hmc/curve';
+import { leastBy, mean } from '../../stats/descriptive';
+import { describeRange, type Proposal } from '../candidate';
+import { costOf } from '../pilot-run';
+import { PILOT, RANGE, rounded, SEARCH } from '../policy';
+import type { Stage } from '../stage';
+import type { Task } from '../task';
+import { bestTrial, type Trial } from '../trial';
+import type { Annealed } from './annealing';
+import type { Reweighted } from './plain-reweighting';
+
+export interface Shortlisted {
+  /** To be tried in turn, until the walkers mix on one. It is empty if no flow beats the rival. */
+  proposals: Proposal[];
+  /** Plain reweighting, with the cost of its trial. */
+  rival?: Proposal & { cost: number };
+}
+
+type State = Pick<Task, 'problem' | 'choices'> & Pick<Reweighted, 'unflowed'> & Annealed;
+
+/** Turns the trials into the ranges of τ that are worth a sampler. */
+export const shortlist: Stage<State, Shortlisted> = {
+  name: 'shortlist',
+  async run(state) {
+    const { unflowed, trials, trialWork } = state;
+    const pilotWork = Math.max(PILOT.finalWork, PILOT.finalFactor * trialWork);
+    const rival = unflowed && { ...atTrial(unflowed), pilotWork, cost: costOf(unflowed) };
+    const best = bestTrial([...(unflowed ? [unflowed] : []), ...trials.flat()]);
+    const variant = trials.find((own) => own.includes(best));
+    if (!variant || (rival && !(SEARCH.worthwhile * costOf(best) < rival.cost))) {
+      return { found: { proposals: [], rival }, saw: 'no flow repays its cost' };
+    }
+    const proposals = rangesFor(state, variant).map((proposal) => ({ ...proposal, pilotWork }));
+    return { found: { proposals, rival }, saw: describeRange(proposals[0].range) };
+  },
+};
+
+function atTrial({ tau, walkers }: Trial): Omit<Proposal, 'pilotWork'> {
+  return { range: [tau, tau], sources: [walkers] };
+}
+
+function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit<Proposal, 'pilotWork'>[] {
+  const best = bestTrial(trials);
+  if (choices.algorithm === 'metropolis') {
+    return [atTrial(trials.findLast(({ tau, mixes }) => mixes && tau <= best.tau) ?? trials[0])];
+  }
+  // Zeros of a determinant wall off basins too rare for the walkers to show, and only τ = 0 is free of those walls.
+  const fromZero = unflowed !== undefined && problem.singular;
+  const ranges = trials.slice(trials.indexOf(best)).map(({ tau }): Range => [fromZero ? 0 : lowEnd(trials, tau), tau]);
+  const [low, high] = leastBy(ranges, (range) => -efficiencyOver(trials, range));
+  const sources = trials.filter(({ tau }) => tau <= high).map(({ walkers }) => walkers);
+  const lows = [low, low / RANGE.deeper[0], unflowed ? 0 : low / RANGE.deeper[1]].map(rounded);
+  return [...new Set(lows)].map((end) => ({ range: [end, high], sources }));
+}
+
+function lowEnd(trials: Trial[], high: number): number {
+  const isOneBasin = trials.every(({ tau, mixes }) => mixes || tau > high);
+  const { ofHigh, ofFirst } = isOneBasin ? RANGE.depth.oneBasin : RANGE.depth.several;
+  return rounded(Math.min(ofHigh * high, ofFirst * trials[0].tau));
+}
+
+/** What a nominal second achieves. With τ flat and W̃ at its best, it is the mean of what each τ in the range does. */
+function efficiencyOver(trials: Trial[], range: Range): number {
+  const efficiencyAt = (tau: number): number => {
+    const above = trials.findIndex((trial) => trial.tau >= tau);
+    const [lower, upper] = [trials[Math.max(0, above - 1)], trials[above]];
+    const share = upper === lower ? 1 : (tau - lower.tau) / (upper.tau - lower.tau);
+    return (1 - share) / costOf(lower) + share / costOf(upper);
+  };
+  return mean(knotsOf(range, RANGE.efficiencyPoints).map((tau) => efficiencyAt(Math.min(tau, range[1]))));
+}

@@ -1,0 +1,55 @@
+import type { FlowName } from '../../contour/settings';
+import { canPrecondition, Rates } from '../../kernel/preconditioner';
+import { scalarFactor } from '../../linear/factor';
+import { cloud, type Scales, typicalRate } from '../curvature';
+import { FLOW, rounded, SURVEY } from '../policy';
+import type { Stage } from '../stage';
+import { angularScale, givenRange, type Task } from '../task';
+
+export interface Surveyed {
+  scales: Scales;
+  flow: FlowName;
+}
+
+/** Reads the variables' scale from the Hessian, and chooses the flow. */
+export const survey: Stage<Task, Surveyed> = {
+  name: 'survey',
+  async run(task) {
+    const { action, problem } = task;
+    const rate = fastestRate(task);
+    let rates: Rates | undefined;
+    const measure = (): Rates => new Rates(action, cloud(task, scalarFactor(problem.size, rate)));
+    const scales = { rate, rates: () => (canPrecondition(action) ? (rates ??= measure()) : undefined) };
+    const flow = chooseFlow(task, scales);
+    return { found: { scales, flow }, saw: `width ${rounded(1 / Math.sqrt(rate))}, ${flow} flow` };
+  },
+};
+
+/** Nothing is known of the variables' units, so this looks for the width w at which the curvature is 1/w². */
+function fastestRate(task: Task): number {
+  const { size, period } = task.problem;
+  const least = period ? SURVEY.leastRate.angle * angularScale(period) : SURVEY.leastRate.real;
+  let rate = 1;
+  for (let iteration = 0; iteration < SURVEY.iterations; iteration++) {
+    const found = typicalRate(task.action, cloud(task, scalarFactor(size, rate)));
+    // A linear or constant action has no scale at all.
+    if (found === 0 && iteration === 0) break;
+    const ratio = Math.max(found, least) / rate;
+    if (Math.abs(Math.log(ratio)) < SURVEY.tolerance) return rate * ratio;
+    rate *= Math.min(ratio ** SURVEY.damping, SURVEY.largestFactor);
+  }
+  return rate;
+}
+
+function chooseFlow(task: Task, scales: Scales): FlowName {
+  const { choices, problem } = task;
+  if (givenRange(choices)?.[1] === 0) return 'plain';
+  return choices.flow ?? (problem.singular || choices.lambda !== undefined ? 'tamed' : untamedFlow(task, scales));
+}
+
+export function untamedFlow({ choices }: Task, scales: Scales): FlowName {
+  const rates = scales.rates();
+  const isStiff = rates?.reachesBelow(rates.fastest / FLOW.stiffness);
+  const highest = givenRange(choices)?.[1] ?? Infinity;
+  return isStiff && highest * scales.rate > FLOW.longestPlainTime ? 'preconditioned' : 'plain';
+}

@@ -1,0 +1,29 @@
+import type { FlowName } from '../contour/settings';
+import type { Range } from '../hmc/curve';
+import type { CompiledAction } from '../kernel/compiled-action';
+import type { CompiledKernel } from '../kernel/layout';
+import type { Problem } from '../model/problem';
+import type { Executor } from '../sampler/jobs';
+import type { Choices } from './choices';
+
+/** The state that warm-up begins with. */
+export interface Task {
+  problem: Problem;
+  action: CompiledAction;
+  choices: Choices;
+  seed: number;
+  executor: Executor;
+  compile(flow: FlowName): Promise<CompiledKernel>;
+  /** Tells the user what is going on, in a few words. */
+  report(detail: string): void;
+}
+
+/** The flow times that were set by hand, if any were. */
+export function givenRange({ tau, flowSteps }: Choices): Range | undefined {
+  return flowSteps === 0 ? [0, 0] : typeof tau === 'number' ? [tau, tau] : tau;
+}
+
+/** (2π / period)², which turns a curvature for angles of period 2π into one for the problem's own. */
+export function angularScale(period: number): number {
+  return ((2 * Math.PI) / period) ** 2;
+}

@@ -1,0 +1,39 @@
+import { workOf } from '../sampler/work';
+import { clamp, leastBy } from '../stats/descriptive';
+import type { Budget } from './budget';
+import { walkersMix } from './mixing-test';
+import { costOf, type Pilot, runPilot } from './pilot-run';
+import { PILOT } from './policy';
+import type { Task } from './task';
+import type { Walkers } from './walkers';
+
+/** Walkers in equilibrium at one fixed τ, and how well it serves. */
+export interface Trial {
+  walkers: Walkers;
+  tau: number;
+  /** By a quick test, which steers the search and is no evidence. */
+  mixes: boolean;
+  pilot: Pilot;
+}
+
+/** `work` is for the pilot run. */
+export async function runTrial(task: Task, walkers: Walkers, work: number, budget: Budget): Promise<Trial> {
+  const { trialSamples: samples, faint } = PILOT;
+  const { trajectory, measurement } = workOf(walkers.compiled, walkers.sampler);
+  walkers.set({ measureEvery: clamp(Math.round(Math.sqrt(measurement / trajectory)), 1, PILOT.mostThinning) });
+  const mixes = await walkersMix(task, walkers);
+  let pilot = await runPilot(walkers, work, clamp(samples.work / measurement, samples.least, samples.most));
+  const { averagePhase, averagePhaseError } = pilot.estimates;
+  const isFaint = averagePhase > faint.from * averagePhaseError && averagePhase < faint.to * averagePhaseError;
+  if (isFaint && pilot.segment.work < faint.ifUnder * work) {
+    pilot = (await budget.optional(() => runPilot(walkers, faint.factor * work, 0))) ?? pilot;
+  }
+  return { walkers, tau: walkers.sampler.tau[0], mixes, pilot };
+}
+
+/** Of trials whose phase is lost in noise, the one with most signal is the best guess. */
+export function bestTrial(trials: Trial[]): Trial {
+  const cheapest = leastBy(trials, costOf);
+  if (costOf(cheapest) < Infinity) return cheapest;
+  return leastBy(trials, ({ pilot: { estimates } }) => estimates.averagePhaseError - estimates.averagePhase || 0);
+}
