@@ -1,34 +1,37 @@
 import { InputError } from '../errors';
 import { compactResult } from '../report/inspect';
 import type { Result } from '../run/result';
+import { conform, optionsOf } from '../schema';
 import { analyzeRuns } from '../store/analysis';
 import { collect, collectIfSampled, listed, noSamples, runFolders } from '../store/collection';
-import { readScan } from '../store/plan';
+import { readPlan } from '../store/plan';
 import type { Selection } from '../store/selection';
-import { checkStoreOptions, SELECTION_CHECKS } from './store-options';
+import { SELECTION_ENTRIES } from './store-options';
 
 export type AnalyzeOptions = Selection;
+
+const OPTIONS = optionsOf(SELECTION_ENTRIES);
 
 /**
  * The result of stored samples, merged over independent runs of one integral. Each of `dirs` is a run, or a folder
  * of runs. It streams the samples, and runs none of the model's code.
  */
 export async function analyze(dirs: string | readonly string[], options: AnalyzeOptions = {}): Promise<Result> {
-  checkStoreOptions(options, SELECTION_CHECKS, ['signal']);
+  conform(OPTIONS, options);
   return compactResult(await analyzeRuns(collect(runFolders(dirs)), options));
 }
 
 /** A result for each value of a stored or submitted scan that has samples. Each warns of the values that have none. */
 export async function analyzeScan(dir: string, options: AnalyzeOptions = {}): Promise<Result[]> {
-  checkStoreOptions(options, SELECTION_CHECKS, ['signal']);
-  const scan = readScan(dir);
-  if (!scan) throw new InputError(`${dir} is not the folder of a scan`);
+  conform(OPTIONS, options);
+  const { over, folders: planned = [] } = readPlan(dir) ?? {};
+  if (!over) throw new InputError(`${dir} is not the folder of a scan`);
   const results: Result[] = [];
   const missing: string[] = [];
-  for (const [point, folders] of scan.folders.entries()) {
+  for (const [point, folders] of planned.entries()) {
     const collection = collectIfSampled(folders);
     if (collection) results.push(await analyzeRuns(collection, options));
-    else missing.push(`${scan.name} = ${scan.values[point]} (${listed(folders)})`);
+    else missing.push(`${over.name} = ${over.values[point]} (${listed(folders)})`);
   }
   if (results.length === 0) throw noSamples([dir]);
   const remark = { code: 'runs-missing', message: `The scan has no samples for ${listed(missing)}.` };

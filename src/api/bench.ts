@@ -9,9 +9,10 @@ import { forceCost } from '../kernel/costs';
 import { Kernel } from '../kernel/kernel';
 import type { Model, Params } from '../model/model';
 import { bindModel, type Problem } from '../model/problem';
+import { RUN_ENTRIES } from '../run/check-options';
+import { conform, type Entries, optionsOf } from '../schema';
 import { tracedDerivatives } from '../verify/derivatives';
 import { trialPoint } from '../verify/trial-points';
-import { checkEngine, checkOptionNames } from './probe-options';
 
 export interface BenchOptions {
   params?: Partial<Params>;
@@ -36,6 +37,8 @@ export interface BenchResult {
   operations: number;
 }
 
+const OPTIONS = optionsOf({ params: RUN_ENTRIES.params, engine: RUN_ENTRIES.engine } satisfies Entries<BenchOptions>);
+
 const CHAINS = 32;
 const SETTINGS: FlowSettings = { flow: 'plain', flowSteps: 10 };
 /** Chains at different points pivot differently, which is part of the cost. */
@@ -49,9 +52,8 @@ const FEWEST_ROUNDS = 3;
 
 /** Times the plain flow's force, with ten steps, on one thread. */
 export async function bench(model: Model, options: BenchOptions = {}): Promise<BenchResult> {
-  checkOptionNames(options, ['params', 'engine'] satisfies (keyof BenchOptions)[]);
+  conform(OPTIONS, options);
   const { engine = 'wasm' } = options;
-  checkEngine(engine);
   const problem = bindModel(model, options.params);
   const begin = performance.now();
   const compiled = await compileKernel(problem, deformationOf(SETTINGS.flow), engine);

@@ -2,12 +2,12 @@ import type { Engine } from '../compile/targets/engine';
 import type { Contour } from '../contour/contour';
 import type { Flow } from '../contour/flow';
 import { FLOWS, START_CONTOURS } from '../contour/table';
-import { InputError } from '../errors';
 import type { Model, Params } from '../model/model';
 import { bindModel } from '../model/problem';
+import { RUN_ENTRIES } from '../run/check-options';
+import { conform, type Entries, optionsOf, positive, whole } from '../schema';
 import type { Comparison } from '../verify/comparisons';
 import { CrossCheck } from '../verify/cross-check';
-import { checkEngine, checkOptionNames } from './probe-options';
 
 export type { Comparison };
 
@@ -35,6 +35,13 @@ export interface CheckResult {
   skipped: string[];
 }
 
+const OPTIONS = optionsOf({
+  params: RUN_ENTRIES.params,
+  seed: whole(Number.MIN_SAFE_INTEGER),
+  engine: RUN_ENTRIES.engine,
+  tolerance: positive,
+} satisfies Entries<CheckOptions>);
+
 /** Compares the three routes to the force with each other and with finite differences, at a few random points. */
 export function check(model: Model, options: CheckOptions = {}): Promise<CheckResult> {
   return checkContours(model, options, START_CONTOURS.model, Object.values(FLOWS));
@@ -47,13 +54,8 @@ export async function checkContours(
   start: Contour,
   flows: Flow[],
 ): Promise<CheckResult> {
-  checkOptionNames(options, ['params', 'seed', 'engine', 'tolerance'] satisfies (keyof CheckOptions)[]);
+  conform(OPTIONS, options);
   const { seed = 1, engine = 'wasm', tolerance = 1e-9 } = options;
-  checkEngine(engine);
-  if (!Number.isSafeInteger(seed)) throw new InputError(`the seed must be a whole number, not ${seed}`);
-  if (!Number.isFinite(tolerance) || tolerance <= 0) {
-    throw new InputError(`the tolerance must be a positive number, not ${tolerance}`);
-  }
   const problem = bindModel(model, options.params);
   const otherFlows = flows.filter((flow) => flow !== FLOWS.plain);
   const { comparisons, skipped } = await new CrossCheck(problem, { seed, engine, tolerance, start, otherFlows }).run();

@@ -1,7 +1,7 @@
 import { InputError } from '../errors';
+import type { Exploration } from '../report/explore/exploration';
 import { type Markup, markup } from '../report/html/markup';
 import { resultSection, saddlesSection, scanSection } from '../report/html/sections';
-import type { Exploration } from '../report/explore/exploration';
 import { formatBrief } from '../report/inspect';
 import { isExploration, isResult } from '../report/plots/choices';
 import { scannedParameter } from '../report/plots/estimates';
@@ -9,8 +9,8 @@ import { galleryOf } from '../report/plots/gallery';
 import { formatSaddles, type SaddlesResult } from '../report/saddles-text';
 import { formatScan } from '../report/scan-text';
 import { formatHeading } from '../report/table';
-import { isObject, shown } from '../run/check-values';
 import type { Result } from '../run/result';
+import { isObject, shown } from '../schema';
 
 /** A string is a plot. A list of results is a scan. */
 export type Displayable = string | Result | readonly Result[] | Exploration | SaddlesResult;

@@ -1,16 +1,18 @@
+import * as v from 'valibot';
 import { InputError } from '../errors';
 import type { Model } from '../model/model';
 import { bindModel, type Problem } from '../model/problem';
 import { Collector } from '../report/explore/collector';
 import type { Exploration } from '../report/explore/exploration';
 import { saddlesOf, withGeometry } from '../report/explore/geometry';
-import { compactExploration } from '../report/inspect';
 import { exploreStored, type StoredChoices } from '../report/explore/stored';
-import { boolean, type Check, object } from '../run/check-values';
+import { compactExploration } from '../report/inspect';
+import { RUN_ENTRIES } from '../run/check-options';
 import type { RunOptions } from '../run/options';
 import type { Recorder } from '../run/recorder';
 import { runProblem } from '../run/run';
-import { checkStoreOptions, objectOrFile } from './store-options';
+import { boolean, conform, type Entries, optionsOf, withFields } from '../schema';
+import { objectOrFile } from './store-options';
 
 export interface ExploreOptions extends RunOptions {
   /** With true, the saddles are found too, and the contour plot shows them. */
@@ -19,9 +21,8 @@ export interface ExploreOptions extends RunOptions {
 
 /** As `sample`, but it keeps what the plots need. For the same options, the result is the same. */
 export async function explore(model: Model, options: ExploreOptions = {}): Promise<Exploration> {
-  object(options, 'the options');
+  conform(withFields({ saddles: v.optional(boolean) }), options);
   const { saddles = false, ...runOptions } = options;
-  boolean(saddles, 'saddles');
   const problem = bindModel(model, options.params);
   const exploration = await exploreProblem(problem, runOptions);
   // An abort during sampling ends the run with the result so far, which must not then be lost.
@@ -33,14 +34,15 @@ export async function explore(model: Model, options: ExploreOptions = {}): Promi
 
 export type ExploreRunOptions = StoredChoices;
 
-export const STORED_CHECKS: Record<Exclude<keyof StoredChoices, 'signal'>, Check> = {
-  model: (value, name) => value === false || objectOrFile(value, name),
+export const STORED_ENTRIES: Entries<StoredChoices> = {
+  model: v.lazy((value) => (value === false ? v.literal(false) : objectOrFile())),
   saddles: boolean,
+  signal: RUN_ENTRIES.signal,
 };
 
 /** The same from a stored run, or from a folder of shards. It streams the samples. */
 export async function exploreRun(dir: string, options: ExploreRunOptions = {}): Promise<Exploration> {
-  checkStoreOptions(options, STORED_CHECKS, ['signal']);
+  conform(optionsOf(STORED_ENTRIES), options);
   return compactExploration(await exploreStored(dir, options));
 }
 

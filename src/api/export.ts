@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { InputError } from '../errors';
-import { boolean, oneOf } from '../run/check-values';
 import type { Warning } from '../run/result';
+import { boolean, conform, type Entries, oneOf, optionsOf, word } from '../schema';
 import { collect, runFolders } from '../store/collection';
 import { ENDINGS, EXPORT_FORMATS, type ExportFormat } from '../store/export/formats';
 import { tableOf } from '../store/export/table';
 import { refuseIfPresent, writeTable } from '../store/export/write';
 import type { Selection } from '../store/selection';
-import { checkStoreOptions, SELECTION_CHECKS, text } from './store-options';
+import { SELECTION_ENTRIES } from './store-options';
 
 export type { ExportFormat };
 
@@ -28,16 +28,24 @@ export interface ExportResult {
   warnings: Warning[];
 }
 
+const OPTIONS = optionsOf(
+  {
+    ...SELECTION_ENTRIES,
+    format: oneOf(EXPORT_FORMATS),
+    out: word(),
+    configurations: boolean,
+  } satisfies Entries<ExportOptions>,
+  ['format'],
+);
+
 /** Writes the samples of a run, or of a folder of shards, for other tools. It runs none of the model's code. */
 export async function exportRun(dir: string, options: ExportOptions): Promise<ExportResult> {
-  const own = { ...SELECTION_CHECKS, format: oneOf(EXPORT_FORMATS), out: text, configurations: boolean };
-  checkStoreOptions(options, own, ['signal']);
+  conform(OPTIONS, options);
   const { format, configurations = false } = options;
-  own.format(format, 'format');
   if (configurations && format !== 'csv' && format !== 'npz') {
     throw new InputError(`the ${format} format has no place for configurations: take csv or npz`);
   }
-  text(dir, 'the folder');
+  conform(word(), dir, 'the folder');
   const collection = collect(runFolders(dir));
   const out = options.out ?? join(dir, `samples${ENDINGS[format]}`);
   refuseIfPresent(out);

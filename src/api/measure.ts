@@ -2,12 +2,14 @@ import { loadObservables } from '../model/load';
 import type { Model, TensorFunction } from '../model/model';
 import { bindModel } from '../model/problem';
 import { compactResult } from '../report/inspect';
+import { EXECUTION_ENTRIES, RUN_ENTRIES } from '../run/check-options';
 import type { Result } from '../run/result';
+import { conform, type Entries, optionsOf } from '../schema';
 import { analyzeRuns } from '../store/analysis';
 import { collect, runFolders } from '../store/collection';
 import { problemOf } from '../store/find-model';
 import { addWeights, freshObservation, type Measuring } from '../store/measurement';
-import { checkStoreOptions, objectOrFile, SELECTION_CHECKS } from './store-options';
+import { objectOrFile, SELECTION_ENTRIES } from './store-options';
 
 export interface MeasureOptions extends Measuring {
   /** The observables, or a file whose default export they are. The default is those that the model has now. */
@@ -16,13 +18,20 @@ export interface MeasureOptions extends Measuring {
   model?: Model | string;
 }
 
+const OPTIONS = optionsOf({
+  ...SELECTION_ENTRIES,
+  ...EXECUTION_ENTRIES,
+  engine: RUN_ENTRIES.engine,
+  observables: objectOrFile<Record<string, TensorFunction>>(),
+  model: objectOrFile(),
+} satisfies Entries<MeasureOptions>);
+
 /**
  * Measures observables on stored configurations, with the weights of those same configurations.
  * Runs that were sampled without the Jacobian are first given their weights, which are stored.
  */
 export async function measure(dirs: string | readonly string[], options: MeasureOptions = {}): Promise<Result> {
-  const own = { ...SELECTION_CHECKS, observables: objectOrFile, model: objectOrFile };
-  checkStoreOptions(options, own, ['engine', 'threads', 'signal', 'onProgress']);
+  conform(OPTIONS, options);
   const collection = collect(runFolders(dirs), false);
   const { runs } = collection;
   let problem = await problemOf(runs[0], { model: options.model });

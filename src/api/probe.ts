@@ -1,6 +1,6 @@
 import type { Engine } from '../compile/targets/engine';
 import { startContour } from '../contour/numeric';
-import { FLOW_NAMES, type FlowName, type FlowSettings } from '../contour/settings';
+import type { FlowName, FlowSettings } from '../contour/settings';
 import { deformationOf, wholeContour } from '../contour/table';
 import { InputError } from '../errors';
 import type { Complex, Pair } from '../graph/complex';
@@ -11,12 +11,24 @@ import { factorFromCholesky, SymmetricBand } from '../linear/band';
 import { scalarFactor, type SparseFactor } from '../linear/factor';
 import type { Model, Params } from '../model/model';
 import { bindModel } from '../model/problem';
+import { RUN_ENTRIES } from '../run/check-options';
+import {
+  boolean,
+  conform,
+  type Entries,
+  finite,
+  fromZero,
+  listOf,
+  numberWithin,
+  oneOf,
+  optionsOf,
+  whole,
+} from '../schema';
 import { CompiledRoute } from '../verify/compiled';
 import { handDerivatives, tracedDerivatives } from '../verify/derivatives';
 import { HandRoute } from '../verify/hand';
 import { type FlowPoint, isFiniteFlow, type Route, ROUTE_NAMES, type RouteName } from '../verify/route';
 import { TapeRoute } from '../verify/tape';
-import { checkChoice, checkEngine, checkOptionNames } from './probe-options';
 
 export interface ProbeOptions {
   params?: Partial<Params>;
@@ -58,28 +70,29 @@ export interface ProbeResult {
   jacobian?: Pair[][];
 }
 
-const OPTION_NAMES: (keyof ProbeOptions)[] = [
-  'params',
-  'x',
-  'tau',
-  'flowSteps',
-  'via',
-  'engine',
-  'flow',
-  'lambda',
-  'preconditioner',
-  'withJacobian',
-];
+const OPTIONS = optionsOf(
+  {
+    params: RUN_ENTRIES.params,
+    x: listOf(finite),
+    tau: fromZero,
+    flowSteps: whole(1, LIMITS.flowSteps),
+    via: oneOf(ROUTE_NAMES, 'route'),
+    engine: RUN_ENTRIES.engine,
+    flow: RUN_ENTRIES.flow,
+    lambda: numberWithin('a positive number', Number.MIN_VALUE, Infinity),
+    preconditioner: listOf(listOf(finite)),
+    withJacobian: boolean,
+  } satisfies Entries<ProbeOptions>,
+  ['x', 'tau'],
+);
 
 /** Past this, a Jacobian that is held as objects takes gigabytes. */
 const LARGEST_EXPLICIT_JACOBIAN = 2048;
 
 /** Flows one point, and gives the action, the forces and log det J there. */
 export async function probe(model: Model, options: ProbeOptions): Promise<ProbeResult> {
-  checkOptionNames(options, OPTION_NAMES);
+  conform(OPTIONS, options);
   const { via = 'compiled', engine = 'wasm', withJacobian = false } = options;
-  checkChoice('route', via, ROUTE_NAMES);
-  checkEngine(engine);
   const problem = bindModel(model, options.params);
   const [point, settings] = [pointOf(options, problem.size), settingsOf(options, problem.size)];
   if ((withJacobian || via !== 'compiled') && problem.size > LARGEST_EXPLICIT_JACOBIAN) {
@@ -125,26 +138,16 @@ export async function probe(model: Model, options: ProbeOptions): Promise<ProbeR
   };
 }
 
-function isNumbers(values: unknown): values is number[] {
-  return Array.isArray(values) && [...values].every(Number.isFinite);
-}
-
 function pointOf({ x, tau }: ProbeOptions, size: number): FlowPoint {
-  if (!isNumbers(x)) throw new InputError('x must be an array of finite numbers');
   if (x.length !== size) throw new InputError(`x has ${x.length} entries, but the model has ${size} variables`);
-  if (!Number.isFinite(tau) || tau < 0) throw new InputError(`tau must be a finite number from 0 up, not ${tau}`);
   return { x, tau };
 }
 
 function settingsOf(options: ProbeOptions, size: number): FlowSettings {
   const { flow = 'plain', flowSteps = 10, lambda, preconditioner, via } = options;
-  checkChoice('flow', flow, FLOW_NAMES);
-  if (!Number.isInteger(flowSteps) || flowSteps < 1 || flowSteps > LIMITS.flowSteps) {
-    throw new InputError(`the flow steps must be a whole number from 1 to ${LIMITS.flowSteps}, not ${flowSteps}`);
-  }
   if (via === 'hand' && flow !== 'plain') throw new InputError('the hand route has only the plain flow');
   if (flow !== 'tamed' && lambda !== undefined) throw new InputError('lambda is for the tamed flow alone');
-  if (flow === 'tamed' && !(typeof lambda === 'number' && lambda > 0)) {
+  if (flow === 'tamed' && lambda === undefined) {
     throw new InputError('the tamed flow needs a positive lambda');
   }
   if (flow === 'preconditioned') {
@@ -155,7 +158,7 @@ function settingsOf(options: ProbeOptions, size: number): FlowSettings {
 }
 
 function factorOf(rows: readonly (readonly number[])[], size: number): SparseFactor {
-  if (!Array.isArray(rows) || rows.length !== size || !rows.every((row) => isNumbers(row) && row.length === size)) {
+  if (rows.length !== size || rows.some((row) => row.length !== size)) {
     throw new InputError(`the preconditioner must be ${size} rows of ${size} finite numbers`);
   }
   const matrix = new SymmetricBand(size);

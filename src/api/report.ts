@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { InputError } from '../errors';
 import { exploreStored } from '../report/explore/stored';
 import { runPage, scanPage, SIGNATURE } from '../report/html/page';
+import { conform, type Entries, optionsOf, word } from '../schema';
 import { attempt, readFully, replaceFile, withFile } from '../store/files';
-import { readScan } from '../store/plan';
+import { readPlan } from '../store/plan';
 import { analyzeScan } from './analyze';
-import { type ExploreRunOptions, STORED_CHECKS } from './explore';
-import { checkStoreOptions, text } from './store-options';
+import { type ExploreRunOptions, STORED_ENTRIES } from './explore';
 
 export interface ReportOptions extends ExploreRunOptions {
   /** The file to write. The default is report.html in the folder itself. Only an earlier report is overwritten. */
@@ -24,8 +24,8 @@ export interface ReportResult {
 
 /** Writes one self-contained HTML page on a stored run, a folder of shards, or a scan. */
 export async function report(dir: string, options: ReportOptions = {}): Promise<ReportResult> {
-  checkStoreOptions(options, { ...STORED_CHECKS, out: text }, ['signal']);
-  const scan = readScan(dir);
+  conform(optionsOf({ ...STORED_ENTRIES, out: word() } satisfies Entries<ReportOptions>), options);
+  const scan = readPlan(dir)?.over;
   const { out = join(dir, 'report.html'), signal } = options;
   refuseToOverwrite(out);
   const write = (page: string): void => attempt(`write ${out}`, () => replaceFile(out, page));

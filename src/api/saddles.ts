@@ -1,10 +1,11 @@
+import * as v from 'valibot';
 import type { Model } from '../model/model';
 import { bindModel } from '../model/problem';
 import { SADDLE_SAMPLES, saddlesOf } from '../report/explore/geometry';
 import { inspectedAs } from '../report/inspect';
 import { formatSaddles, type SaddlesResult } from '../report/saddles-text';
-import { object, whole } from '../run/check-values';
 import type { RunOptions } from '../run/options';
+import { conform, whole, withFields } from '../schema';
 import { exploreProblem } from './explore';
 
 export type { SaddlesResult };
@@ -20,9 +21,8 @@ const MOST_SAMPLES = 1000;
 
 /** Samples the integral, and lists the contributing saddles on whose thimbles the samples lie. */
 export async function saddles(model: Model, options: SaddlesOptions = {}): Promise<SaddlesResult> {
-  object(options, 'the options');
+  conform(withFields({ samples: v.optional(whole(1, MOST_SAMPLES)) }), options);
   const { samples = SADDLE_SAMPLES, ...runOptions } = options;
-  whole(1, MOST_SAMPLES)(samples, 'samples');
   const problem = bindModel(model, options.params);
   const { trajectories, targetError, maxTime, signal, onProgress } = options;
   const limit = (trajectories ?? targetError ?? maxTime) === undefined && { trajectories: DEFAULT_TRAJECTORIES };

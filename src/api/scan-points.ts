@@ -1,10 +1,8 @@
 import { createHash, randomInt } from 'node:crypto';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
 import type { Params } from '../model/model';
-import { finite, isObject, listOf, refuse, satisfying } from '../run/check-values';
+import { conform, finite, isObject, listOf, object, withFields, word } from '../schema';
 
 /** A parameter and its values: a list, or steps from one end towards the other, in either direction. */
 export type ScanAxis =
@@ -17,13 +15,6 @@ export interface ScanPoint {
   seed: number;
   /** The name of its subfolder in a stored scan. */
   folder: string;
-}
-
-/** What `scan.json` holds. The folders are relative to it, and those of points that never ran are absent. */
-export interface ScanIndex {
-  name: string;
-  values: number[];
-  folders: string[];
 }
 
 /** The share of a step by which the last value may miss the end, and still be the end. */
@@ -53,12 +44,13 @@ function stepsFrom(from: number, to: number, step: number): number[] {
   });
 }
 
+const LISTED_AXIS = withFields({ name: word("a parameter's name"), values: listOf(finite, 1, LIMITS.scanPoints) });
+const STEPPED_AXIS = withFields({ name: word("a parameter's name"), from: finite, to: finite, step: finite });
+
 export function scanValues(over: ScanAxis): number[] {
   const isAxis = isObject(over) && ['name,values', 'from,name,step,to'].includes(Object.keys(over).sort().join());
   if (!isAxis) throw new InputError('over must be { name, values } or { name, from, to, step }');
-  satisfying("a parameter's name", (name) => typeof name === 'string')(over.name, 'over.name');
-  if ('values' in over) listOf(finite, 1, LIMITS.scanPoints)(over.values, 'over.values');
-  else for (const field of ['from', 'to', 'step'] as const) finite(over[field], `over.${field}`);
+  conform('values' in over ? LISTED_AXIS : STEPPED_AXIS, over, 'over');
   const values = 'values' in over ? [...over.values] : stepsFrom(over.from, over.to, over.step);
   const repeated = values.find((value, index) => values.indexOf(value) < index);
   if (repeated !== undefined) throw new InputError(`the scan has ${over.name} = ${repeated} twice`);
@@ -73,7 +65,7 @@ export function drawScanSeed(): number {
 export function scanPoints(options: { over: ScanAxis; params?: Partial<Params>; seed?: number }): ScanPoint[] {
   const { over, params = {}, seed = drawScanSeed() } = options;
   const values = scanValues(over);
-  if (!isObject(params)) refuse('params', 'an object', params);
+  conform(object(), params, 'params');
   if (Object.hasOwn(params, over.name) && params[over.name] !== undefined) {
     throw new InputError(`${over.name} is scanned, so it cannot also be set to one value`);
   }
@@ -87,23 +79,4 @@ export function scanPoints(options: { over: ScanAxis; params?: Partial<Params>; 
       .readUIntBE(0, 5),
     folder: `${String(index).padStart(String(values.length - 1).length, '0')}_${safeName}_${value}`,
   }));
-}
-
-/** Claims a folder for a scan. One that holds a scan already is refused. */
-export function writeScanIndex(folder: string, name: string, points: readonly ScanPoint[]): void {
-  const index: ScanIndex = {
-    name,
-    values: points.map(({ value }) => value),
-    folders: points.map((point) => point.folder),
-  };
-  try {
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(join(folder, 'scan.json'), `${JSON.stringify(index, null, 2)}\n`, { flag: 'wx' });
-  } catch (error) {
-    const { code, syscall, message } = error as NodeJS.ErrnoException;
-    const isTaken = code === 'EEXIST' && syscall === 'open';
-    throw new InputError(
-      isTaken ? `${folder} holds a scan already: name another folder` : `cannot store a scan in ${folder}: ${message}`,
-    );
-  }
 }

@@ -1,16 +1,20 @@
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
+import * as v from 'valibot';
 import { InputError, RunError } from '../errors';
 import type { Model } from '../model/model';
 import { bindModel } from '../model/problem';
 import { checkOptions, checkOptionsAlone } from '../run/check-options';
-import { object, optional, satisfying } from '../run/check-values';
 import type { Progress, RunOptions } from '../run/options';
 import type { Result } from '../run/result';
+import { callback, conform, withFields } from '../schema';
+import { withLock } from '../store/lock';
+import { readPlan, writePlan } from '../store/plan';
+import { makeFolder } from '../store/start';
 import { sample } from './sample';
-import { type ScanAxis, type ScanPoint, scanPoints, writeScanIndex } from './scan-points';
+import { type ScanAxis, type ScanPoint, scanPoints } from './scan-points';
 
-export { type ScanAxis, type ScanIndex, type ScanPoint, scanPoints, writeScanIndex } from './scan-points';
+export { type ScanAxis, scanPoints } from './scan-points';
 
 export interface ScanProgress extends Progress {
   /** Counted from 0. */
@@ -53,21 +57,28 @@ export async function checkScanPoints(
   }
 }
 
+/** Writes a scan's plan. A folder that has one already is refused. */
+async function claimFolder(dir: string, name: string, points: ScanPoint[], signal?: AbortSignal): Promise<void> {
+  makeFolder(dir);
+  await withLock(dir, signal, async () => {
+    if (readPlan(dir)) throw new InputError(`${dir} holds a scan already, or a job: name another folder`);
+    const over = { name, values: points.map(({ value }) => value) };
+    writePlan(dir, { over, folders: points.map(({ folder }) => [folder]) });
+  });
+}
+
 /**
  * One run for each value of a parameter, in order. A point that cannot run is left out, and an abort leaves out those
  * not yet sampled, so read each result's `params`. This rejects only where there is no result at all.
  */
 export async function scan(model: Model, options: ScanOptions): Promise<Result[]> {
-  object(options, 'the options');
+  conform(withFields({ onProgress: v.optional(callback()), onFailure: v.optional(callback()) }), options);
   const { over, onProgress, onFailure, ...shared } = options;
-  for (const [name, callback] of Object.entries({ onProgress, onFailure })) {
-    optional(satisfying('a function', (value) => typeof value === 'function'))(callback, name);
-  }
   checkOptionsAlone(shared);
   const { signal, out } = shared;
   const points = scanPoints(options);
   await checkScanPoints(model, over.name, points, shared);
-  if (out !== undefined) writeScanIndex(out, over.name, points);
+  if (out !== undefined) await claimFolder(out, over.name, points, signal);
 
   const results: Result[] = [];
   const failures: ScanFailure[] = [];

@@ -1,21 +1,16 @@
-import { checkOptionsAlone } from '../run/check-options';
-import { type Check, isObject, optional, satisfying, whole } from '../run/check-values';
-import type { RunOptions } from '../run/options';
-import { checkOptionNames } from './probe-options';
+// Options that the functions on stored runs have in common.
+import type { Range } from '../hmc/curve';
+import type { Model } from '../model/model';
+import { RUN_ENTRIES } from '../run/check-options';
+import { type Entries, isObject, kind, type Schema, whole } from '../schema';
+import type { Selection } from '../store/selection';
 
-/** Checks of the options of the functions on stored runs. */
+export function objectOrFile<Value = Model>(): Schema<Value | string> {
+  return kind("an object or a file's path", (value) => isObject(value) || typeof value === 'string');
+}
 
-export const text = satisfying(
-  'a text that is not empty',
-  (value) => typeof value === 'string' && value !== '' && !value.includes('\0'),
-);
-export const objectOrFile = satisfying(
-  "an object or a file's path",
-  (value) => isObject(value) || typeof value === 'string',
-);
-
-export const SELECTION_CHECKS = {
-  tau: satisfying(
+export const SELECTION_ENTRIES = {
+  tau: kind<Range>(
     'a window LO:HI with LO below HI',
     (value) =>
       Array.isArray(value) &&
@@ -25,16 +20,5 @@ export const SELECTION_CHECKS = {
   ),
   drop: whole(0),
   every: whole(1),
-};
-
-/** `own` has the checks of a function's own options. `shared` names those that mean what they do for `sample`. */
-export function checkStoreOptions(
-  options: object,
-  own: Record<string, Check>,
-  shared: readonly (keyof RunOptions)[],
-): void {
-  checkOptionNames(options, [...Object.keys(own), ...shared]);
-  const given = options as Record<string, unknown>;
-  for (const [name, check] of Object.entries(own)) optional(check)(given[name], name);
-  checkOptionsAlone(Object.fromEntries(shared.map((name) => [name, given[name]])));
-}
+  signal: RUN_ENTRIES.signal,
+} satisfies Entries<Selection>;

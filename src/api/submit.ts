@@ -1,23 +1,23 @@
 import { join } from 'node:path';
+import * as v from 'valibot';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
 import type { Model } from '../model/model';
 import { bindModel } from '../model/problem';
 import { sourceOf } from '../model/source';
 import { checkOptions, checkOptionsAlone } from '../run/check-options';
-import { boolean, listOf, object, optional, whole, withFields } from '../run/check-values';
 import type { RunOptions } from '../run/options';
 import { chooseEngine, tuneProblem } from '../run/run';
+import { boolean, conform, listOf, whole, withFields, word } from '../schema';
 import { attempt, FILES, replaceFile } from '../store/files';
 import { withLock } from '../store/lock';
 import { manifestOf, writeManifest } from '../store/manifest';
-import { shardName, taskCount, writePlan } from '../store/plan';
+import { planOfShards, writePlan } from '../store/plan';
 import { jobScript, type SlurmOptions, submitScript, testScript } from '../store/slurm';
 import { makeFolder, refuseIfOccupied } from '../store/start';
 import { describeModel } from '../store/stored-model';
 import { checkScanPoints } from './scan';
-import { drawScanSeed, type ScanAxis, scanPoints, writeScanIndex } from './scan-points';
-import { text } from './store-options';
+import { drawScanSeed, type ScanAxis, scanPoints } from './scan-points';
 
 /** `trajectories`, `maxTime`, `chains` and `threads` hold for each shard, and `targetError` for their merged result. */
 export interface SubmitOptions extends Omit<RunOptions, 'shard'>, SlurmOptions {
@@ -47,21 +47,20 @@ export interface SubmitResult {
 const CHAINS_PER_CORE = 8;
 const FEWEST_CHAINS = 32;
 
-const checkOwnOptions = withFields({
-  out: text,
-  shards: optional(whole(1, LIMITS.scanPoints)),
-  dryRun: optional(boolean),
-  writeOnly: optional(boolean),
-  partition: optional(text),
-  time: optional(text),
-  account: optional(text),
-  sbatch: optional(listOf(text, 0, 100)),
+const OWN_OPTIONS = withFields({
+  out: word(),
+  shards: v.optional(whole(1, LIMITS.scanPoints)),
+  dryRun: v.optional(boolean),
+  writeOnly: v.optional(boolean),
+  partition: v.optional(word()),
+  time: v.optional(word()),
+  account: v.optional(word()),
+  sbatch: v.optional(listOf(word(), 0, 100)),
 });
 
 /** Tunes once, here, and submits a Slurm job array of independent shards. `analyze(out)` merges them. */
 export async function submit(model: Model, options: SubmitOptions): Promise<SubmitResult> {
-  object(options, 'the options');
-  checkOwnOptions(options, 'options');
+  conform(OWN_OPTIONS, options);
   const { out, shards = 1, over, dryRun, writeOnly, partition, time, account, sbatch, ...run } = options;
   checkOptionsAlone(run);
   if ((run as RunOptions).shard !== undefined)
@@ -69,8 +68,7 @@ export async function submit(model: Model, options: SubmitOptions): Promise<Subm
   const { params, threads = 1, seed = drawScanSeed() } = run;
   const chains = run.chains ?? Math.min(LIMITS.chains, Math.max(FEWEST_CHAINS, CHAINS_PER_CORE * threads));
   const scanned = over && scanPoints({ over, params, seed });
-  const plan = { shards, over: over && scanned && { name: over.name, values: scanned.map(({ value }) => value) } };
-  const tasks = taskCount(plan);
+  const tasks = shards * (scanned?.length ?? 1);
   if (tasks > LIMITS.scanPoints)
     throw new InputError(`the job has ${tasks} shards, past the limit of ${LIMITS.scanPoints}`);
   if (over && scanned) await checkScanPoints(model, over.name, scanned, { ...run, chains });
@@ -79,7 +77,8 @@ export async function submit(model: Model, options: SubmitOptions): Promise<Subm
   checkOptions({ ...run, chains }, problem.size);
   if (!sourceOf(model)) throw new InputError('the nodes need the model as a file: load it with loadModel');
 
-  const dirs = Array.from({ length: tasks }, (_, task) => join(out, shardName(task)));
+  const plan = planOfShards(shards, over && scanned && { name: over.name, values: scanned.map(({ value }) => value) });
+  const dirs = plan.folders.flat().map((name) => join(out, name));
   const script = jobScript(out, model.name, tasks, { partition, time, account, threads, sbatch });
   const outcome = { out, seed, shards: dirs, script };
   const refuseIfTaken = (): void => [out, ...dirs].forEach(refuseIfOccupied);
@@ -107,13 +106,6 @@ export async function submit(model: Model, options: SubmitOptions): Promise<Subm
       writePlan(out, plan);
       replaceFile(join(out, FILES.script), script);
     });
-    if (over && scanned && shards === 1) {
-      writeScanIndex(
-        out,
-        over.name,
-        scanned.map((point, task) => ({ ...point, folder: shardName(task) })),
-      );
-    }
   });
   return writeOnly ? outcome : { ...outcome, jobId: await submitScript(join(out, FILES.script)) };
 }

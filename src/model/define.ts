@@ -1,4 +1,5 @@
 import { InputError } from '../errors';
+import { isObject } from '../schema';
 import { suggest } from '../suggest';
 import type { Model, Params, TensorFunction } from './model';
 
@@ -10,17 +11,13 @@ interface Field {
 
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 const FIELDS: Record<keyof Model, Field> = {
   name: { required: true, expected: 'a string', accepts: (value) => typeof value === 'string' && value !== '' },
   description: { required: false, expected: 'a string', accepts: (value) => typeof value === 'string' },
-  params: { required: true, expected: 'an object of defaults, such as { mu: 0.5 } or {}', accepts: isRecord },
+  params: { required: true, expected: 'an object of defaults, such as { mu: 0.5 } or {}', accepts: isObject },
   size: { required: true, expected: 'a function, such as ({ n }) => n', accepts: isFunction },
   action: { required: true, expected: 'a function of z and the parameters', accepts: isFunction },
-  observables: { required: true, expected: 'an object of functions, such as { x: (z) => z.sum() }', accepts: isRecord },
+  observables: { required: true, expected: 'an object of functions, such as { x: (z) => z.sum() }', accepts: isObject },
   period: {
     required: false,
     expected: 'a positive number, such as 2 * Math.PI',
@@ -30,7 +27,7 @@ const FIELDS: Record<keyof Model, Field> = {
   derivatives: {
     required: false,
     expected: 'an object with the functions gradient and hessianTimes',
-    accepts: (value) => isRecord(value) && isFunction(value.gradient) && isFunction(value.hessianTimes),
+    accepts: (value) => isObject(value) && isFunction(value.gradient) && isFunction(value.hessianTimes),
   },
   exact: { required: false, expected: 'a function of the parameters', accepts: isFunction },
   validate: { required: false, expected: 'a function of the parameters', accepts: isFunction },
@@ -48,7 +45,7 @@ export function assertObservables(observables: object): asserts observables is R
 }
 
 export function assertModel(model: unknown): asserts model is Model {
-  if (!isRecord(model)) throw new InputError('a model is an object, as defineModel({ … }) gives');
+  if (!isObject(model)) throw new InputError('a model is an object, as defineModel({ … }) gives');
   for (const key of Object.keys(model)) {
     if (!Object.hasOwn(FIELDS, key)) {
       throw new InputError(`a model has no field ${key}; ${suggest(key, Object.keys(FIELDS))}`);

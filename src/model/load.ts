@@ -1,10 +1,11 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, extname, join, resolve } from 'node:path';
 import { InputError } from '../errors';
+import { isObject } from '../schema';
 import { suggest } from '../suggest';
 import { withoutBanner } from '../tensor/outside';
 import { blame, displayPath, errorAt } from './blame';
-import { assertModel, assertObservables, isRecord } from './define';
+import { assertModel, assertObservables } from './define';
 import type { Model, TensorFunction } from './model';
 import { BUILT_IN_FOLDER, EXTENSIONS, isFile, loadFile } from './modules';
 import { rememberSource } from './source';
@@ -30,7 +31,7 @@ function loadDefault(path: string, example: string): { value: unknown; text: str
   }
   // The file may make a tensor at its top level.
   const { exports, text } = withoutBanner(() => loadFile(path));
-  const isModule = isRecord(exports) && (exports.__esModule || 'default' in exports || !Object.keys(exports).length);
+  const isModule = isObject(exports) && (exports.__esModule || 'default' in exports || !Object.keys(exports).length);
   const value = isModule ? exports.default : exports;
   if (value === undefined) throw errorAt(displayPath(path), `there is no default export: write ${example}`);
   return { value, text };
@@ -57,8 +58,8 @@ export async function loadObservables(given: string): Promise<Record<string, Ten
   if (!path) throw noSuchFile(given);
   const { value } = loadDefault(path, 'export default { name: (z) => … }');
   return blame(displayPath(path), () => {
-    if (!isRecord(value)) throw new InputError('the default export must be an object of observables, or a model');
-    const observables = isRecord(value.observables) ? value.observables : value;
+    if (!isObject(value)) throw new InputError('the default export must be an object of observables, or a model');
+    const observables = isObject(value.observables) ? value.observables : value;
     assertObservables(observables);
     return observables;
   });

@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto';
 import * as tf from '@tensorflow/tfjs';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
+import { isObject } from '../schema';
 import { suggest } from '../suggest';
 import { join } from '../tensor/linear';
 import { blame, errorAt } from './blame';
-import { assertModel, isRecord } from './define';
+import { assertModel } from './define';
 import type { ExactValues, Model, Params } from './model';
 import { Programs } from './programs';
 import { Recording } from './recording';
@@ -42,7 +43,7 @@ const ROUNDED_CONSTANT = {
 };
 
 function resolveParams(model: Model, given: Partial<Params>): Params {
-  if (!isRecord(given)) throw new InputError('the parameters must be an object, such as { mu: 0.5 }');
+  if (!isObject(given)) throw new InputError('the parameters must be an object, such as { mu: 0.5 }');
   const entries = Object.entries(given).filter(([, value]) => value !== undefined);
   for (const [name, value] of entries) {
     if (!Object.hasOwn(model.params, name)) {
@@ -97,7 +98,7 @@ function checkedExact(
 ): ExactValues | undefined {
   const values = blame(`${place}, in exact`, () => model.exact?.(params)) ?? undefined;
   if (values === undefined) return undefined;
-  if (!isRecord(values)) throw errorAt(place, 'exact must return an object of values, or undefined');
+  if (!isObject(values)) throw errorAt(place, 'exact must return an object of values, or undefined');
   const isPair = (value: unknown): boolean =>
     Array.isArray(value) && value.length === 2 && value.every((part) => typeof part === 'number');
   const known = observables.filter(({ name }) => Object.hasOwn(values, name));

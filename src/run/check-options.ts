@@ -1,57 +1,62 @@
+import * as v from 'valibot';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
-import { suggest } from '../suggest';
-import { checkSettings, flowTime, SAMPLER_CHECKS, tauRange } from './check-settings';
+import { checkSettings, SAMPLER_ENTRIES, tauRange } from '../sampler/settings-schema';
 import {
   boolean,
-  type Check,
+  callback,
+  conform,
+  type Entries,
   finite,
+  fromZero,
   isObject,
+  kind,
   listOf,
   object,
   oneOf,
+  optionsOf,
   positive,
-  refuse,
-  satisfying,
   whole,
-} from './check-values';
-import type { Choices, RunOptions } from './options';
-
-export { INTEGRATOR_NAMES } from '../hmc/dynamics';
+  word,
+} from '../schema';
+import type { Choices, Execution, Limits, RunOptions } from './options';
 
 const curve = listOf(finite, 2, LIMITS.curveValues);
+const jacobianRule = kind<'jacobian'>("a list of numbers or 'jacobian'", (value) => value === 'jacobian');
 
-const CHOICE_CHECKS: Record<keyof Choices, Check> = {
-  ...SAMPLER_CHECKS,
-  tau: (value, name) => (Array.isArray(value) ? tauRange : flowTime)(value, name),
+export const CHOICE_ENTRIES = {
+  ...SAMPLER_ENTRIES,
+  tau: v.lazy((value) => (Array.isArray(value) ? tauRange : fromZero)),
   trajectoryLength: positive,
   mass: positive,
-  massSlope: satisfying("a finite number or 'fit'", (value) => value === 'fit' || Number.isFinite(value)),
+  massSlope: kind("a finite number or 'fit'", (value) => value === 'fit' || Number.isFinite(value)),
   tauPotential: curve,
-  reweighting: (value, name) => {
-    if (Array.isArray(value)) curve(value, name);
-    else if (value !== 'jacobian') refuse(name, "a list of numbers or 'jacobian'", value);
-  },
-};
+  reweighting: v.lazy((value) => (Array.isArray(value) ? curve : jacobianRule)),
+} satisfies Entries<Choices>;
 
-const CHECKS: Record<keyof RunOptions | 'out', Check> = {
-  ...CHOICE_CHECKS,
-  trajectories: whole(1),
-  targetError: positive,
-  maxTime: positive,
+export const LIMIT_ENTRIES: Entries<Limits> = { trajectories: whole(1), targetError: positive, maxTime: positive };
+
+export const EXECUTION_ENTRIES: Entries<Execution> = {
   threads: whole(1, LIMITS.threads),
   // A notebook's cells run in a context of their own, where `instanceof` cannot be relied on.
-  signal: satisfying('an AbortSignal', (value) => isObject(value) && typeof value.throwIfAborted === 'function'),
-  onProgress: satisfying('a function', (value) => typeof value === 'function'),
-  params: object,
+  signal: kind('an AbortSignal', (value) => isObject(value) && typeof value.throwIfAborted === 'function'),
+  onProgress: callback(),
+};
+
+export const RUN_ENTRIES: Entries<RunOptions> = {
+  ...CHOICE_ENTRIES,
+  ...LIMIT_ENTRIES,
+  ...EXECUTION_ENTRIES,
+  params: object(),
   seed: whole(0),
   shard: whole(0),
   chains: whole(1, LIMITS.chains),
   engine: oneOf(['wasm', 'native']),
-  settings: object,
+  settings: object(),
   jacobian: boolean,
-  out: satisfying("a folder's path", (value) => typeof value === 'string' && value !== '' && !value.includes('\0')),
 };
+
+const OPTIONS = optionsOf({ ...RUN_ENTRIES, out: word("a folder's path") });
 
 /** Throws an `InputError` for anything wrong in the options of a run on `size` variables. */
 export function checkOptions(options: RunOptions, size: number): void {
@@ -66,15 +71,8 @@ export function checkOptions(options: RunOptions, size: number): void {
 
 /** The part of `checkOptions` that needs no model. */
 export function checkOptionsAlone(options: RunOptions): void {
-  object(options, 'the options');
-  for (const [name, value] of Object.entries(options)) {
-    if (value === undefined) continue;
-    if (!Object.hasOwn(CHECKS, name)) {
-      throw new InputError(`there is no option ${JSON.stringify(name)}; ${suggest(name, Object.keys(CHECKS))}`);
-    }
-    CHECKS[name as keyof typeof CHECKS](value, name);
-  }
-  const choice = (Object.keys(CHOICE_CHECKS) as (keyof Choices)[]).find((name) => options[name] !== undefined);
+  conform(OPTIONS, options);
+  const choice = (Object.keys(CHOICE_ENTRIES) as (keyof Choices)[]).find((name) => options[name] !== undefined);
   if (options.settings !== undefined && choice) {
     throw new InputError(`${choice} cannot be given together with settings, which fix it: edit the settings instead`);
   }

@@ -4,7 +4,7 @@ import { InputError } from '../errors';
 import type { Warning } from '../run/result';
 import { attempt, FILES } from './files';
 import { checkFolder } from './manifest';
-import { readPlan, shardName, taskCount } from './plan';
+import { readPlan } from './plan';
 import { openIfSampled, type StoredRun } from './read';
 import { integralDifference, observablesDifference } from './stored-model';
 
@@ -30,7 +30,7 @@ export function runFolders(given: string | readonly string[]): string[] {
     checkFolder(dir);
     if (hasManifest(dir)) return [dir];
     const plan = readPlan(dir);
-    if (plan) return Array.from({ length: taskCount(plan) }, (_, task) => join(dir, shardName(task)));
+    if (plan) return plan.folders.flat();
     const names = attempt(`read ${dir}`, () => readdirSync(dir)).sort(
       new Intl.Collator('en', { numeric: true }).compare,
     );

@@ -1,10 +1,28 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import * as v from 'valibot';
 import { InputError } from '../errors';
-import { isObject } from '../run/check-values';
+import { LIMITS } from '../limits';
+import type { ExactValues } from '../model/model';
+import { CHOICE_ENTRIES } from '../run/check-options';
 import type { Choices, Limits, RunOptions } from '../run/options';
 import type { Identity } from '../run/recorder';
 import type { StoredSettings } from '../sampler/settings';
+import { checkSettings } from '../sampler/settings-schema';
+import {
+  boolean,
+  string,
+  conform,
+  type Entries,
+  finite,
+  listOf,
+  object,
+  oneOf,
+  positive,
+  recordOf,
+  whole,
+  withFields,
+} from '../schema';
 import { FILES, parseVersioned, readText, replaceFile, seal, unseal } from './files';
 import type { StoredModel } from './stored-model';
 
@@ -22,13 +40,37 @@ export interface Manifest extends Identity {
   settings?: StoredSettings;
 }
 
+const MODEL = withFields({
+  name: string,
+  params: recordOf(finite),
+  size: whole(1, LIMITS.variables),
+  period: v.optional(positive),
+  observables: listOf(withFields({ name: string, length: v.optional(whole(1)) }), 1, LIMITS.observableEntries),
+  actionHash: string,
+  observablesHash: string,
+  fingerprint: object<StoredModel['fingerprint']>(),
+  exact: v.optional(object<ExactValues>()),
+  warnings: listOf(withFields({ code: string, message: string })),
+  source: v.optional(withFields({ path: string, text: string, builtIn: boolean })),
+} satisfies Entries<StoredModel>);
+
+const MANIFEST = withFields({
+  versions: recordOf(string),
+  model: MODEL,
+  seed: whole(0),
+  shard: whole(0),
+  chains: whole(1, LIMITS.chains),
+  engine: oneOf(['wasm', 'native']),
+  jacobian: boolean,
+  choices: object<Choices>(),
+  limits: object<Limits>(),
+  settings: v.optional(object<StoredSettings>()),
+} satisfies Entries<Manifest>);
+
 export function manifestOf(model: StoredModel, identity: Identity, options: RunOptions): Manifest {
   const { trajectories, targetError, maxTime, settings, jacobian = true } = options;
-  const others: (keyof RunOptions)[] = ['params', 'settings', 'jacobian', 'threads', 'signal', 'onProgress'];
   const limits = { trajectories, targetError, maxTime };
-  const isChoice = (name: string): boolean =>
-    !(name in identity || name in limits || others.includes(name as keyof RunOptions));
-  const choices = Object.fromEntries(Object.entries(options).filter(([name]) => isChoice(name)));
+  const choices = Object.fromEntries(Object.entries(options).filter(([name]) => Object.hasOwn(CHOICE_ENTRIES, name)));
   return { versions: versions(), model, ...identity, jacobian, choices, limits, settings };
 }
 
@@ -60,10 +102,15 @@ export function readManifest(dir: string): Manifest {
     );
   }
   const fields = parseVersioned(text, path);
-  if (!isObject(fields?.versions) || !isObject(fields.model))
-    throw new InputError(`${path} is damaged, or is not the manifest of a run`);
+  if (!fields?.model) throw new InputError(`${path} is damaged, or is not the manifest of a run`);
   // Days of samples must not be lost to one bad byte here, so a manifest that was mended by hand can be vouched for.
   const manifest = 'checksum' in fields ? unseal<Manifest>(text, path) : (fields as unknown as Manifest);
   if (!manifest) throw new InputError(`${path} is damaged or edited: if you have checked it, delete its checksum`);
-  return manifest;
+  try {
+    conform(MANIFEST, manifest);
+    if (manifest.settings) checkSettings(manifest.settings, manifest.model.size);
+    return manifest;
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${path} is damaged: ${error.message}`) : error;
+  }
 }

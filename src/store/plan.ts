@@ -1,63 +1,70 @@
+// What a folder of several runs should hold, whether `scan` or `submit` made it.
 import { join } from 'node:path';
+import * as v from 'valibot';
 import { InputError } from '../errors';
-import { FILES, readText, replaceFile, seal, unseal } from './files';
+import { LIMITS } from '../limits';
+import { finite, listOf, string, whole, withFields } from '../schema';
+import { attempt, FILES, readText, replaceFile, seal, unseal } from './files';
 import { checkFolder } from './manifest';
 
-/** The values that a scan gives to one parameter. */
-export interface Sweep {
-  name: string;
-  values: number[];
-}
-
-/** What a folder of shards should hold. Shard k belongs to value ⌊k / shards⌋ of the scan. */
 export interface Plan {
-  /** For each value of the scan. */
-  shards: number;
-  over?: Sweep;
+  /** The parameter that is scanned, if one is, and its values. */
+  over?: { name: string; values: number[] };
+  /** For each value, the subfolders of its runs. Without a scan there is one list. */
+  folders: string[][];
 }
 
-export function taskCount({ shards, over }: Plan): number {
-  return shards * (over?.values.length ?? 1);
-}
+const AXIS = { name: string, values: listOf(finite, 1, LIMITS.scanPoints) };
+/** A plan has two spellings, both of format 1. One counts the shards of a job, and the other lists a run for each value. */
+const COUNTED = withFields({ shards: whole(1, LIMITS.scanPoints), over: v.optional(withFields(AXIS)) });
+const LISTED = withFields({ ...AXIS, folders: listOf(string) });
 
 export function shardName(task: number | string): string {
   return `shard-${task}`;
 }
 
-export function writePlan(dir: string, plan: Plan): void {
-  replaceFile(join(dir, FILES.plan), seal(plan));
+/** So many shards for each value, numbered as the tasks of a job array. */
+export function planOfShards(shards: number, over: Plan['over']): Plan {
+  const foldersOf = (point: number): string[] =>
+    Array.from({ length: shards }, (_, k) => shardName(point * shards + k));
+  return { over, folders: Array.from({ length: over?.values.length ?? 1 }, (_, point) => foldersOf(point)) };
 }
 
+/** In each spelling that can hold it, since users' scripts read both. */
+export function writePlan(dir: string, { over, folders }: Plan): void {
+  const shards = folders[0].length;
+  attempt(`write to ${dir}`, () => {
+    if (folders[0][0] === shardName(0)) replaceFile(join(dir, FILES.plan), seal({ shards, over }));
+    if (over && shards === 1) {
+      replaceFile(join(dir, FILES.scan), `${JSON.stringify({ ...over, folders: folders.flat() }, null, 2)}\n`);
+    }
+  });
+}
+
+/** The plan of a folder, if it has one, with its subfolders as paths. */
 export function readPlan(dir: string): Plan | undefined {
-  const path = join(dir, FILES.plan);
-  const text = readText(path);
-  if (text === undefined) return undefined;
-  const plan = unseal<Plan>(text, path);
-  if (!plan) throw new InputError(`${path} is damaged: name the shards themselves, as ${join(dir, shardName('*'))}`);
-  return plan;
-}
-
-/** A scan that was run here or submitted, with the folders of each value's runs. */
-export interface StoredScan extends Sweep {
-  folders: string[][];
-}
-
-export function readScan(dir: string): StoredScan | undefined {
   checkFolder(dir);
-  const plan = readPlan(dir);
-  if (plan) {
-    const { shards, over } = plan;
-    const foldersOf = (point: number): string[] =>
-      Array.from({ length: shards }, (_, k) => join(dir, shardName(point * shards + k)));
-    return over && { ...over, folders: over.values.map((_, point) => foldersOf(point)) };
-  }
-  const path = join(dir, FILES.scan);
+  const plan = readCounted(join(dir, FILES.plan)) ?? readListed(join(dir, FILES.scan));
+  return plan && { ...plan, folders: plan.folders.map((names) => names.map((name) => join(dir, name))) };
+}
+
+function readCounted(path: string): Plan | undefined {
   const text = readText(path);
   if (text === undefined) return undefined;
-  try {
-    const { name, values, folders } = JSON.parse(text) as Sweep & { folders: string[] };
-    return { name, values, folders: values.map((_, point) => [join(dir, folders[point])]) };
-  } catch {
-    throw new InputError(`${path} is damaged: name the scan's runs themselves`);
-  }
+  const { success, output } = v.safeParse(COUNTED, unseal(text, path));
+  if (!success) throw damaged(path);
+  return planOfShards(output.shards, output.over);
+}
+
+function readListed(path: string): Plan | undefined {
+  const text = readText(path);
+  if (text === undefined) return undefined;
+  const { success, output } = v.safeParse(v.pipe(v.string(), v.parseJson(), LISTED), text);
+  if (!success || output.folders.length !== output.values.length) throw damaged(path);
+  const { folders, ...over } = output;
+  return { over, folders: folders.map((name) => [name]) };
+}
+
+function damaged(path: string): InputError {
+  return new InputError(`${path} is damaged: name the runs themselves, which are the folders beside it`);
 }

@@ -136,5 +136,5 @@ test('it overwrites nothing but a report, and refuses bad input in one line', as
   await expectRefusal(report(out, { out }), 'is not a file');
   await expectRefusal(report(out, { out: join(fresh(), 'page.html'), model: false }), 'cannot write');
   await expectRefusal(report(fresh()), 'there is no folder');
-  await expectRefusal(report(out, { output: 'page.html' } as never), 'there is no option output');
+  await expectRefusal(report(out, { output: 'page.html' } as never), 'there is no option "output"');
 });

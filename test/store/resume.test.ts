@@ -151,7 +151,7 @@ test('the journal gives back results exactly, and drops all from the first that 
 describe('limits', () => {
   test('a total below what is there is refused', async () => {
     await expectRefusal(resume(half, { trajectories: 99 }), 'already has 100 trajectories');
-    await expectRefusal(resume(half, { seed: 2 } as object), 'no option seed');
+    await expectRefusal(resume(half, { seed: 2 } as object), 'no option "seed"');
   });
 
   test('a time limit alone keeps a goal that is not met, and passes one that is', async () => {

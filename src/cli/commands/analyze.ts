@@ -15,8 +15,8 @@ export function analyzeCommand(): Command {
   return addSelectionFlags(command).action(
     async (dirs: string[], { json, ...options }: OutputFlags & AnalyzeOptions) => {
       const { analyze, analyzeScan } = await import('../../api/analyze.js');
-      const { readScan } = await import('../../store/plan.js');
-      const scan = dirs.length === 1 ? readScan(dirs[0]) : undefined;
+      const { readPlan } = await import('../../store/plan.js');
+      const scan = dirs.length === 1 ? readPlan(dirs[0])?.over : undefined;
       if (scan) await print({ json }, await analyzeScan(dirs[0], options), (results) => formatScan(results, scan.name));
       else await print({ json }, await analyze(dirs, options), formatResult);
     },

@@ -3,7 +3,7 @@ import type { Model } from '../../model/model';
 import type { Problem } from '../../model/problem';
 import { analyzeRuns } from '../../store/analysis';
 import { collect, listed, runFolders } from '../../store/collection';
-import { readScan } from '../../store/plan';
+import { readPlan } from '../../store/plan';
 import { problemOf } from '../../store/read';
 import { select, stretchesOf } from '../../store/selection';
 import { Collector } from './collector';
@@ -22,7 +22,7 @@ export interface StoredChoices {
 const QUICK_SIZE = 64;
 
 export async function exploreStored(dir: string, { model, saddles, signal }: StoredChoices): Promise<Exploration> {
-  if (readScan(dir)) throw new InputError(`${dir} holds a scan: name one of its runs`);
+  if (readPlan(dir)?.over) throw new InputError(`${dir} holds a scan: name one of its runs`);
   const collection = collect(runFolders(dir));
   const merged = await analyzeRuns(collection, { signal });
 

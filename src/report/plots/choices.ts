@@ -1,6 +1,6 @@
 import { InputError } from '../../errors';
-import { isObject } from '../../run/check-values';
 import type { Result } from '../../run/result';
+import { isObject } from '../../schema';
 import { suggest } from '../../suggest';
 import type { Exploration } from '../explore/exploration';
 import { type Row, rowsOf } from '../text';
