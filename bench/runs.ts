@@ -15,9 +15,10 @@ async function timed(options: SampleOptions): Promise<{ result: Result; seconds:
 /** Tunes, and finds how many trajectories take about `SECONDS` on two threads. */
 async function prepared(options: SampleOptions): Promise<SampleOptions & { trajectories: number }> {
   const { params } = options;
-  const { settings, engine } = (await timed({ ...options, trajectories: 1 })).result;
-  const { trajectories } = (await timed({ params, settings, engine, maxTime: SECONDS / 2, threads: 2 })).result;
-  return { params, settings, engine, trajectories: 2 * trajectories };
+  const { settings, evidence, engine } = (await timed({ ...options, trajectories: 1 })).result;
+  const { trajectories } = (await timed({ params, settings, evidence, engine, maxTime: SECONDS / 2, threads: 2 }))
+    .result;
+  return { params, settings, evidence, engine, trajectories: 2 * trajectories };
 }
 
 export const threads: Section = async () => {

@@ -23,10 +23,10 @@ async function timed(work) {
 /** Tuning is skipped, which can only make storing look dearer. Stored and unstored runs take turns to go first. */
 async function costOfStoring(model, out, pairs) {
   const base = { params: { n: 64 }, seed: 1 };
-  const { settings, engine } = await sample(model, { ...base, trajectories: 1 });
-  const { trajectories } = await sample(model, { ...base, settings, engine, maxTime: SECONDS_PER_RUN });
+  const { settings, evidence, engine } = await sample(model, { ...base, trajectories: 1 });
+  const { trajectories } = await sample(model, { ...base, settings, evidence, engine, maxTime: SECONDS_PER_RUN });
   const run = (isStored) =>
-    timed(() => sample(model, { ...base, settings, engine, trajectories, out: isStored ? out : undefined }));
+    timed(() => sample(model, { ...base, settings, evidence, engine, trajectories, out: isStored ? out : undefined }));
   const costs = { wall: [], processor: [] };
   for (let pair = 0; pair < pairs; pair++) {
     rmSync(out, { recursive: true, force: true });

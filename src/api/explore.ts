@@ -56,7 +56,9 @@ export async function exploreProblem(problem: Problem, options: RunOptions): Pro
     identify: (identity) => (chains = identity.chains),
     recall: () => undefined,
     remember: () => undefined,
-    begin: ({ tau }) => (collector = new Collector({ observables: problem.observables, chains, tau }, problem.size)),
+    begin: () => undefined,
+    settle: ({ settings: { tau } }) =>
+      (collector = new Collector({ observables: problem.observables, chains, tau }, problem.size)),
     append: ({ rows, configurations }) =>
       rows.forEach((part, chain) => collector.add(chain, part, configurations[chain])),
     finish: () => undefined,

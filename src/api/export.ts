@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
-import type { Warning } from '../run/result';
 import { boolean, conform, type Entries, oneOf, optionsOf, word } from '../schema';
 import { collect, runFolders } from '../store/collection';
 import { ENDINGS, EXPORT_FORMATS, type ExportFormat } from '../store/export/formats';

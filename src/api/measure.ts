@@ -9,6 +9,7 @@ import { analyzeRuns } from '../store/analysis';
 import { collect, runFolders } from '../store/collection';
 import { problemOf } from '../store/find-model';
 import { addWeights, freshObservation, type Measuring } from '../store/measurement';
+import { addEvidence } from '../store/retest';
 import { objectOrFile, SELECTION_ENTRIES } from './store-options';
 
 export interface MeasureOptions extends Measuring {
@@ -28,7 +29,8 @@ const OPTIONS = optionsOf({
 
 /**
  * Measures observables on stored configurations, with the weights of those same configurations.
- * Runs that were sampled without the Jacobian are first given their weights, which are stored.
+ * Runs that were sampled without the Jacobian are first given their weights, and those whose settings were never
+ * tested on their integral are given that test. Both are stored.
  */
 export async function measure(dirs: string | readonly string[], options: MeasureOptions = {}): Promise<Result> {
   conform(OPTIONS, options);
@@ -42,6 +44,7 @@ export async function measure(dirs: string | readonly string[], options: Measure
     problem = bindModel({ ...problem.model, observables, exact: undefined }, problem.params);
   }
   await addWeights(runs, problem, options);
+  await addEvidence(runs, problem, options);
   const { observablesHash } = problem;
   const areStored = runs.every(({ manifest }) => manifest.model.observablesHash === observablesHash);
   const observation = areStored ? undefined : freshObservation(problem, options);

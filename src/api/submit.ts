@@ -6,8 +6,9 @@ import type { Model } from '../model/model';
 import { bindModel } from '../model/problem';
 import { sourceOf } from '../model/source';
 import { checkOptions, checkOptionsAlone } from '../run/check-options';
+import { chooseEngine } from '../run/engine';
 import type { RunOptions } from '../run/options';
-import { chooseEngine, tuneProblem } from '../run/run';
+import { warmUpProblem } from '../run/run';
 import { boolean, conform, listOf, whole, withFields, word } from '../schema';
 import { attempt, FILES, replaceFile } from '../store/files';
 import { withLock } from '../store/lock';
@@ -91,10 +92,10 @@ export async function submit(model: Model, options: SubmitOptions): Promise<Subm
   await withLock(out, run.signal, async () => {
     refuseIfTaken();
     // The time limit and the threads are each shard's. The tuning that all share takes its time, on every core.
-    const settings = over
-      ? run.settings
-      : await tuneProblem(problem, { ...run, seed, chains, engine, maxTime: undefined, threads: undefined });
-    const ofShard = { ...run, settings, targetError: run.targetError && run.targetError * Math.sqrt(shards) };
+    const shared = { ...run, seed, chains, engine, maxTime: undefined, threads: undefined };
+    // Each value of a scan is another integral, so its shards tune, or test the given settings, on their nodes.
+    const handOver = over ? {} : await warmUpProblem(problem, shared);
+    const ofShard = { ...run, ...handOver, targetError: run.targetError && run.targetError * Math.sqrt(shards) };
     attempt(`write to ${out}`, () => {
       for (const [index, point] of points.entries()) {
         const stored = describeModel(index === 0 ? problem : bindModel(model, point.params));

@@ -7,14 +7,17 @@ import { decodeSource } from '../model/decode';
 import type { Params } from '../model/model';
 import { checkOptionsAlone } from '../run/check-options';
 import type { Limits, RunOptions } from '../run/options';
-import { ALGORITHMS, type StoredSettings } from '../sampler/settings';
+import { ALGORITHMS } from '../sampler/settings';
 import { isObject } from '../schema';
 import { engineFlag, flag, parseChoice, parseText, parseWordOr, setFlag } from './flags';
 import { parseCount, parseList, parseNumber, parseNumberOrRange, parseSeconds } from './numbers';
 import type { OutputFlags } from './output';
 
 /** What `addRunFlags` leaves in a command's options. */
-export interface RunFlags extends OutputFlags, Omit<RunOptions, 'params' | 'signal' | 'onProgress'> {
+export interface RunFlags
+  extends OutputFlags, Omit<RunOptions, 'params' | 'signal' | 'onProgress' | 'settings' | 'evidence'> {
+  /** What the file holds. */
+  settings?: Pick<RunOptions, 'settings' | 'evidence'>;
   set?: Params;
   out?: string;
 }
@@ -94,10 +97,10 @@ export function addRunFlags(command: Command, omitted: readonly string[] = []): 
 /** The options that the flags of `addRunFlags` stand for, checked as far as that needs no model. */
 export function runOptionsOf(flags: RunFlags): RunOptions & { out?: string } {
   const runFlags = Object.values(runFlagGroups()).flat();
-  const { set, jacobian, ...rest }: RunFlags = Object.fromEntries(
+  const { set, jacobian, settings, ...rest }: RunFlags = Object.fromEntries(
     Object.entries(flags).filter(([name]) => runFlags.some((option) => option.attributeName() === name)),
   );
-  const options = { ...rest, ...(set && { params: set }), ...(jacobian === false && { jacobian }) };
+  const options = { ...rest, ...settings, ...(set && { params: set }), ...(jacobian === false && { jacobian }) };
   try {
     checkOptionsAlone(options);
   } catch (error) {
@@ -119,7 +122,7 @@ export function afterStartUp<Options extends Limits>(options: Options): Options 
   return maxTime === undefined ? options : { ...options, maxTime: Math.max(maxTime - process.uptime(), LEAST_SECONDS) };
 }
 
-function readSettings(typed: string, what: string): StoredSettings {
+function readSettings(typed: string, what: string): RunFlags['settings'] {
   const path = parseText(typed, what);
   let content: unknown;
   try {
@@ -133,7 +136,9 @@ function readSettings(typed: string, what: string): StoredSettings {
       throw new InputError(`${what}: ${path} is not JSON, as --json prints it (${message})`);
     throw new InputError(`${what}: ${message}`);
   }
-  const settings = isObject(content) && 'settings' in content ? content.settings : content;
-  if (isObject(settings) && 'flow' in settings) return settings as unknown as StoredSettings;
+  const { settings, evidence } =
+    isObject(content) && 'settings' in content ? content : { settings: content, evidence: undefined };
+  if (isObject(settings) && 'flow' in settings)
+    return { settings, ...(evidence !== undefined && { evidence }) } as unknown as RunFlags['settings'];
   throw new InputError(`${what}: ${path} holds neither one result nor its settings`);
 }

@@ -1,6 +1,12 @@
-// Whether chains pass between basins.
+// Whether chains pass between basins: first warm-up's dispersed walkers, and then the chains of the run.
 import { clamp, correlation, median, spread } from '../stats/descriptive';
+import type { MixingFinding, Summary } from '../stats/results';
+import { isSignificant, TOO_FEW } from './estimate-checks';
+import { type Check, notRun, outcomeOf, PASSED } from './evidence';
 import { THRESHOLDS } from './thresholds';
+import { figure, type Objection, RUN_LONGER, warnIf, warning, type WarningCode } from './warnings';
+
+const REACH_LOWER = 'Give --tau LO:HI a lower end near 0, where the basins join.';
 
 /**
  * `early` and `late` hold each walker's mean features in two stretches that lie apart. If some walkers are held in
@@ -24,4 +30,77 @@ function hasOutlier(before: number[], after: number[]): boolean {
   });
   const far = THRESHOLDS.outlierSpreads;
   return first.some((score, walker) => Math.min(score, second[walker]) > far || Math.max(score, second[walker]) < -far);
+}
+
+/** What warm-up's walkers did. 'unfinished' means that time ran out before slow mixing could be told from none. */
+export interface Mixing {
+  walkers: 'mixed' | 'apart' | 'basin-lost' | 'unfinished';
+  /** Where they mixed only slowly: the trajectories after which they had. */
+  mixingTime?: number;
+}
+
+/** `lowest` is the low end of the τ range. `isReused` says that the settings were given, and not tuned. */
+export function basinsMix({ walkers }: Mixing, lowest: number, isReused = false): Check {
+  if (walkers === 'mixed') return PASSED;
+  if (walkers === 'unfinished') {
+    return notRun(
+      'time ran out in warm-up before the walkers had passed between basins. Raise --max-time, or give a stored run to `thimble measure`.',
+    );
+  }
+  const message =
+    walkers === 'basin-lost'
+      ? 'The flow is unstable in part of the space, and may have wiped out a basin. Raise --flow-steps, or lower --tau.'
+      : `In warm-up, walkers did not mix between basins at or below τ = ${figure(lowest)}, so the basins' weights ` +
+        `are set by the start. ${lowest > 0 ? REACH_LOWER : 'Change variables, or sample each basin apart.'}`;
+  const advice = isReused ? ' If the settings were tuned for another integral, try without them.' : '';
+  return outcomeOf([warning('basins-do-not-mix', message + advice)]);
+}
+
+/** Until a rare basin has been visited many times, the samples understate both its weight and the error. */
+export function basinPassages(trajectories: number, mixingTime = 0): Check {
+  const needed = THRESHOLDS.mixingTimes * mixingTime;
+  const message =
+    `In warm-up, walkers took ${figure(mixingTime)} trajectories to pass between basins, so the chains need ` +
+    `${figure(needed)} in all, and have made ${Math.floor(trajectories)}. ${RUN_LONGER}, or lower --tau.`;
+  return outcomeOf(warnIf(trajectories < needed, 'few-basin-passages', message));
+}
+
+interface Disagreement {
+  code: WarningCode;
+  signs: string;
+}
+
+/** The chains of the run itself, which start in every basin that the walkers found, must come to agree. */
+export function chainsAgree({ tau, diagnostics }: Summary): Check {
+  if (!diagnostics.monitorRHat && !diagnostics.traceRHat) return TOO_FEW;
+  const isFixedFlow = !diagnostics.tauVaries && tau[0] > 0;
+  const classify = (finding: MixingFinding, isMonitor: boolean): WarningCode => {
+    if (finding.settling < THRESHOLDS.settling) return 'chains-unsettled';
+    return isMonitor && isFixedFlow ? 'stuck-in-basin' : 'chains-disagree';
+  };
+  const byRHat = (finding: MixingFinding | undefined, isMonitor: boolean): Disagreement[] =>
+    finding && finding.figure > THRESHOLDS.rHat
+      ? [{ code: classify(finding, isMonitor), signs: `R̂ of ${finding.subject} is ${figure(finding.figure)}` }]
+      : [];
+  const bySpread = (finding: MixingFinding | undefined, isMonitor: boolean): Disagreement[] => {
+    if (!finding || !isSignificant(finding) || finding.figure <= THRESHOLDS.spreadRatio) return [];
+    const signs = `${finding.subject} scatters between chains ${figure(finding.figure)} times as much as it should`;
+    return [{ code: classify(finding, isMonitor), signs }];
+  };
+  const found = [
+    ...byRHat(diagnostics.monitorRHat, true),
+    ...byRHat(diagnostics.traceRHat, false),
+    ...bySpread(diagnostics.spread, false),
+    ...bySpread(diagnostics.monitorSpread, true),
+    ...bySpread(diagnostics.traceSpread, false),
+  ];
+  const report = (code: WarningCode, headline: string, advice: string): Objection[] => {
+    const signs = found.filter((one) => one.code === code).map((one) => one.signs);
+    return warnIf(signs.length > 0, code, `${headline}: ${signs.slice(0, 2).join('; ')}. ${advice}`);
+  };
+  return outcomeOf([
+    ...report('stuck-in-basin', 'At this fixed τ the chains stay in the basins where they began', REACH_LOWER),
+    ...report('chains-disagree', 'The chains disagree', 'Lower --tau, or give it a range that starts near 0.'),
+    ...report('chains-unsettled', 'The chains do not agree yet', `${RUN_LONGER}, or lower --tau.`),
+  ]);
 }

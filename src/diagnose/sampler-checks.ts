@@ -1,26 +1,26 @@
 // The signs in what the sampler did: moves, crossings of the τ range, and rejections.
+import { median } from '../stats/descriptive';
 import type { Summary } from '../stats/results';
-import { REJECTION_CAUSES, type ChainCounts, type RejectionCause } from '../stats/samples';
+import { type ChainCounts, REJECTION_CAUSES, type RejectionCause } from '../stats/samples';
+import { TOO_FEW } from './estimate-checks';
+import { type Check, outcomeOf, PASSED } from './evidence';
 import { THRESHOLDS } from './thresholds';
-import { figure, percent, type Warning } from './warnings';
+import { figure, type Objection, percent, warning } from './warnings';
 
-function median(values: readonly number[]): number {
-  return [...values].sort((first, second) => first - second)[Math.floor(values.length / 2)] ?? 0;
-}
-
-function total(counts: readonly ChainCounts[], of: (chain: ChainCounts) => number): number {
+export function total(counts: readonly ChainCounts[], of: (chain: ChainCounts) => number): number {
   return counts.reduce((sum, chain) => sum + of(chain), 0);
 }
 
 function countStuck(chains: readonly { tries: number; moves: number; isHeld?: boolean }[]): number {
   const judged = chains.filter(({ tries }) => tries >= THRESHOLDS.stuckTrajectories);
+  if (judged.length === 0) return 0;
   const usualRate = median(judged.map(({ tries, moves }) => moves / tries));
   const leastRate = Math.max(THRESHOLDS.moveRate, THRESHOLDS.relativeMoveRate * usualRate);
   return judged.filter(({ tries, moves, isHeld }) => isHeld || moves < leastRate * tries).length;
 }
 
 /** The samples show a stuck chain too, which matters where no counts were kept. */
-export function stuckChains({ diagnostics }: Summary, counts: readonly ChainCounts[]): Warning[] {
+export function chainsMove({ diagnostics }: Summary, counts: readonly ChainCounts[]): Check {
   const bySamples = diagnostics.chains.map(({ samples, moves, longestStay }) => ({
     tries: samples - 1,
     moves,
@@ -32,19 +32,24 @@ export function stuckChains({ diagnostics }: Summary, counts: readonly ChainCoun
   }));
   const noneAccepted = byCounts.some(({ tries }) => tries > 0) && byCounts.every(({ moves }) => moves === 0);
   const stuck = noneAccepted ? counts.length : Math.max(countStuck(bySamples), countStuck(byCounts));
-  if (stuck === 0) return [];
+  if (stuck === 0)
+    return [...bySamples, ...byCounts].some(({ tries }) => tries >= THRESHOLDS.stuckTrajectories) ? PASSED : TOO_FEW;
   const chains = Math.max(bySamples.length, counts.length);
   const cause = noneAccepted ? 'No move was accepted' : `${stuck} of ${chains} chains never or hardly moved`;
   const advice = 'Lower --tau or raise --flow-steps; if the action has a log or a pole, use --flow tamed.';
-  return [{ code: 'stuck-chain', message: `${cause}, so the value and its error mean nothing. ${advice}` }];
+  return outcomeOf([warning('stuck-chain', `${cause}, so the value and its error mean nothing. ${advice}`)]);
 }
 
-export function roundTrips({ diagnostics }: Summary, counts: readonly ChainCounts[]): Warning[] {
+export function countRoundTrips(counts: readonly ChainCounts[]): { trips: number; needed: number } {
+  const needed = Math.max(THRESHOLDS.roundTrips, THRESHOLDS.roundTripsPerChain * counts.length);
+  return { trips: total(counts, ({ crossings }) => crossings) / 2, needed };
+}
+
+export function roundTrips({ diagnostics }: Summary, counts: readonly ChainCounts[]): Check {
   const started = counts.filter(({ trajectories }) => trajectories > 0);
-  if (!diagnostics.tauVaries || started.length === 0) return [];
-  const warnings: Warning[] = [];
-  const trips = total(started, ({ crossings }) => crossings) / 2;
-  const needed = Math.max(THRESHOLDS.roundTrips, THRESHOLDS.roundTripsPerChain * started.length);
+  if (!diagnostics.tauVaries) return PASSED;
+  const warnings: Objection[] = [];
+  const { trips, needed } = countRoundTrips(started);
   if (trips < needed) {
     warnings.push({
       code: 'few-round-trips',
@@ -65,14 +70,14 @@ export function roundTrips({ diagnostics }: Summary, counts: readonly ChainCount
         `${figure(usualRate * trapped[0].trajectories)} times. Lower the upper end of --tau, or raise --flow-steps.`,
     });
   }
-  return warnings;
+  return outcomeOf(warnings);
 }
 
-export function rejections(summary: Summary, counts: readonly ChainCounts[]): Warning[] {
+export function rejections(summary: Summary, counts: readonly ChainCounts[]): Check {
   const trajectories = total(counts, (chain) => chain.trajectories);
   const events = (cause: RejectionCause): number => total(counts, (chain) => chain.rejections[cause]);
   const rate = (cause: RejectionCause): number => events(cause) / trajectories;
-  const warnings: Warning[] = [];
+  const warnings: Objection[] = [];
   if (rate('divergence') > THRESHOLDS.failureRate) {
     warnings.push({
       code: 'many-divergences',
@@ -101,5 +106,5 @@ export function rejections(summary: Summary, counts: readonly ChainCounts[]): Wa
         'Raise --flow-steps, lower --tau, or try --flow tamed.',
     });
   }
-  return warnings;
+  return outcomeOf(warnings);
 }

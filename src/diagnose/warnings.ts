@@ -1,4 +1,4 @@
-/** Every warning code, and whether it means only that the run is too short so far. */
+/** The code of every warning that withholds trust, and whether it means only that the run is too short so far. */
 const CURED_BY_LENGTH = {
   'non-finite-samples': false,
   'phase-unresolved': true,
@@ -8,9 +8,9 @@ const CURED_BY_LENGTH = {
   'heavy-tailed-weights': false,
   'noisy-error': true,
   'window-open': true,
-  'chains-unsettled': true,
-  'chains-disagree': false,
   'stuck-in-basin': false,
+  'chains-disagree': false,
+  'chains-unsettled': true,
   'basins-do-not-mix': false,
   'few-basin-passages': true,
   'stuck-chain': false,
@@ -22,6 +22,8 @@ const CURED_BY_LENGTH = {
   'non-finite-flows': false,
   'action-fell': false,
   'runs-disagree': false,
+  'weights-missing': false,
+  'checks-not-run': true,
 } as const;
 
 export type WarningCode = keyof typeof CURED_BY_LENGTH;
@@ -29,9 +31,24 @@ export type WarningCode = keyof typeof CURED_BY_LENGTH;
 export const WARNING_CODES = Object.keys(CURED_BY_LENGTH) as readonly WarningCode[];
 
 export interface Warning {
-  code: WarningCode;
+  code: string;
   message: string;
 }
+
+/** A warning that withholds trust. */
+export interface Objection extends Warning {
+  code: WarningCode;
+}
+
+export function warning(code: WarningCode, message: string): Objection {
+  return { code, message };
+}
+
+export function warnIf(condition: boolean, code: WarningCode, message: string): Objection[] {
+  return condition ? [warning(code, message)] : [];
+}
+
+export const RUN_LONGER = 'Raise --trajectories or --max-time';
 
 export function isCuredByLength(code: string): boolean {
   return CURED_BY_LENGTH[code as WarningCode] === true;

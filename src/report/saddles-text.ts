@@ -1,5 +1,5 @@
+import type { Warning } from '../diagnose/warnings';
 import type { Params } from '../model/model';
-import type { Warning } from '../run/result';
 import type { Saddle, SaddleSearch } from '../saddles/search';
 import { formatEstimate } from '../stats/format';
 import type { Pair } from '../stats/results';

@@ -1,4 +1,5 @@
-import type { Result, StopReason, Warning } from '../run/result';
+import type { Warning } from '../diagnose/warnings';
+import type { Result, StopReason } from '../run/result';
 import type { StoredSettings } from '../sampler/settings';
 import { deviation, formatEstimate, formatReal } from '../stats/format';
 import { entriesOf, isVector, type Pair, type ScalarEstimate } from '../stats/results';

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { EVIDENCE } from '../diagnose/evidence';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
 import { checkSettings, SAMPLER_ENTRIES, tauRange } from '../sampler/settings-schema';
@@ -53,6 +54,7 @@ export const RUN_ENTRIES: Entries<RunOptions> = {
   chains: whole(1, LIMITS.chains),
   engine: oneOf(['wasm', 'native']),
   settings: object(),
+  evidence: EVIDENCE,
   jacobian: boolean,
 };
 
@@ -75,6 +77,9 @@ export function checkOptionsAlone(options: RunOptions): void {
   const choice = (Object.keys(CHOICE_ENTRIES) as (keyof Choices)[]).find((name) => options[name] !== undefined);
   if (options.settings !== undefined && choice) {
     throw new InputError(`${choice} cannot be given together with settings, which fix it: edit the settings instead`);
+  }
+  if (options.evidence !== undefined && options.settings === undefined) {
+    throw new InputError('evidence is about the settings that it came with, so settings must be given too');
   }
   checkFlow(options);
   checkTrajectory(options);

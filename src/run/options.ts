@@ -1,4 +1,5 @@
 import type { Engine } from '../compile/targets/engine';
+import type { Evidence } from '../diagnose/evidence';
 import type { Params } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
 import type { Estimates } from '../stats';
@@ -46,8 +47,10 @@ export interface RunOptions extends Choices, Limits, Execution {
   chains?: number;
   /** The default is native code where it works and repays its compile time. */
   engine?: Engine;
-  /** The `settings` of an earlier result on the same integral. Tuning is skipped. */
+  /** The `settings` of an earlier result, on any integral with as many variables. They take the place of tuning. */
   settings?: StoredSettings;
+  /** That result's `evidence`. Unless it is on this integral and these settings, they are tested afresh. */
+  evidence?: Evidence;
   /** With false, log det J is left out of the weights, to be added to a stored run later. */
   jacobian?: boolean;
 }

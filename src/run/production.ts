@@ -1,13 +1,15 @@
+import type { Evidence } from '../diagnose/evidence';
+import type { Warning } from '../diagnose/warnings';
 import type { CompiledKernel } from '../kernel/layout';
 import type { Advance, Executor, JobResult } from '../sampler/jobs';
-import type { Settings } from '../sampler/settings';
+import type { Sampler } from '../sampler/settings';
 import { workPerTrajectory } from '../sampler/work';
 import type { Accumulator, Estimates } from '../stats';
 import { rowWidth } from '../stats/samples';
 import type { Execution, Limits } from './options';
 import type { Checkpoint, Recorder, Round } from './recorder';
-import type { StopReason, Warning } from './result';
-import { endsByPrecision, IDLE_GROWTH, look, type Pace } from './stopping';
+import type { StopReason } from './result';
+import { endsByPrecision, IDLE_GROWTH, look } from './stopping';
 
 /**
  * Rounds are sized by the clock. That is harmless: where they are cut changes no sample. Each waits for its slowest
@@ -19,7 +21,9 @@ const ROUND_BYTES = 2 ** 25;
 export interface Production extends Limits, Pick<Execution, 'signal' | 'onProgress'> {
   executor: Executor;
   compiled: CompiledKernel;
-  settings: Settings;
+  sampler: Sampler;
+  /** What warm-up found. */
+  warmUp: Evidence;
   weighted: boolean;
   accumulator: Accumulator;
   recorder?: Recorder;
@@ -33,23 +37,14 @@ export interface Ending {
   remarks: Warning[];
 }
 
-export function paceOf(compiled: CompiledKernel, settings: Settings, chains: number, weighted: boolean): Pace {
-  const { measureEvery, basinsMix, mixingTime } = settings;
-  return {
-    measureEvery,
-    basinsMix,
-    mixingTime,
-    workPerSweep: chains * workPerTrajectory(compiled, settings, weighted),
-  };
-}
-
 /** Samples from a checkpoint on, until a limit is met. */
 export async function produce(production: Production, from: Checkpoint): Promise<Ending> {
-  const { executor, compiled, settings, weighted, accumulator, recorder, deadline, signal, onProgress } = production;
+  const { executor, compiled, sampler, warmUp, weighted, accumulator, recorder, deadline, signal, onProgress } =
+    production;
   const { trajectories: total = Infinity } = production;
-  const pace = paceOf(compiled, settings, from.chains.length, weighted);
+  const pace = { warmUp, workPerSweep: from.chains.length * workPerTrajectory(compiled, sampler, weighted) };
   const sampleBytes = 8 * from.chains.length * (rowWidth(compiled.observables) + (recorder ? compiled.size : 0));
-  const longestRound = settings.measureEvery * Math.ceil(ROUND_BYTES / sampleBytes);
+  const longestRound = sampler.measureEvery * Math.ceil(ROUND_BYTES / sampleBytes);
   const began = performance.now();
 
   let checkpoint = from;
@@ -89,7 +84,7 @@ export async function produce(production: Production, from: Checkpoint): Promise
     const trajectories = Math.min(roundLength, longestRound, total - done, checkpoint.nextLook - done);
     const measure = weighted ? 'withJacobian' : 'withoutJacobian';
     const job: Advance = { kind: 'advance', trajectories, measure, keepConfigurations: recorder !== undefined };
-    const running: Promise<JobResult> = executor.run(compiled, settings, job, checkpoint.chains);
+    const running: Promise<JobResult> = executor.run(compiled, sampler, job, checkpoint.chains);
     // If reading fails, the round is abandoned, and its own failure is of no interest.
     running.catch(() => undefined);
     read();

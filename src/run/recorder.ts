@@ -1,7 +1,7 @@
 import type { Engine } from '../compile/targets/engine';
 import type { Chain, JobResult } from '../sampler/jobs';
-import type { StoredSettings } from '../sampler/settings';
 import type { Accumulator } from '../stats';
+import type { HandOver } from '../warmup/hand-over';
 
 /** What a run settles before warm-up. To repeat or resume it, pass all of this back as options. */
 export interface Identity {
@@ -35,8 +35,10 @@ export interface Recorder {
    */
   recall(key: string): JobResult | undefined;
   remember(key: string, result: JobResult): void;
-  /** Warm-up is over, and what it remembered is no longer needed. */
-  begin(settings: StoredSettings, checkpoint: Checkpoint): void;
+  /** The settings and their evidence are final. A resumed run may have gathered evidence that it lacked. */
+  settle(handOver: HandOver): void;
+  /** The chains are burnt in, and what warm-up remembered is no longer needed. */
+  begin(checkpoint: Checkpoint): void;
   /** Called a few times a second, with the state that follows these samples. */
   append(round: Round, checkpoint: Checkpoint): void;
   /** The run has ended or been interrupted: make this state durable. */

@@ -4,10 +4,10 @@ import { compileKernel } from '../kernel/compile';
 import { scalarFactor } from '../linear/factor';
 import type { Problem } from '../model/problem';
 import { freshChain, type JobResult } from '../sampler/jobs';
-import { restoreSettings, type StoredSettings } from '../sampler/settings';
+import { restoreSampler, type StoredSettings } from '../sampler/settings';
+import { chooseEngine } from './engine';
 import type { RunOptions } from './options';
 import { Pool } from './pool';
-import { chooseEngine } from './run';
 
 export interface Point {
   x: Float64Array;
@@ -30,7 +30,7 @@ export async function withMeasure<Value>(
   const pool = new Pool(options.threads);
   try {
     const mass = { matrix: scalarFactor(problem.size), centre: new Float64Array(problem.size) };
-    const sampler = { ...restoreSettings(stored), mass, starts: [] };
+    const sampler = { ...restoreSampler(stored), mass };
     const compiled = await compileKernel(problem, deformationOf(sampler.flow), await chooseEngine(problem, options));
     const job = { kind: 'measure', jacobian: options.jacobian !== false } as const;
     const random = Random.fromLabels('unused').state();

@@ -1,16 +1,13 @@
 import type { Engine } from '../compile/targets/engine';
-import { judge } from '../diagnose/verdict';
+import type { Evidence } from '../diagnose/evidence';
+import { verdictOf } from '../diagnose/verdict';
+import type { Warning } from '../diagnose/warnings';
 import type { ExactValues, Params } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
-import type { Estimate, ScalarEstimate, Summary } from '../stats';
+import type { Estimate, Estimates, ScalarEstimate, Summary } from '../stats';
 import { type ChainCounts, REJECTION_CAUSES, type RejectionCause } from '../stats/samples';
 
 export type StopReason = 'trajectories' | 'target-error' | 'default-precision' | 'max-time' | 'interrupt' | 'gave-up';
-
-export interface Warning {
-  code: string;
-  message: string;
-}
 
 /** Which run a result comes from. */
 export interface Provenance {
@@ -44,23 +41,23 @@ export interface Result extends Provenance {
   roundTrips: number;
   reliable: boolean;
   warnings: Warning[];
+  /** The outcome of each check. Pass it back beside `settings`, and on the same integral they need no new test. */
+  evidence: Evidence;
 }
 
 export interface Findings {
-  summary: Summary;
+  /** The integral's hash, which the evidence must name. */
+  integral: string;
+  estimates: Estimates & Pick<Summary, 'identities'>;
+  evidence: Evidence;
+  chains: number;
+  /** Of those chains whose counts are known. */
   counts: readonly ChainCounts[];
   /** False where the weights lack log det J. */
   weighted: boolean;
-  /** Further reasons not to trust the result. */
-  doubts?: Warning[];
   /** Warnings that leave it reliable. */
-  remarks?: Warning[];
+  remarks: Warning[];
 }
-
-const UNWEIGHTED: Warning = {
-  code: 'weights-missing',
-  message: 'The weights lack det J, so there is no estimate yet. Add them with `thimble measure DIR`.',
-};
 
 /** Without det J the ratio is simply wrong, so it is not shown at all. */
 function withheld(estimate: Estimate): Estimate {
@@ -70,30 +67,31 @@ function withheld(estimate: Estimate): Estimate {
 }
 
 export function resultOf({ settings, ...provenance }: Provenance, findings: Findings): Result {
-  const { summary, counts, weighted, doubts = [], remarks = [] } = findings;
+  const { integral, estimates, evidence, chains, counts, weighted, remarks } = findings;
   const total = (of: (chain: ChainCounts) => number): number => counts.reduce((sum, chain) => sum + of(chain), 0);
   const rejections = REJECTION_CAUSES.map((cause) => [cause, total((chain) => chain.rejections[cause])] as const);
   const rejected = rejections.reduce((sum, [, count]) => sum + count, 0);
-  const objections = [...(weighted ? judge(summary, { ...settings, counts }).warnings : [UNWEIGHTED]), ...doubts];
-  const observables = Object.entries(summary.observables).map(([name, estimate]) => [
+  const { reliable, warnings } = verdictOf(evidence, integral);
+  const observables = Object.entries(estimates.observables).map(([name, estimate]) => [
     name,
     weighted ? estimate : withheld(estimate),
   ]);
   return {
     ...provenance,
-    chains: counts.length,
+    chains,
     trajectories: counts.reduce((most, chain) => Math.max(most, chain.trajectories), 0),
-    samples: summary.samples,
+    samples: estimates.samples,
     observables: Object.fromEntries(observables),
-    averagePhase: summary.averagePhase,
-    averagePhaseError: summary.averagePhaseError,
-    effectiveSamples: summary.effectiveSamples,
-    identities: weighted ? summary.identities : [],
-    acceptance: 1 - rejected / total((chain) => chain.trajectories) || 0,
+    averagePhase: estimates.averagePhase,
+    averagePhaseError: estimates.averagePhaseError,
+    effectiveSamples: estimates.effectiveSamples,
+    identities: weighted ? estimates.identities : [],
+    acceptance: 1 - rejected / total((chain) => chain.trajectories),
     rejections: Object.fromEntries(rejections) as Result['rejections'],
     roundTrips: Math.floor(total((chain) => chain.crossings) / 2),
-    reliable: objections.length === 0,
-    warnings: [...objections, ...remarks],
+    reliable,
+    warnings: [...warnings, ...remarks],
+    evidence,
     settings,
   };
 }

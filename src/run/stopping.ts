@@ -1,17 +1,22 @@
+import { checkOf, type Evidence } from '../diagnose/evidence';
+import { gatherEvidence } from '../diagnose/gather';
+import { isHopeless, isTooShort } from '../diagnose/length';
 import { THRESHOLDS } from '../diagnose/thresholds';
-import { isCuredByLength, judge } from '../diagnose/verdict';
+import type { Warning } from '../diagnose/warnings';
+import type { Sampler } from '../sampler/settings';
 import { type Accumulator, estimate, type Estimates, summarize } from '../stats';
+import type { Summary } from '../stats/results';
 import type { Limits } from './options';
 import type { Checkpoint } from './recorder';
-import type { StopReason, Warning } from './result';
+import type { StopReason } from './result';
 
 /** With no limit given, a run aims at this many effective samples: errors of 0.5% of each observable's spread. */
 const DEFAULT_EFFECTIVE_SAMPLES = 40_000;
 /** An error is trusted enough to stop on only with this many effective samples, and this many samples per chain. */
 const LEAST_EFFECTIVE_SAMPLES = 400;
 const LEAST_SAMPLES_PER_CHAIN = 64;
-/** A run that is precise enough, but too short for the verdict, may grow by this factor. */
-const GRACE = 16;
+/** A run that is precise enough, but too short for its checks, grows by `step` at a time: to `factor`, or to so much work. */
+const GRACE = { step: 1.6, factor: 16, work: 2 };
 
 /** Nominal seconds of work after which a run with no limit on its length ends anyway. */
 const PATIENCE = {
@@ -35,11 +40,10 @@ export interface Look {
 }
 
 export interface Pace {
-  measureEvery: number;
   /** Nominal seconds for one trajectory of all chains. */
   workPerSweep: number;
-  basinsMix: boolean;
-  mixingTime?: number;
+  /** What warm-up found. */
+  warmUp: Evidence;
 }
 
 /** By how much a run grows between looks that serve only to show progress. */
@@ -49,11 +53,14 @@ export function endsByPrecision({ targetError, trajectories, maxTime }: Limits):
   return targetError !== undefined || (trajectories === undefined && maxTime === undefined);
 }
 
-export function firstLook({ measureEvery }: Pace): number {
+export function firstLook({ measureEvery }: Sampler): number {
   return LEAST_SAMPLES_PER_CHAIN * measureEvery;
 }
 
-/** Decides whether the samples suffice, and if not, when to look again. No clock enters. */
+/**
+ * Decides whether the samples suffice, and if not, when to look again. No clock enters, and a failed test never makes a
+ * run longer, so the verdict is taken once, at the end.
+ */
 export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: Limits, pace: Pace): Look {
   const { targetError } = limits;
   const counts = checkpoint.chains.map((chain) => chain.counts);
@@ -75,17 +82,16 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
     targetError === undefined
       ? DEFAULT_EFFECTIVE_SAMPLES / effectiveSamples
       : Math.max((largestError / targetError) ** 2, LEAST_EFFECTIVE_SAMPLES / effectiveSamples);
-  const codes = (): string[] => judge(summarize(accumulator), { ...pace, counts }).warnings.map(({ code }) => code);
+  const isHopelessNow = (summary: Summary): boolean =>
+    isHopeless(gatherEvidence(pace.warmUp, { summary, counts, weighted: true }));
 
   if (shortfall <= 1) {
     const preciseSince = checkpoint.preciseSince || done;
-    const objections = codes();
-    const isTooShort = objections.length > 0 && objections.every(isCuredByLength);
-    const mayGrow = done < GRACE * preciseSince || work < 2;
-    const next = onward(1.6, 1.6 * done, preciseSince);
-    return isTooShort && mayGrow
-      ? next
-      : { ...next, stop: targetError === undefined ? 'default-precision' : 'target-error' };
+    const next = onward(GRACE.step, GRACE.step * done, preciseSince);
+    const summary = summarize(accumulator);
+    const mayGrow = done < GRACE.factor * preciseSince || work < GRACE.work;
+    if (mayGrow && isTooShort(summary, counts, pace.warmUp.mixingTime) && !isHopelessNow(summary)) return next;
+    return { ...next, stop: targetError === undefined ? 'default-precision' : 'target-error' };
   }
 
   const isResolved = averagePhase > THRESHOLDS.phaseSigmas * averagePhaseError && Number.isFinite(shortfall);
@@ -108,14 +114,14 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
   ) {
     return giveUp('The run ended early, since no chain moves.');
   }
-  if (!pace.basinsMix && work > PATIENCE.condemned)
+  if (checkOf(pace.warmUp, 'basins-mix').outcome !== 'passed' && work > PATIENCE.condemned)
     return giveUp(`The run ended early, since its chains do not mix. ${advice}`);
   const patience = targetError === undefined ? PATIENCE.byDefault : PATIENCE.hopeless;
   if (work < patience)
     return { ...next, nextLook: Math.min(next.nextLook, Math.ceil(patience / pace.workPerSweep) + 1) };
   if (targetError === undefined)
     return giveUp(`The run ended at its default length, short of its default precision. ${advice}`);
-  if (!isResolved || !codes().every(isCuredByLength)) {
+  if (!isResolved || isHopelessNow(summarize(accumulator))) {
     return giveUp(
       `The run ended short of its target error, since more samples show no sign of making it reliable. ${advice}`,
     );

@@ -1,12 +1,11 @@
 // A worker thread. It gets compiled kernels, and so never loads tfjs or the model.
 import { parentPort } from 'node:worker_threads';
 import type { Mass } from '../hmc/mass';
-import { Kernel } from '../kernel/kernel';
 import type { CompiledKernel } from '../kernel/layout';
 import type { SparseFactor } from '../linear/factor';
-import { execute, needsJacobian } from '../sampler/execute';
 import type { Chain, Job, JobResult } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
+import { Workbench } from '../sampler/workbench';
 
 /** The large parts of a task. Each is sent only when it differs from the one before. */
 export interface Equipment {
@@ -25,17 +24,11 @@ export interface Request {
 export type Reply = { result: JobResult } | { error: { name: string; message: string } };
 
 const equipment = {} as Equipment;
-let last: { key: string; kernel: Kernel } | undefined;
+const workbench = new Workbench();
 
-function serve({ changes, sampler: light, job, chains }: Request): JobResult {
+function serve({ changes, sampler, job, chains }: Request): JobResult {
   const { compiled, mass, preconditioner } = Object.assign(equipment, changes);
-  const sampler = { ...light, mass, preconditioner };
-  const jacobian = needsJacobian(job) ? 'cheapest' : 'none';
-  const key = JSON.stringify([sampler.flowSteps, sampler.lambda, chains.length, jacobian]);
-  if (last?.key !== key || Object.keys(changes).length > 0) {
-    last = { key, kernel: new Kernel(compiled, sampler, { chains: chains.length, mass, jacobian }) };
-  }
-  return execute(job, last.kernel, sampler, chains);
+  return workbench.run(compiled, { ...sampler, mass, preconditioner }, job, chains);
 }
 
 parentPort?.on('message', (request: Request) => {

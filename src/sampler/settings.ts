@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { FlowSettings } from '../contour/settings';
 import type { Dynamics } from '../hmc/dynamics';
 import type { Mass } from '../hmc/mass';
@@ -21,19 +22,6 @@ export interface Start {
   tau: number;
 }
 
-/** All that warm-up hands over, frozen. */
-export interface Settings extends Sampler {
-  starts: Start[];
-  /** Trajectories that a chain takes from its start before it counts. */
-  burnIn: number;
-  /** False if warm-up saw walkers that never leave their basins. */
-  basinsMix: boolean;
-  /** Where they leave them only slowly: the trajectories after which they had. */
-  mixingTime?: number;
-  /** c of a fit of (2/N) log|det J| to cτ over the range. */
-  massSlope?: number;
-}
-
 /** L D Lᵀ. Without `columns`, each row of L ends just before the diagonal. */
 export interface StoredFactor {
   order: number[];
@@ -42,10 +30,19 @@ export interface StoredFactor {
   columns?: number[][];
 }
 
-/** Settings as JSON holds them, without loss. */
-export interface StoredSettings extends Omit<Settings, 'mass' | 'preconditioner'> {
+/** A sampler and its starts, as JSON holds them without loss. They say how to sample, and nothing of trust. */
+export interface StoredSettings extends Omit<Sampler, 'mass' | 'preconditioner'> {
   mass: { matrix: StoredFactor; centre: number[] };
   preconditioner?: StoredFactor;
+  starts: Start[];
+  /** Trajectories that a chain takes from its start before it counts. */
+  burnIn: number;
+  /** c of a fit of (2/N) log|det J| to cτ over the range. */
+  massSlope?: number;
+  /** Whether the result's evidence has the check 'basins-mix' as passed. In settings that are given, it is ignored. */
+  basinsMix: boolean;
+  /** Likewise a copy of the evidence's `mixingTime`. */
+  mixingTime?: number;
 }
 
 function storeFactor({ order, rowStart, columns, values, diagonal }: SparseFactor): StoredFactor {
@@ -69,9 +66,14 @@ function restoreFactor({ order, diagonal, rows, columns }: StoredFactor): Sparse
   return factorFromRows(order, full, diagonal);
 }
 
-export function storeSettings({ mass, preconditioner, ...rest }: Settings): StoredSettings {
-  const stored = {
-    ...rest,
+export function storeSettings(
+  { mass, preconditioner, ...sampler }: Sampler,
+  more: Pick<StoredSettings, 'starts' | 'burnIn' | 'massSlope'>,
+): StoredSettings {
+  const stored: StoredSettings = {
+    ...sampler,
+    ...more,
+    basinsMix: false,
     mass: { matrix: storeFactor(mass.matrix), centre: [...mass.centre] },
     preconditioner: preconditioner && storeFactor(preconditioner),
   };
@@ -79,10 +81,31 @@ export function storeSettings({ mass, preconditioner, ...rest }: Settings): Stor
   return JSON.parse(JSON.stringify(stored));
 }
 
-export function restoreSettings({ mass, preconditioner, ...rest }: StoredSettings): Settings {
+/** The sampler alone, with its fields in a fixed order. */
+export function restoreSampler(settings: StoredSettings): Sampler {
+  const { flow, flowSteps, lambda, preconditioner, tau, logMass, tauPotential, reweighting, tauMass, mass } = settings;
+  const { algorithm, integrator, stepSize, leapfrogSteps, jitter, measureEvery } = settings;
   return {
-    ...rest,
+    ...{ flow, flowSteps, lambda, preconditioner: preconditioner && restoreFactor(preconditioner) },
+    ...{ tau, logMass, tauPotential, reweighting, tauMass },
     mass: { matrix: restoreFactor(mass.matrix), centre: Float64Array.from(mass.centre) },
-    preconditioner: preconditioner && restoreFactor(preconditioner),
+    ...{ algorithm, integrator, stepSize, leapfrogSteps, jitter, measureEvery },
   };
+}
+
+function hashOf(value: unknown): string {
+  const text = JSON.stringify(value, (_, part: unknown) =>
+    ArrayBuffer.isView(part) ? [...(part as Float64Array)] : part,
+  );
+  return createHash('sha256').update(text).digest('hex');
+}
+
+/** Runs with the same one sample the same distribution with the same weights, wherever they began. */
+export function ensembleName(settings: StoredSettings): string {
+  return hashOf(restoreSampler(settings));
+}
+
+/** By which evidence names what it is about. It covers the starts, since they decide which basins the chains are in. */
+export function samplerName(settings: StoredSettings): string {
+  return hashOf([ensembleName(settings), settings.starts.map(({ position, tau }) => [position, tau]), settings.burnIn]);
 }

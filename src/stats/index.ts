@@ -6,4 +6,4 @@ export type { Diagnostics, Estimate, Estimates, Pair, ScalarEstimate, Summary, V
 export { summarize } from './summary';
 export { fitLine, fitThroughOrigin, type LineFit, type SlopeFit } from './fit';
 export { deviation, formatEstimate, formatReal } from './format';
-export { mergeSummaries } from './merge';
+export { type Merged, mergeSummaries } from './merge';

@@ -1,21 +1,41 @@
 import { InputError } from '../errors';
-import { entriesOf, isVector, largestErrorOf, partName, vectorOf, worst } from './results';
-import type { Diagnostics, Estimate, Finding, Pair, ScalarEstimate, Summary } from './results';
+import {
+  entriesOf,
+  type Estimate,
+  type Estimates,
+  type Finding,
+  isVector,
+  largestErrorOf,
+  type Pair,
+  partName,
+  type ScalarEstimate,
+  type Summary,
+  vectorOf,
+  worst,
+} from './results';
 import { deviationScore, varianceRatioScore } from './significance';
 import { identitySigmas } from './zero-test';
 
 /** Values that differ by less than this share of their size are equal up to rounding. */
 const VALUE_ROUNDING = 1e-10;
 
+export interface Merged extends Estimates, Pick<Summary, 'identities'> {
+  /** How many separate ratios each estimate is an average of. */
+  ratios: number;
+  /** Between them. Figure: χ² per degree of freedom. */
+  disagreement?: Finding;
+  /** Figure: a merged Schwinger–Dyson quantity's distance from zero, in errors. */
+  identity?: Finding;
+}
+
 /**
  * Merges independent runs of one integral, whose weights need share no normalisation. Each run counts by its effective
  * samples. Weighting by an observable's own error would favour the runs that happened to miss its tail.
- * Each diagnostic is that of the worst run, since averaging does not remove a bias that the runs have.
  */
-export function mergeSummaries(parts: readonly Summary[]): Summary {
+export function mergeSummaries(parts: readonly Summary[]): Merged {
   if (parts.length === 0) throw new InputError('There are no runs to merge.');
   requireSameObservables(parts);
-  if (parts.length === 1) return parts[0];
+  if (parts.length === 1) return { ...parts[0], ratios: 1 };
   const informative = parts.filter(
     ({ effectiveSamples, largestError }) => effectiveSamples > 0 && largestError < Infinity,
   );
@@ -43,7 +63,6 @@ export function mergeSummaries(parts: readonly Summary[]): Summary {
 
   const sampled = sum(runs.map(({ samples }) => samples));
   const sampleShares = runs.map(({ samples }) => (runs.length === 1 ? 1 : samples / sampled));
-  const diagnostics = worstDiagnostics(parts, runs);
   return {
     samples: sum(parts.map(({ samples }) => samples)),
     observables: Object.fromEntries(observables),
@@ -51,14 +70,10 @@ export function mergeSummaries(parts: readonly Summary[]): Summary {
     averagePhaseError: Math.hypot(...runs.map((run, which) => sampleShares[which] * run.averagePhaseError)),
     effectiveSamples,
     largestError: largestErrorOf(observables.flatMap(([, estimate]) => entriesOf(estimate))),
-    tau: [Math.min(...parts.map(({ tau }) => tau[0])), Math.max(...parts.map(({ tau }) => tau[1]))],
     identities,
-    diagnostics: {
-      ...diagnostics,
-      // A small violation may show only in the merged value.
-      identity: worst([diagnostics.identity, ...identityTests(identities, effectiveSamples)]),
-      runs: worst([diagnostics.runs, ...comparisons]),
-    },
+    ratios: runs.length,
+    disagreement: worst(comparisons),
+    identity: worst(identityTests(identities, effectiveSamples)),
   };
 }
 
@@ -125,30 +140,4 @@ function identityTests(identities: readonly ScalarEstimate[], effectiveSamples: 
       return { subject: partName(part, `identity ${index + 1}`), figure: sigmas, score, tests: 1 };
     }),
   );
-}
-
-/** `runs` are those of the parts that enter the estimates. */
-function worstDiagnostics(parts: readonly Summary[], runs: readonly Summary[]): Diagnostics {
-  const all = parts.map(({ diagnostics }) => diagnostics);
-  const used = runs.map(({ diagnostics }) => diagnostics);
-  return {
-    invalidSamples: sum(all.map(({ invalidSamples }) => invalidSamples)),
-    chains: all.flatMap(({ chains }) => chains),
-    mergedRuns: sum(used.map(({ mergedRuns }) => mergedRuns)),
-    tauVaries: all.every(({ tauVaries }) => tauVaries),
-    phaseSignificance: Math.min(...used.map(({ phaseSignificance }) => phaseSignificance)),
-    kishSize: sum(used.map(({ kishSize }) => kishSize)),
-    paretoIndex: Math.max(...used.map(({ paretoIndex }) => paretoIndex)),
-    slowest: worst(used.map(({ slowest }) => slowest)),
-    noisiestError: worst(used.map(({ noisiestError }) => noisiestError)),
-    rarestEvents: worst(used.map(({ rarestEvents }) => rarestEvents)),
-    spread: worst(used.map(({ spread }) => spread)),
-    traceSpread: worst(used.map(({ traceSpread }) => traceSpread)),
-    monitorSpread: worst(used.map(({ monitorSpread }) => monitorSpread)),
-    traceRHat: worst(used.map(({ traceRHat }) => traceRHat)),
-    monitorRHat: worst(used.map(({ monitorRHat }) => monitorRHat)),
-    tauHalves: worst(used.map(({ tauHalves }) => tauHalves)),
-    identity: worst(used.map(({ identity }) => identity)),
-    runs: worst(used.map(({ runs: disagreement }) => disagreement)),
-  };
 }

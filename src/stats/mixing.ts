@@ -6,14 +6,15 @@ import { seriesError, type SeriesError } from './series-error';
 /** A trace whose standard deviation is below this share of its mean (or of 1) is constant up to rounding. */
 const TRACE_ROUNDING = 1e-12;
 
-type Mixing = Pick<Diagnostics, 'traceRHat' | 'monitorRHat' | 'traceSpread' | 'monitorSpread'>;
+type Agreement = Pick<Diagnostics, 'traceRHat' | 'monitorRHat' | 'traceSpread' | 'monitorSpread' | 'leastSettling'>;
 
 /** Compares the chains on the action, τ and the basin monitors, unweighted. It takes the coarse table. */
-export function mixing(table: BinTable): Mixing {
+export function mixing(table: BinTable): Agreement {
   const findings = TRACES.map((_, trace) => compareChains(table, trace));
   const monitors = findings.filter((_, trace) => TRACES[trace].isMonitor);
   const others = findings.filter((_, trace) => !TRACES[trace].isMonitor);
   return {
+    leastSettling: Math.min(...findings.map((finding) => finding?.spread.settling ?? Infinity)),
     traceRHat: worst(others.map((finding) => finding?.rHat)),
     monitorRHat: worst(monitors.map((finding) => finding?.rHat)),
     traceSpread: worst(others.map((finding) => finding?.spread)),

@@ -16,7 +16,7 @@ export interface Denominator {
 }
 
 /** Σ w O / Σ w. Its fluctuations, w (O − value) / Σ w for each bin, have been written out in units of `unit`. */
-export interface Linearised {
+interface Linearised {
   value: Pair;
   unit: number;
   /** For each part, whether it fluctuates by rounding alone. */
@@ -41,8 +41,8 @@ function reciprocal([real, imaginary]: Pair): Pair {
 }
 
 /** `entry` counts the complex columns after the weight. */
-export function linearise(table: BinTable, weight: Denominator, entry: number, output = table.scratch): Linearised {
-  const { chains, width } = table;
+function linearise(table: BinTable, weight: Denominator, entry: number): Linearised {
+  const { chains, width, scratch: output } = table;
   const offset = 2 + 2 * entry;
   const [sumRe, sizeRe] = columnSums(table, weight.column + offset);
   const [sumIm, sizeIm] = columnSums(table, weight.column + offset + 1);

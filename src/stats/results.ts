@@ -1,5 +1,6 @@
-/** The real part and the imaginary part. */
-export type Pair = [number, number];
+import type { Pair } from '../graph/complex';
+
+export type { Pair };
 
 export interface ScalarEstimate {
   value: Pair;
@@ -54,21 +55,21 @@ export interface ChainActivity {
   longestStay: number;
 }
 
-/** What the verdict rests on. A finding is absent where nothing could be tested. */
+/** What the checks rest on. A finding is absent where nothing could be tested. */
 export interface Diagnostics {
   /** Rows left out because they were not finite. */
   invalidSamples: number;
   chains: ChainActivity[];
-  /** How many separate ratios each estimate is an average of. */
-  mergedRuns: number;
-  /** Whether every chain ran over a range of τ. */
+  /** Whether the chains ran over a range of τ. */
   tauVaries: boolean;
   /** The average phase in units of its error. */
   phaseSignificance: number;
   /** (Σ|w|)² / Σ|w|². */
   kishSize: number;
   /** The k of a tail P(|w| > t) ∝ t^(−1/k). */
-  paretoIndex: number;
+  paretoIndex?: number;
+  /** The least `settling` of any observable, the action, τ and the monitors. */
+  leastSettling: number;
   /** Figure: the chains' mean length over τ_int. Score: its inverse, or infinity if the window never closed. */
   slowest?: Finding;
   /** Figure: the number of independent stretches that carry the variance. Score: its inverse. */
@@ -89,8 +90,6 @@ export interface Diagnostics {
   tauHalves?: Finding;
   /** Figure: a Schwinger–Dyson quantity's distance from zero, in errors. */
   identity?: Finding;
-  /** For merged runs. Figure: χ² per degree of freedom. */
-  runs?: Finding;
 }
 
 export interface Summary extends Estimates {

@@ -9,7 +9,7 @@ import { COLUMN, IDENTITY_COUNT, type ObservableShape } from './samples';
 import { compareTauHalves } from './tau-halves';
 import { identitySigmas, zeroTest } from './zero-test';
 
-/** The estimates, with all that `judge` needs to know of the samples. The accumulator is left as it was. */
+/** The estimates, with all that the checks need to know of the samples. The accumulator is left as it was. */
 export function summarize(accumulator: Accumulator): Summary {
   const { chains, shape } = accumulator;
   const reweighting = reweight(accumulator);
@@ -17,6 +17,7 @@ export function summarize(accumulator: Accumulator): Summary {
   const names = entryNames(shape.observables);
   const tauVaries = shape.tau[0] < shape.tau[1];
   const phaseSignificance = estimates.averagePhase / estimates.averagePhaseError;
+  const isTestable = isInformative && phaseSignificance > 0;
 
   const coarse = binTable(chains, 'coarse');
   const weight = denominator(coarse, COARSE.weight);
@@ -29,6 +30,7 @@ export function summarize(accumulator: Accumulator): Summary {
       return zeroTest(subject, identitySigmas(value[part], error[part]), series, 1 / phaseSignificance);
     }),
   );
+  const [quality, agreement] = [errorQuality(reweighting, names), mixing(coarse)];
 
   return {
     ...estimates,
@@ -37,15 +39,15 @@ export function summarize(accumulator: Accumulator): Summary {
     diagnostics: {
       invalidSamples: chains.reduce((sum, { invalid }) => sum + invalid, 0),
       chains: chains.map(({ length, moves, longestStay }) => ({ samples: length, moves, longestStay })),
-      mergedRuns: 1,
       tauVaries,
       phaseSignificance,
       kishSize,
       paretoIndex: accumulator.tail.paretoIndex(),
-      ...errorQuality(reweighting, names),
-      ...mixing(coarse),
-      tauHalves: tauVaries && isInformative ? compareTauHalves(coarse, names) : undefined,
-      identity: isInformative && phaseSignificance > 0 ? worst(identityTests) : undefined,
+      ...quality,
+      ...agreement,
+      leastSettling: Math.min(quality.leastSettling, agreement.leastSettling),
+      tauHalves: tauVaries && isTestable ? compareTauHalves(coarse, names, 1 / phaseSignificance) : undefined,
+      identity: isTestable ? worst(identityTests) : undefined,
     },
   };
 }
@@ -59,7 +61,7 @@ function entryNames(observables: readonly ObservableShape[]): string[] {
 function errorQuality(
   { table, entries }: Reweighting,
   names: readonly string[],
-): Pick<Diagnostics, 'slowest' | 'noisiestError' | 'rarestEvents' | 'spread'> {
+): Pick<Diagnostics, 'slowest' | 'noisiestError' | 'rarestEvents' | 'spread' | 'leastSettling'> {
   const slow: Finding[] = [];
   const noisy: Finding[] = [];
   const rare: Finding[] = [];
@@ -79,5 +81,12 @@ function errorQuality(
       spreads.push(spreadFinding(subject, series, tauInt[part], table));
     }
   }
-  return { slowest: worst(slow), noisiestError: worst(noisy), rarestEvents: worst(rare), spread: worst(spreads) };
+  const leastSettling = spreads.reduce((least, { settling }) => Math.min(least, settling), Infinity);
+  return {
+    leastSettling,
+    slowest: worst(slow),
+    noisiestError: worst(noisy),
+    rarestEvents: worst(rare),
+    spread: worst(spreads),
+  };
 }

@@ -1,61 +1,74 @@
-import type { BinTable } from './bin-table';
+import { Complex } from '../graph/complex';
+import { type BinTable, columnSums } from './bin-table';
 import { COARSE } from './chain-record';
-import { denominator, linearise, type Denominator } from './ratio';
-import { partName, worst, type Finding } from './results';
+import { type Finding, partName, worst } from './results';
 import { seriesError } from './series-error';
 import { zeroTest } from './zero-test';
 
-/** Two constants that differ by less than this share are equal up to rounding. */
+/** A difference below this share of the terms is rounding. */
 const DIFFERENCE_ROUNDING = 1e-10;
-/** The halves are compared only if each one's total weight is this many errors from zero. */
-const HALF_WEIGHT_SIGMAS = 7;
 
 /**
- * By Cauchy's theorem every τ gives the same answer, so the halves of the range must agree. Both come from the same
- * chains, so it is their difference whose fluctuations are analysed. It takes the coarse table.
+ * By Cauchy's theorem every τ gives the same answer, so the lower half of the range must agree with the whole:
+ * Σ_lower w (O − Ō) = 0. This divides by the weight of neither half, so it holds also where the phase of one is lost in
+ * noise. It takes the coarse table, and the relative error of Σw. It gives nothing if a half has no weight at all.
  */
-export function compareTauHalves(table: BinTable, entryNames: readonly string[]): Finding | undefined {
-  const lower = denominator(table, COARSE.halves);
-  const upper = denominator(table, COARSE.halves + 2 + 2 * entryNames.length);
-  const weightError = Math.max(relativeError(table, lower), relativeError(table, upper));
-  if (!(weightError <= 1 / HALF_WEIGHT_SIGMAS)) return undefined;
+export function compareTauHalves(
+  table: BinTable,
+  entryNames: readonly string[],
+  weightError: number,
+): Finding | undefined {
+  const [lower, upper] = [COARSE.halves, COARSE.halves + 2 + 2 * entryNames.length];
+  const sum = (column: number): Complex => new Complex(columnSums(table, column)[0], columnSums(table, column + 1)[0]);
+  const size = (column: number): number => columnSums(table, column)[1] + columnSums(table, column + 1)[1];
+  if (size(lower) === 0 || size(upper) === 0) return undefined;
+  const weight = sum(lower).add(sum(upper));
+  const lowerShare = sum(lower).div(weight);
 
-  const copy = (part: number): Float64Array[] => table.scratch[part].map((chain) => chain.slice());
-  const upperScratch: BinTable['scratch'] = [copy(0), copy(1)];
-  const findings: Finding[] = [];
-  for (const [entry, name] of entryNames.entries()) {
-    const below = linearise(table, lower, entry);
-    const above = linearise(table, upper, entry, upperScratch);
-    const unit = Math.max(below.unit, above.unit);
-    for (const part of [0, 1]) {
-      const difference = Math.abs(below.value[part] - above.value[part]) / unit;
-      if (!(difference > DIFFERENCE_ROUNDING)) continue;
-      for (const [which, chain] of table.scratch[part].entries()) {
-        const other = upperScratch[part][which];
-        for (let bin = 0; bin < chain.length; bin++) {
-          chain[bin] = (chain[bin] * below.unit - other[bin] * above.unit) / unit;
-        }
-      }
+  const findings = entryNames.flatMap((name, entry) => {
+    const offset = 2 + 2 * entry;
+    const mean = sum(lower + offset)
+      .add(sum(upper + offset))
+      .div(weight);
+    // In this unit no fluctuation is much above 1, so that its powers neither overflow nor underflow.
+    const perUnit = new Complex(weight.abs()).div(weight).div(size(lower + offset) + size(upper + offset) || 1);
+    const excess = sum(lower + offset)
+      .sub(mean.mul(sum(lower)))
+      .mul(perUnit);
+    // Ō comes from the same samples, and takes the lower half's share of every fluctuation back out.
+    const [ofLower, ofUpper] = [lowerShare.neg().add(1).mul(perUnit), lowerShare.neg().mul(perUnit)];
+    combine(
+      table,
+      [
+        [lower + offset, ofLower],
+        [lower, ofLower.mul(mean).neg()],
+        [upper + offset, ofUpper],
+        [upper, ofUpper.mul(mean).neg()],
+      ],
+      excess,
+    );
+    return excess.toJSON().map((difference, part): Finding => {
+      const subject = partName(part, name);
+      if (!(Math.abs(difference) > DIFFERENCE_ROUNDING)) return { subject, figure: 0, score: 0, tests: 0 };
       const series = seriesError(table.scratch[part]);
-      findings.push(zeroTest(partName(part, name), difference / series.error, series, weightError));
-    }
-  }
+      return zeroTest(subject, Math.abs(difference) / series.error, series, weightError);
+    });
+  });
   return worst(findings);
 }
 
-/** The error of a complex sum of weights, over its modulus. */
-function relativeError(table: BinTable, { column, total }: Denominator): number {
-  const modulus = Math.hypot(...total);
-  if (modulus === 0) return Infinity;
-  const errors = table.scratch.map((fluctuations, part) => {
-    const perSample = total[part] / table.samples;
-    for (const [which, { data, bins, factor }] of table.chains.entries()) {
-      for (let bin = 0, index = 0; bin < bins; bin++, index += table.width) {
-        const expected = perSample * data[index + COARSE.count];
-        fluctuations[which][bin] = (factor * data[index + column + part] - expected) / modulus;
+/** Writes the fluctuations of a sum of complex columns, each times a factor, about its `total` to the table's scratch. */
+function combine(table: BinTable, terms: [column: number, factor: Complex][], total: Complex): void {
+  for (const [which, { data, bins, factor: scale }] of table.chains.entries()) {
+    const [real, imaginary] = table.scratch.map((part) => part[which]);
+    for (let bin = 0, index = 0; bin < bins; bin++, index += table.width) {
+      const share = data[index + COARSE.count] / table.samples;
+      real[bin] = -share * total.re;
+      imaginary[bin] = -share * total.im;
+      for (const [column, { re, im }] of terms) {
+        real[bin] += scale * (re * data[index + column] - im * data[index + column + 1]);
+        imaginary[bin] += scale * (re * data[index + column + 1] + im * data[index + column]);
       }
     }
-    return seriesError(fluctuations).error;
-  });
-  return Math.hypot(...errors);
+  }
 }

@@ -22,13 +22,13 @@ export class WeightTail {
   }
 
   /**
-   * The k of P(|w| > t) ∝ t^(−1/k), or 0 with too few weights to say. Hill's estimator is the mean excess of log |w|
+   * The k of P(|w| > t) ∝ t^(−1/k), or nothing with too few weights to say. Hill's estimator is the mean excess of log |w|
    * over a threshold, so it is near 0 for nearly constant weights, whatever the shape of their small spread.
    * A true power law gives one k at every depth. A gap under a bounded group of large weights does not, hence the minimum.
    */
-  paretoIndex(): number {
+  paretoIndex(): number | undefined {
     const depth = Math.floor(Math.min(this.offered / 5, 3 * Math.sqrt(this.offered), KEPT_WEIGHTS - 1));
-    if (depth < FEWEST_FITTED) return 0;
+    if (depth < FEWEST_FITTED) return undefined;
     const descending = this.heap.slice().sort().reverse();
     const meanExcess = (count: number): number =>
       descending.subarray(0, count).reduce((sum, value) => sum + (value - descending[count]), 0) / count;

@@ -1,7 +1,14 @@
+import { type Evidence, mergeEvidence } from '../diagnose/evidence';
+import { gatherEvidence, gatherMerged } from '../diagnose/gather';
+import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
 import { type Result, resultOf } from '../run/result';
 import { Accumulator, mergeSummaries, summarize, type Summary } from '../stats';
+import { mean } from '../stats/descriptive';
+import type { ChainCounts } from '../stats/samples';
+import { mirrored } from '../warmup/hand-over';
 import { type Collection, listed } from './collection';
+import { StoredRun } from './read';
 import { type Ensemble, select, type Selected, type Selection, type Stretch, stretchesOf } from './selection';
 import type { StoredModel } from './stored-model';
 
@@ -26,33 +33,84 @@ export function analyzeRuns(collection: Collection, selection: Selection, observ
   );
 }
 
-export async function analyzeSelected(
-  { ensembles, weighted, remarks }: Selected,
-  observation: Observation,
-): Promise<Result> {
+/** Each ensemble is checked by itself, so that a good one cannot dilute the faults of another. */
+export async function analyzeSelected(selected: Selected, observation: Observation): Promise<Result> {
+  const { weighted, drop, remarks } = selected;
   const { observables, exact, warnings } = observation;
+  const ensembles = inFixedOrder(selected.ensembles);
+  const runs = ensembles.flatMap((ensemble) => ensemble.runs);
+  const { manifest, settings } = runs[0];
+  const { model, seed, engine } = manifest;
+
   const summaries: Summary[] = [];
+  const parts: Evidence[] = [];
   for (const ensemble of ensembles) {
     const accumulator = new Accumulator({ observables, chains: ensemble.chains, tau: ensemble.tau });
     await observation.read(ensemble, ({ chain, rows }) => accumulator.add(chain, rows));
-    if (accumulator.samples > 0) summaries.push(summarize(accumulator));
+    if (accumulator.samples === 0) continue;
+    const summary = summarize(accumulator);
+    // The runs are known to be one integral, though different versions may have traced it to different hashes.
+    const warmUp = mergeEvidence(ensemble.runs.map(({ evidence }) => ({ ...evidence, integral: model.actionHash })));
+    const keptShare = 1 - drop / mean(ensemble.runs.map(({ records }) => records));
+    const evidence = gatherEvidence(warmUp, { summary, counts: countsOrLoss(ensemble.runs), weighted, keptShare });
+    summaries.push(summary);
+    parts.push(ensembles.length > 1 ? attributed(evidence, ensemble) : evidence);
   }
-  const runs = ensembles.flatMap((ensemble) => ensemble.runs);
   const losses = runs.flatMap((run) => run.warnings());
   if (summaries.length === 0) {
     const why = losses[0]?.message ?? 'none lies in the window of τ';
     throw new InputError(`no samples of ${listed(runs.map(({ dir }) => dir))} are left: ${why}`);
   }
-  // The verdict reads from the settings whether basins mix, and must hear of any run where they do not.
-  const { manifest, settings } = runs.find((run) => !run.settings.basinsMix) ?? runs[0];
-  const { model, seed, engine } = manifest;
+  const estimates = mergeSummaries(summaries);
+  const evidence = gatherMerged(parts, estimates, weighted);
   return resultOf(
-    { model: model.name, params: model.params, seed, engine, ...(exact && { exact }), settings },
     {
-      summary: mergeSummaries(summaries),
-      counts: runs.flatMap(({ checkpoint }) => checkpoint?.chains.map(({ counts }) => counts) ?? []),
+      model: model.name,
+      params: model.params,
+      seed,
+      engine,
+      ...(exact && { exact }),
+      settings: mirrored(settings, evidence).settings,
+    },
+    {
+      integral: model.actionHash,
+      estimates,
+      evidence,
+      chains: runs.reduce((sum, { chains }) => sum + chains, 0),
+      counts: countsOf(runs),
       weighted,
       remarks: [...warnings, ...losses, ...remarks],
     },
   );
+}
+
+/** By seed and shard, which no two runs share. Not even rounding then depends on the order in which they were named. */
+function inFixedOrder(ensembles: readonly Ensemble[]): Ensemble[] {
+  const byStream = ({ manifest: a }: StoredRun, { manifest: b }: StoredRun): number =>
+    a.seed - b.seed || a.shard - b.shard;
+  return ensembles
+    .map((ensemble) => ({ ...ensemble, runs: ensemble.runs.toSorted(byStream) }))
+    .sort((a, b) => byStream(a.runs[0], b.runs[0]));
+}
+
+function countsOf(runs: readonly StoredRun[]): ChainCounts[] {
+  return runs.flatMap(({ checkpoint }) => checkpoint?.chains.map(({ counts }) => counts) ?? []);
+}
+
+function countsOrLoss(runs: readonly StoredRun[]): ChainCounts[] | string {
+  const lost = runs.filter(({ checkpoint }) => !checkpoint).map(({ dir }) => dir);
+  return lost.length > 0
+    ? `the checkpoints of ${listed(lost)}, which count what the chains did, are lost.`
+    : countsOf(runs);
+}
+
+/** Says in each warning which of the merged runs it is about. */
+function attributed(evidence: Evidence, { runs }: Ensemble): Evidence {
+  const place = listed(runs.map(({ dir }) => dir));
+  const inPlace = ({ code, message }: Warning): Warning => ({ code, message: `${place}: ${message}` });
+  const checks = Object.entries(evidence.checks).map(([name, check]) => [
+    name,
+    check.outcome === 'failed' ? { ...check, warnings: check.warnings.map(inPlace) } : check,
+  ]);
+  return { ...evidence, checks: Object.fromEntries(checks) };
 }

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
-import type { Warning } from '../run/result';
 import { attempt, FILES } from './files';
 import { checkFolder } from './manifest';
 import { readPlan } from './plan';

@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { type Engine, nativeProblem } from '../compile/targets/engine';
+import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
 import type { Problem } from '../model/problem';
 import type { Execution, Limits, RunOptions } from '../run/options';
 import type { Resumption } from '../run/recorder';
-import type { Result, Warning } from '../run/result';
+import type { Result } from '../run/result';
 import { Accumulator } from '../stats';
 import { readCheckpoints, type StoredCheckpoint } from './checkpoint';
 import { attempt, FILES } from './files';
@@ -14,6 +15,7 @@ import { type Manifest, readManifest } from './manifest';
 import { sampleDoubles, sizeOf, StoredRun } from './read';
 import { RecordFile } from './records';
 import { record } from './start';
+import { evidenceOf } from './stored-evidence';
 import { Writer } from './writer';
 
 export interface Continuation extends Limits, Execution {
@@ -31,7 +33,7 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
     const limits = limitsOf(dir, manifest.limits, given, checkpoints[0]);
     const { engine, remarks } = await engineOf(manifest.engine, given.engine);
     const options: RunOptions = {
-      ...(settings ? { settings } : choices),
+      ...(settings ? { settings, evidence: evidenceOf(manifest, settings) } : choices),
       ...limits,
       seed,
       shard,
@@ -52,7 +54,9 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
       dropLaterWeights(run);
     }
     const writer = new Writer(dir, lock, () => ({ ...manifest, limits }), checkpoint);
-    const result = await record(writer, problem, options, resumption);
+    // A later version may trace the same integral to another hash, and the evidence goes by the stored one.
+    const named = { ...problem, actionHash: manifest.model.actionHash };
+    const result = await record(writer, named, options, resumption);
     return { ...result, warnings: [...result.warnings, ...remarks] };
   });
 }

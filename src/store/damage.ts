@@ -1,4 +1,4 @@
-import type { Warning } from '../run/result';
+import type { Warning } from '../diagnose/warnings';
 import type { RecordFile } from './records';
 
 /** A stretch of a file that fails its checksums, or that is missing. Each record is one sample of every chain. */

@@ -1,17 +1,18 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
+import { type Evidence, EVIDENCE } from '../diagnose/evidence';
+import { warmUpEvidence } from '../diagnose/gather';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
 import type { ExactValues } from '../model/model';
 import { CHOICE_ENTRIES } from '../run/check-options';
 import type { Choices, Limits, RunOptions } from '../run/options';
 import type { Identity } from '../run/recorder';
-import type { StoredSettings } from '../sampler/settings';
+import { samplerName, type StoredSettings } from '../sampler/settings';
 import { checkSettings } from '../sampler/settings-schema';
 import {
   boolean,
-  string,
   conform,
   type Entries,
   finite,
@@ -20,13 +21,14 @@ import {
   oneOf,
   positive,
   recordOf,
+  string,
   whole,
   withFields,
 } from '../schema';
 import { FILES, parseVersioned, readText, replaceFile, seal, unseal } from './files';
 import type { StoredModel } from './stored-model';
 
-/** What a run is. Only `settings` and `limits` change once it is written. */
+/** What a run is. Only `settings`, `evidence` and `limits` change once it is written. */
 export interface Manifest extends Identity {
   /** Of the software that began the run. */
   versions: Record<string, string>;
@@ -38,6 +40,8 @@ export interface Manifest extends Identity {
   limits: Limits;
   /** Absent until tuning is over. */
   settings?: StoredSettings;
+  /** Warm-up's, on those settings. Read it with `evidenceOf`, since a run of the first release has none. */
+  evidence?: Evidence;
 }
 
 const MODEL = withFields({
@@ -65,13 +69,15 @@ const MANIFEST = withFields({
   choices: object<Choices>(),
   limits: object<Limits>(),
   settings: v.optional(object<StoredSettings>()),
+  evidence: v.optional(EVIDENCE),
 } satisfies Entries<Manifest>);
 
 export function manifestOf(model: StoredModel, identity: Identity, options: RunOptions): Manifest {
   const { trajectories, targetError, maxTime, settings, jacobian = true } = options;
   const limits = { trajectories, targetError, maxTime };
   const choices = Object.fromEntries(Object.entries(options).filter(([name]) => Object.hasOwn(CHOICE_ENTRIES, name)));
-  return { versions: versions(), model, ...identity, jacobian, choices, limits, settings };
+  const evidence = settings && warmUpEvidence(options.evidence, model.actionHash, samplerName(settings));
+  return { versions: versions(), model, ...identity, jacobian, choices, limits, settings, evidence };
 }
 
 function versions(): Record<string, string> {

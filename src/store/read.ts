@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Evidence } from '../diagnose/evidence';
+import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
 import type { Round } from '../run/recorder';
-import type { Warning } from '../run/result';
 import type { StoredSettings } from '../sampler/settings';
 import { COLUMN, rowWidth } from '../stats/samples';
 import { readCheckpoints, type StoredCheckpoint } from './checkpoint';
@@ -10,6 +11,7 @@ import { type Damage, damageWarnings, noteDamage } from './damage';
 import { FILES } from './files';
 import { type Manifest, readManifest } from './manifest';
 import { RecordFile, type Records } from './records';
+import { evidenceOf } from './stored-evidence';
 
 export { modelOf, problemOf } from './find-model';
 export type { Manifest } from './manifest';
@@ -70,6 +72,8 @@ export class StoredRun {
   readonly chains: number;
   /** Samples per chain, damaged ones included. */
   readonly records: number;
+  /** Warm-up's. */
+  evidence: Evidence;
   /** What the last pass of `rounds` found. */
   damage: Damage[] = [];
   /** Samples per chain that the last pass left out for lack of a weight. */
@@ -84,6 +88,7 @@ export class StoredRun {
     private readonly damagedCheckpoints: readonly string[] = [],
   ) {
     this.chains = manifest.chains;
+    this.evidence = evidenceOf(manifest, settings);
     this.records =
       checkpoint?.records ?? Math.floor(sizeOf(join(dir, FILES.samples)) / (8 * (sampleDoubles(manifest) + 2)));
   }

@@ -1,8 +1,8 @@
 import { setImmediate as breathe } from 'node:timers/promises';
+import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
 import type { Range } from '../hmc/curve';
-import type { Warning } from '../run/result';
-import type { StoredSettings } from '../sampler/settings';
+import { ensembleName, type StoredSettings } from '../sampler/settings';
 import { COLUMN, rowWidth } from '../stats/samples';
 import { type Collection, listed } from './collection';
 import type { StoredRun } from './read';
@@ -18,7 +18,7 @@ export interface Selection {
   signal?: AbortSignal;
 }
 
-/** Runs with the same settings. Their weights share a normalisation, so they are just more chains. */
+/** Runs with the same sampler. Their weights share a normalisation, so they are just more chains. */
 export interface Ensemble {
   runs: StoredRun[];
   settings: StoredSettings;
@@ -40,6 +40,8 @@ export interface Selected {
   ensembles: Ensemble[];
   /** Whether the weights include det J. */
   weighted: boolean;
+  /** Samples left out at the start of each chain. */
+  drop: number;
   remarks: Warning[];
 }
 
@@ -70,13 +72,13 @@ export function select({ runs, remarks: earlier }: Collection, { tau: window, dr
   const ensembles = new Map<string, Ensemble>();
   for (const run of kept) {
     const { settings } = run;
-    const key = JSON.stringify(settings);
+    const key = ensembleName(settings);
     const ensemble = ensembles.get(key) ?? { runs: [], settings, chains: 0, tau: overlap(settings) };
     ensemble.runs.push(run);
     ensemble.chains += run.chains;
     ensembles.set(key, ensemble);
   }
-  return { ensembles: [...ensembles.values()], weighted, remarks };
+  return { ensembles: [...ensembles.values()], weighted, drop, remarks };
 }
 
 /** Streams the selected samples. The visits of a Markov chain to a window of τ are a Markov chain too. */

@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
+import type { Warning } from '../diagnose/warnings';
 import { Complex, type Pair } from '../graph/complex';
 import { Random } from '../hmc/random';
 import type { ExactValues, Params } from '../model/model';
 import type { Problem } from '../model/problem';
 import { Recording } from '../model/recording';
 import { type ModelSource, sourceOf } from '../model/source';
-import type { Warning } from '../run/result';
 import type { ObservableShape } from '../stats/samples';
 
 /** All that a run keeps of its model. Analysis needs no more than this, and so runs none of the model's code. */

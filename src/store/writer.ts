@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import type { Checkpoint, Identity, Recorder, Round } from '../run/recorder';
 import type { StopReason } from '../run/result';
 import type { JobResult } from '../sampler/jobs';
-import type { StoredSettings } from '../sampler/settings';
 import { rowWidth } from '../stats/samples';
+import type { HandOver } from '../warmup/hand-over';
 import { type StoredCheckpoint, writeCheckpoint } from './checkpoint';
 import { attempt, FILES } from './files';
 import { JournalFile } from './journal-file';
@@ -55,11 +55,12 @@ export class Writer implements Recorder {
     });
   }
 
-  begin(settings: StoredSettings, checkpoint: Checkpoint): void {
-    this.writing(() => {
-      writeManifest(this.dir, { ...this.manifest, settings });
-      this.startSamples(checkpoint, 0);
-    });
+  settle({ settings, evidence }: HandOver): void {
+    this.writing(() => writeManifest(this.dir, { ...this.manifest, settings, evidence }));
+  }
+
+  begin(checkpoint: Checkpoint): void {
+    this.writing(() => this.startSamples(checkpoint, 0));
   }
 
   append({ rows, configurations }: Round, checkpoint: Checkpoint): void {

@@ -1,7 +1,7 @@
+import type { Mixing } from '../diagnose/mixing';
 import type { Range } from '../hmc/curve';
 import type { Budget } from './budget';
 import { meetsCut } from './flow-steps';
-import type { Mixing } from './mixing-test';
 import type { Pilot } from './pilot-run';
 import { EULER } from './policy';
 import type { Task } from './task';

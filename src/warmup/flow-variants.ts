@@ -1,6 +1,6 @@
 // Fitting a flow's own parameters: its unit of time, its preconditioner, or Λ.
 import type { FlowName } from '../contour/settings';
-import { RunError } from '../errors';
+import { restoreSampler } from '../sampler/settings';
 import { median, norm } from '../stats/descriptive';
 import { annealTo, FlowFailure, type Flowing, moveSafelyTo } from './anneal';
 import type { Budget } from './budget';
@@ -20,7 +20,7 @@ async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Fl
     const walkers = await moveSafelyTo(task, from, { tau: Math.min(lowest, rounded(tau)), steps: 1 }, budget);
     if (walkers) return { walkers, rate };
   }
-  throw new RunError(NOWHERE_FINITE);
+  throw new FlowFailure(NOWHERE_FINITE);
 }
 
 /** The variants of a flow that are worth annealing, the likeliest first. */
@@ -48,8 +48,10 @@ export async function variantsOf(task: Task, scales: Scales, flow: FlowName, bud
 /** The preconditioner makes the rate 1. */
 async function preconditioned(task: Task, scales: Scales, budget: Budget): Promise<Flowing> {
   const begin = (walkers: Walkers): Promise<Flowing> => atFirstTau(task, { walkers, rate: 1 }, budget);
-  const preconditioner = preconditionerAt(task, scales);
+  const given = task.reused && restoreSampler(task.reused.settings).preconditioner;
+  const preconditioner = given ?? preconditionerAt(task, scales);
   const first = await begin(await disperse(task, { flow: 'preconditioned', flowSteps: 0, preconditioner }, 1));
+  if (given) return first;
   // The Hessian that matters is the one near the thimbles, which a first annealing finds.
   const near = await annealTo(task, first, FLOW.preconditionerTime, budget).catch((error: unknown) => {
     if (error instanceof FlowFailure) return first.walkers;

@@ -1,5 +1,5 @@
 // Whether walkers pass between the basins that they are in.
-import { remembersBasins } from '../diagnose/mixing';
+import { type Mixing, remembersBasins } from '../diagnose/mixing';
 import { originalCoordinates } from '../hmc/mass';
 import { TRACE } from '../sampler/jobs';
 import { workOf } from '../sampler/work';
@@ -8,13 +8,6 @@ import type { Budget } from './budget';
 import { MIXING } from './policy';
 import type { Task } from './task';
 import type { Segment, Walkers } from './walkers';
-
-export interface Mixing {
-  /** 'not-run' if time ran out before slow mixing could be told from none. */
-  outcome: 'passed' | 'failed' | 'not-run';
-  /** Where the walkers mix only slowly: the trajectories after which they had. */
-  mixingTime?: number;
-}
 
 /** What tells basins apart: the potential, each coordinate (its sine and cosine, for angles), and their sums. */
 export function featuresOf({ problem: { period } }: Task, walkers: Walkers, row: Float64Array): number[] {
@@ -50,27 +43,31 @@ export async function walkersMix(task: Task, walkers: Walkers, trajectories = MI
 
 /** Tests for longer and longer. Walkers that mix slowly only ask for a long run; those that never do, spoil any. */
 export async function testMixing(task: Task, source: Walkers, budget: Budget): Promise<Mixing> {
-  if (source.mayHaveLostBasin) return { outcome: 'failed' };
+  if (source.mayHaveLostBasin) return { walkers: 'basin-lost' };
   const walkers = source.fork();
   const affordable = MIXING.work / (walkers.count * workOf(walkers.compiled, walkers.sampler).trajectory);
   const crossing = crossingTime(walkers, await walkers.advance(MIXING.crossingTrajectories));
   const mostAtFirst = Math.max(MIXING.shortest, MIXING.firstFactor * affordable);
   const first = Math.ceil(clamp(MIXING.crossings * crossing, MIXING.shortest, mostAtFirst));
-  if (await walkersMix(task, walkers, first)) return { outcome: 'passed' };
+  if (await walkersMix(task, walkers, first)) return { walkers: 'mixed' };
 
   const { workFactor, step } = MIXING.stalled;
-  if (first > workFactor * affordable && walkers.sampler.stepSize < step) return { outcome: 'failed' };
+  if (first > workFactor * affordable && walkers.sampler.stepSize < step) return { walkers: 'apart' };
   for (let length = MIXING.growth * first; ; length *= MIXING.growth) {
     const mixes = await budget.optional(() => walkersMix(task, walkers, length));
-    if (mixes === undefined) return { outcome: 'not-run' };
-    if (mixes) return { outcome: 'passed', mixingTime: length };
-    if (MIXING.growth * length > affordable || length > MIXING.longest * first) return { outcome: 'failed' };
+    if (mixes === undefined) return { walkers: 'unfinished' };
+    if (mixes) return { walkers: 'mixed', mixingTime: length };
+    if (MIXING.growth * length > affordable || length > MIXING.longest * first) return { walkers: 'apart' };
   }
 }
 
-export function describeMixing({ outcome, mixingTime }: Mixing): string {
-  const passed = mixingTime ? `the walkers mix in ${mixingTime} trajectories` : 'the walkers mix';
-  return { passed, failed: 'the walkers do not mix', 'not-run': 'the walkers have not mixed yet' }[outcome];
+export function describeMixing({ walkers, mixingTime }: Mixing): string {
+  return {
+    mixed: mixingTime ? `the walkers mix in ${mixingTime} trajectories` : 'the walkers mix',
+    apart: 'the walkers do not mix',
+    'basin-lost': 'the flow may have wiped out a basin',
+    unfinished: 'the walkers have not mixed yet',
+  }[walkers];
 }
 
 /** The trajectories that a walker takes to cross the τ range, or zero at fixed τ. */

@@ -1,10 +1,11 @@
 /**
  * Warm-up chooses all that was not given, for the least error per unit of work, and then freezes it.
  *
- *     τ free:    survey ─▶ plain reweighting ─▶ annealing ─▶ shortlist ─▶ adaptation ─▶ comparison ─▶ starts
- *     τ given:   survey ─▶ approach ────────────────────────────────────▶ adaptation ─▶ comparison ─▶ starts
+ *     τ free:     survey ─▶ plain reweighting ─▶ annealing ─▶ shortlist ─▶ adaptation ─▶ comparison ─▶ starts
+ *     τ given:    survey ─▶ approach ────────────────────────────────────▶ adaptation ─▶ comparison ─▶ starts
+ *     reuse:      survey ─▶ approach ─▶ retest
  *
- *     adaptation:   placement ─▶ m(τ) ─▶ W(τ) ─▶ mixing ─▶ trajectory ─▶ pilot ─▶ W̃(τ)
+ *     adaptation: placement ─▶ m(τ) ─▶ W(τ) ─▶ mixing ─▶ trajectory ─▶ pilot ─▶ W̃(τ)
  *
  * The words:
  * - *Walkers* are the many short chains on which a sampler is tuned. None of their samples enters a result.
@@ -13,9 +14,10 @@
  * - A *trial* is one flow time, with its walkers and a pilot run.
  * - A *proposal* is a range of τ that is worth a sampler, and a *candidate* is that sampler once it is adapted.
  */
-import type { Settings } from '../sampler/settings';
+import { FlowFailure } from './anneal';
 import type { Budget } from './budget';
 import type { Adapting } from './candidate';
+import { type HandOver, handOver } from './hand-over';
 import { Schedule } from './stage';
 import { adaptation } from './stages/adaptation';
 import { annealing } from './stages/annealing';
@@ -25,6 +27,7 @@ import { mixing } from './stages/mixing';
 import { pilot } from './stages/pilot';
 import { placement } from './stages/placement';
 import { plainReweighting } from './stages/plain-reweighting';
+import { retest } from './stages/retest';
 import { shortlist } from './stages/shortlist';
 import { starts } from './stages/starts';
 import { survey } from './stages/survey';
@@ -32,7 +35,7 @@ import { tauMass } from './stages/tau-mass';
 import { tauPotential } from './stages/tau-potential';
 import { tauWeights } from './stages/tau-weights';
 import { trajectory } from './stages/trajectory';
-import { givenRange, type Task } from './task';
+import { givenRange, type Reuse, type Task } from './task';
 
 export const ADAPTATION = Schedule.from<Adapting>()
   .next(placement)
@@ -59,6 +62,23 @@ export const TAU_GIVEN = Schedule.from<Task>()
   .next(comparison(ADAPTATION))
   .next(starts);
 
-export async function tune(task: Task, budget: Budget): Promise<Settings> {
-  return (await (givenRange(task.choices) ? TAU_GIVEN : TAU_FREE).run(task, budget)).settings;
+export const REUSE = Schedule.from<Task & { reused: Reuse }>().next(survey).next(approach).next(retest);
+
+export async function tune(task: Task, budget: Budget): Promise<HandOver> {
+  const { settings, evidence } = await (givenRange(task.choices) ? TAU_GIVEN : TAU_FREE).run(task, budget);
+  return { settings, evidence };
+}
+
+/** Keeps the sampler of some settings, and gathers its evidence on this task's integral. */
+export async function reuse(task: Task, reused: Reuse, budget: Budget): Promise<HandOver> {
+  const { flow, tau, flowSteps, lambda } = reused.settings;
+  const start = { ...task, reused, choices: { flow, tau, flowSteps, lambda } };
+  try {
+    const { settings, evidence } = await REUSE.run(start, budget);
+    return { settings, evidence };
+  } catch (error) {
+    // The settings' own starts may still lie where the flow holds, so there can be a run, though not a reliable one.
+    if (error instanceof FlowFailure) return handOver(start, reused.settings, { walkers: 'basin-lost' });
+    throw error;
+  }
 }

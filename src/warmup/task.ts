@@ -4,13 +4,22 @@ import type { CompiledAction } from '../kernel/compiled-action';
 import type { CompiledKernel } from '../kernel/layout';
 import type { Problem } from '../model/problem';
 import type { Executor } from '../sampler/jobs';
+import type { StoredSettings } from '../sampler/settings';
 import type { Choices } from './choices';
+
+export interface Reuse {
+  settings: StoredSettings;
+  /** Whether a run has sampled with them already, so that their starts cannot change. */
+  hasSamples: boolean;
+}
 
 /** The state that warm-up begins with. */
 export interface Task {
   problem: Problem;
   action: CompiledAction;
   choices: Choices;
+  /** Settings that were given, and only need their evidence. The `choices` are then those of their flow. */
+  reused?: Reuse;
   seed: number;
   executor: Executor;
   compile(flow: FlowName): Promise<CompiledKernel>;

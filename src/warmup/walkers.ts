@@ -1,7 +1,8 @@
 import { type Mass, originalCoordinates, whiteCoordinates } from '../hmc/mass';
+import { Random } from '../hmc/random';
 import type { CompiledKernel } from '../kernel/layout';
 import { type Advance, type Chain, type Executor, freshChain, type Job, type JobResult, TRACE } from '../sampler/jobs';
-import type { Sampler } from '../sampler/settings';
+import { restoreSampler, type Sampler, type StoredSettings } from '../sampler/settings';
 import { workPerTrajectory } from '../sampler/work';
 import { REJECTION_CAUSES, type RejectionCause } from '../stats/samples';
 import { TIME } from './policy';
@@ -134,4 +135,25 @@ export class Walkers {
       work: sweep * trajectories,
     };
   }
+}
+
+/** Chains from the settings' starts, after their burn-in. They may share a start, and their own streams part them. */
+export async function burntIn(
+  executor: Executor,
+  compiled: CompiledKernel,
+  settings: StoredSettings,
+  count: number,
+  labels: (string | number)[],
+): Promise<Chain[]> {
+  const chains = Array.from({ length: count }, (_, chain) => {
+    const { position, tau } = settings.starts[chain % settings.starts.length];
+    return freshChain({
+      position: Float64Array.from(position),
+      tau,
+      random: Random.fromLabels(...labels, chain).state(),
+    });
+  });
+  const walkers = new Walkers(executor, compiled, restoreSampler(settings), chains);
+  await walkers.advance(settings.burnIn);
+  return walkers.chains.map(freshChain);
 }

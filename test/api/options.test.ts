@@ -70,6 +70,13 @@ describe('options', () => {
     [{ tau: 1, reweighting: [0, 1] }, /range must be given/],
     [{ tau: [0, 1], tauPotential: new Array(3) }, /tauPotential\[0\] is missing/],
     [{ settings: exampleSettings(), tau: 1 }, /edit the settings instead/],
+    [{ evidence: { integral: 'a', samplers: [], checks: {} } }, /settings must be given too/],
+    [{ evidence: { integral: 'a', checks: {} } }, /evidence\.samplers is missing: it must be a list/],
+    [{ evidence: { integral: 'a', samplers: [], checks: { phase: { outcome: 'pased' } } } }, /did you mean passed/],
+    [
+      { evidence: { integral: 'a', samplers: [], checks: { phase: { outcome: 'failed', warnings: [] } } } },
+      /phase\.warnings must be/,
+    ],
   ])('refuses %j', (options, cause) => expect(complaint(options)).toMatch(cause));
 
   it('refuses more chains than memory holds', () => {
@@ -81,6 +88,7 @@ describe('options', () => {
 describe('settings', () => {
   it('may hold other fields, and a slope that was not fitted', () => {
     expect(complaint(edited('note', 'mine'))).toBeUndefined();
+    expect(complaint(edited('basinsMix', undefined))).toBeUndefined();
     expect(complaint(edited('massSlope', null))).toBeUndefined();
   });
 

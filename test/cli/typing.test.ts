@@ -116,7 +116,10 @@ describe('flags', () => {
       write('alone.json', JSON.stringify(settings)),
       write('result.json', Buffer.from(`\ufeff${JSON.stringify({ settings })}\r\n`, 'utf16le')),
     ];
-    for (const file of files) expect(flagsOf('run', '--settings', file).settings).toEqual(settings);
+    for (const file of files) expect(runOptionsOf(flagsOf('run', '--settings', file))).toEqual({ settings });
+    const evidence = { integral: 'a', samplers: ['b'], checks: {} };
+    const both = write('both.json', JSON.stringify({ settings, evidence }));
+    expect(runOptionsOf(flagsOf('run', '--settings', both))).toEqual({ settings, evidence });
   });
 
   it('counts start-up toward --max-time', () => {

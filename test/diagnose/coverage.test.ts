@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { judge } from '../../src/diagnose/verdict';
 import { estimate } from '../../src/stats/estimate';
 import { summarize } from '../../src/stats/summary';
 import { accumulate, exactValue, pulls, rootMeanSquare, scalar, type Synthetic } from '../stats/synthetic';
+import { judge } from './support';
 
 const RUNS = 100;
 

@@ -1,24 +1,32 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { type Evidence, isCuredByLength, judge } from '../../src/diagnose/verdict';
-import { WARNING_CODES, type WarningCode } from '../../src/diagnose/warnings';
+import { CHECK_NAMES } from '../../src/diagnose/evidence';
+import { isCuredByLength, WARNING_CODES, type WarningCode } from '../../src/diagnose/warnings';
 import { COLUMN } from '../../src/stats/samples';
 import { summarize } from '../../src/stats/summary';
 import { accumulate, chainCounts, normalStream, scalar, type Synthetic } from '../stats/synthetic';
+import { type Circumstances, judge } from './support';
 
-type Case = [name: string, options: Partial<Synthetic>, evidence?: Evidence];
+type Case = [name: string, options: Partial<Synthetic>, circumstances?: Circumstances];
 
 const range: Partial<Synthetic> = { tau: [0, 1] };
 const inTwoBasins: Synthetic['edit'] = (row, chain) => (row[COLUMN.monitors] += chain % 2 ? 3 : -3);
 
-function codes(...[name, options, evidence]: Case): WarningCode[] {
-  const { reliable, warnings } = judge(summarize(accumulate({ seed: name, ...options })), evidence);
+function codes(...[name, options, circumstances]: Case): string[] {
+  const { reliable, warnings } = judge(summarize(accumulate({ seed: name, ...options })), circumstances);
   expect(reliable).toBe(warnings.length === 0);
   for (const { message } of warnings) expect(message).not.toMatch(/NaN|undefined/);
   return warnings.map(({ code }) => code);
 }
 
 const provocations: Record<Exclude<WarningCode, 'runs-disagree'>, Case[]> = {
+  'weights-missing': [['no Jacobian', {}, { weighted: false }]],
+  'checks-not-run': [
+    ['no counts', {}, { counts: 'they are lost.' }],
+    ['no time to test the mixing', {}, { walkers: 'unfinished' }],
+    ['too few weights for their tail', { chains: 1, length: 90 }],
+    ['no sample in half of the τ range', { ...range, edit: (row) => (row[COLUMN.tau] /= 3) }],
+  ],
   'non-finite-samples': [
     ['an observable', { edit: (row, chain, time) => chain + time === 0 && (row[COLUMN.observables] = NaN) }],
     ['a weight', { edit: (row, _, time) => time === 9 && (row[COLUMN.logWeight] = Infinity) }],
@@ -46,8 +54,14 @@ const provocations: Record<Exclude<WarningCode, 'runs-disagree'>, Case[]> = {
     ['half of the chains', { tau: [0.3, 0.3], edit: inTwoBasins }],
     ['one chain', { tau: [0.3, 0.3], edit: (row, chain) => chain === 0 && (row[COLUMN.monitors + 1] += 2) }],
   ],
-  'basins-do-not-mix': [['in warm-up', range, { basinsMix: false }]],
-  'few-basin-passages': [['after slow mixing in warm-up', range, { counts: chainCounts(), mixingTime: 1e5 }]],
+  'basins-do-not-mix': [
+    ['in warm-up', range, { walkers: 'apart' }],
+    ['after an unstable flow', range, { walkers: 'basin-lost' }],
+  ],
+  'few-basin-passages': [
+    ['after slow mixing in warm-up', range, { counts: chainCounts(), mixingTime: 1e5 }],
+    ['where most of a long run is dropped', range, { counts: chainCounts(), mixingTime: 10, keptShare: 0.1 }],
+  ],
   'stuck-chain': [
     ['one of four', { chains: 4, edit: (row, chain) => chain === 2 && row.fill(0.5) }],
     ['all', { edit: (row) => row.fill(1) }],
@@ -62,7 +76,18 @@ const provocations: Record<Exclude<WarningCode, 'runs-disagree'>, Case[]> = {
   'trapped-in-tau': [
     ['one chain', range, { counts: chainCounts((counts, chain) => chain === 5 && (counts.crossings = 0)) }],
   ],
-  'tau-halves-differ': [['a trend', { ...range, edit: (row) => (row[COLUMN.observables] += 0.5 * row[COLUMN.tau]) }]],
+  'tau-halves-differ': [
+    ['a trend', { ...range, edit: (row) => (row[COLUMN.observables] += 0.5 * row[COLUMN.tau]) }],
+    [
+      'a half whose weights cancel, but not against the observable',
+      {
+        ...range,
+        edit: (row) => {
+          if (row[COLUMN.tau] < 0.5) row[COLUMN.logWeight + 1] = row[COLUMN.observables + 1] > 0 ? 0 : Math.PI;
+        },
+      },
+    ],
+  ],
   'identity-fails': [
     ['an offset', { edit: (row) => (row[COLUMN.identities + 3] += 0.15) }],
     ['a constant', { edit: (row) => (row[COLUMN.identities] = -1) }],
@@ -77,7 +102,7 @@ describe.each(Object.entries(provocations))('%s', (code, cases) => {
 });
 
 const healthy: Case[] = [
-  ['a range of τ', { ...range, logSpread: 0.5, phase: 0.6 }, { counts: chainCounts(), basinsMix: true }],
+  ['a range of τ', { ...range, logSpread: 0.5, phase: 0.6 }, { counts: chainCounts() }],
   ['fixed τ, with no crossings', { tau: [0.3, 0.3] }, { counts: chainCounts((counts) => (counts.crossings = 0)) }],
   ['a small phase', { ...range, phase: 0.05, rho: 0, length: 4000 }],
   ['many entries', { ...range, entries: 200, logSpread: 0.5, phase: 0.7 }],
@@ -117,7 +142,7 @@ test('a weak slow mode, past the window of the Γ-method, widens the error', () 
   expect(Math.abs(error[0] / exact - 1)).toBeLessThan(0.28);
 });
 
-test('the manual lists every code', () => {
+test('the manual lists every code and check', () => {
   const manual = readFileSync('docs/warnings.md', 'utf8');
-  expect(WARNING_CODES.filter((code) => !manual.includes(`| \`${code}\``))).toEqual([]);
+  expect([...WARNING_CODES, ...CHECK_NAMES].filter((code) => !manual.includes(`| \`${code}\``))).toEqual([]);
 });

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { complex, loadModel, RunError, sample } from 'thimble-hmc';
 import { describe, expect, it } from 'vitest';
-import { codesOf, expectRight, fourier, gaussian, modelOf } from './support';
+import { codesOf, expectRight, fourier, gaussian, modelOf, vouchedFor } from './support';
 
 describe('sampling', () => {
   it.each([0.1, 1, 10])('a Gaussian has ⟨x²⟩ = 1 with HMC mass %f', async (mass) => {
@@ -32,7 +32,14 @@ describe('sampling', () => {
     const steep = modelOf(1, (z) => z.pow(6).sum());
     const { settings } = await sample(steep, { trajectories: 1, seed: 1 });
     const starts = [...settings.starts.slice(0, 3), { position: [100], tau: 0 }];
-    const result = await sample(steep, { settings: { ...settings, starts }, chains: 4, trajectories: 2000, seed: 1 });
+    const edited = { ...settings, starts };
+    const result = await sample(steep, {
+      settings: edited,
+      evidence: vouchedFor(steep, edited),
+      chains: 4,
+      trajectories: 2000,
+      seed: 1,
+    });
     expect(result.warnings).toContainEqual({ code: 'stuck-chain', message: expect.stringContaining('1 of 4') });
   });
 

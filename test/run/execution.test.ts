@@ -8,10 +8,10 @@ import { bindModel } from '../../src/model/problem';
 import { Pool } from '../../src/run/pool';
 import { runProblem } from '../../src/run/run';
 import { freshChain } from '../../src/sampler/jobs';
-import { restoreSettings } from '../../src/sampler/settings';
+import { restoreSampler } from '../../src/sampler/settings';
 import { COLUMN, rowWidth } from '../../src/stats/samples';
 import { needNative } from '../support/tools';
-import { codesOf, gaussian } from './support';
+import { codesOf, gaussian, vouchedFor } from './support';
 
 let quartic, tuned;
 const options = { seed: 1, trajectories: 300, engine: 'wasm' };
@@ -32,6 +32,7 @@ async function tausOf(runOptions) {
     identify: idle,
     recall: idle,
     remember: idle,
+    settle: idle,
     begin: idle,
     finish: idle,
     append,
@@ -50,21 +51,26 @@ describe('a seed', () => {
     expect(await run(1)).toEqual(await run(2));
   });
 
-  it('gives the same result from the settings that tuning listed', async () => {
-    const settings = JSON.parse(JSON.stringify(tuned.settings));
+  it('gives the same result from the settings that tuning listed, with their evidence or without', async () => {
+    const { settings, evidence } = JSON.parse(JSON.stringify(tuned));
+    expect(await sample(quartic, { ...options, settings, evidence })).toEqual(tuned);
     expect(await sample(quartic, { ...options, settings })).toEqual(tuned);
   });
 
   it('gives every chain of every seed a stream of its own', async () => {
     const settings = { ...tuned.settings, starts: tuned.settings.starts.slice(0, 1) };
-    const runs = [1, 2].map((seed) => tausOf({ ...options, settings, seed, chains: 4 }));
+    const runs = [1, 2].map((seed) =>
+      tausOf({ ...options, settings, evidence: vouchedFor(quartic, settings), seed, chains: 4 }),
+    );
     const histories = (await Promise.all(runs)).flat();
     expect(new Set(histories.map((taus) => taus.at(-1))).size).toBe(8);
   });
 });
 
 it('the learnt W(τ) leaves τ near flat', async () => {
-  const taus = (await tausOf({ ...options, settings: tuned.settings, trajectories: 3000 })).flat();
+  const taus = (
+    await tausOf({ ...options, settings: tuned.settings, evidence: tuned.evidence, trajectories: 3000 })
+  ).flat();
   const [low, high] = tuned.settings.tau;
   const counts = [0, 0, 0, 0, 0];
   for (const tau of taus) counts[Math.min(4, Math.floor((5 * (tau - low)) / (high - low)))]++;
@@ -103,9 +109,9 @@ describe('a run in progress', () => {
 
   it('fails, and does not hang, when a worker dies', async () => {
     const pool = new Pool(1);
-    const sampler = restoreSettings(tuned.settings);
+    const sampler = restoreSampler(tuned.settings);
     const compiled = await compileKernel(bindModel(quartic), deformationOf(sampler.flow), 'wasm');
-    const { position, tau } = sampler.starts[0];
+    const { position, tau } = tuned.settings.starts[0];
     const chain = freshChain({ position: Float64Array.from(position), tau, random: Random.fromLabels(1).state() });
     const running = pool.run(compiled, sampler, { kind: 'advance', trajectories: 1e9 }, [chain]);
     void pool['threads'][0]['worker'].terminate();
@@ -117,8 +123,8 @@ describe('a run in progress', () => {
 
 it("leaves no tensor behind in 100 runs, and the user's backend selected", async () => {
   await tf.setBackend('cpu');
-  const { settings } = await sample(gaussian, { seed: 1, trajectories: 1, engine: 'wasm' });
-  const run = (seed) => sample(gaussian, { settings, seed, trajectories: 1, chains: 2, threads: 1 });
+  const { settings, evidence } = await sample(gaussian, { seed: 1, trajectories: 1, engine: 'wasm' });
+  const run = (seed) => sample(gaussian, { settings, evidence, seed, trajectories: 1, chains: 2, threads: 1 });
   const before = tf.memory().numTensors;
   for (let seed = 0; seed < 100; seed += 2) await Promise.all([run(seed), run(seed + 1)]);
   expect(tf.memory().numTensors).toBe(before);

@@ -2,6 +2,8 @@ import * as tf from '@tensorflow/tfjs';
 import { readFileSync } from 'node:fs';
 import { complex, defineModel } from 'thimble-hmc';
 import { expect } from 'vitest';
+import { bindModel } from '../../src/model/problem';
+import { samplerName } from '../../src/sampler/settings';
 
 const EXACT = JSON.parse(readFileSync(new URL('../reference/exact.json', import.meta.url), 'utf8'));
 
@@ -40,3 +42,28 @@ export const fourier = (k) => (z) =>
       .div(2)
       .sub(z.mul(complex(0, k))),
   );
+
+/** Evidence that was never gathered, so that a test of something else gets these settings as they are, and at once. */
+export function vouchedFor(model, settings, params = {}) {
+  const checks = { 'basins-mix': { outcome: 'passed' } };
+  return { integral: bindModel(model, params).actionHash, samplers: [samplerName(settings)], checks };
+}
+
+/** Two wells in a field b. Their barrier is 40 high, and at b = ±20 one of them has all the weight. */
+export const WELLS_SOURCE = `import { defineModel } from 'thimble-hmc';
+
+export default defineModel({
+  name: 'field-in-wells',
+  params: { b: -1 },
+  size: () => 1,
+  action: (z, { b }) => z.square().sub(1).square().mul(40).add(z.mul(b)).sum(),
+  observables: { x: (z) => z.sum() },
+});
+`;
+
+/** Its ⟨x⟩, by the trapezoid rule. */
+export function meanInWells(b) {
+  const grid = Array.from({ length: 601 }, (_, k) => k / 100 - 3);
+  const sum = (f) => grid.reduce((total, x) => total + f(x) * Math.exp(-40 * (x * x - 1) ** 2 - b * x), 0);
+  return [sum((x) => x) / sum(() => 1), 0];
+}

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { judge } from '../../src/diagnose/verdict';
 import { Accumulator } from '../../src/stats/accumulator';
 import { estimate } from '../../src/stats/estimate';
 import { entriesOf } from '../../src/stats/results';
 import { COLUMN, rowWidth } from '../../src/stats/samples';
 import { summarize } from '../../src/stats/summary';
+import { judge } from '../diagnose/support';
 import { accumulate, exactValue, pulls, scalar, type Synthetic, syntheticRows } from './synthetic';
 
 const observables = [{ name: 'o' }];

@@ -1,23 +1,23 @@
 import { expect, test } from 'vitest';
-import { judge } from '../../src/diagnose/verdict';
 import { InputError } from '../../src/errors';
 import { mergeSummaries } from '../../src/stats/merge';
 import { COLUMN } from '../../src/stats/samples';
 import { summarize } from '../../src/stats/summary';
+import { judgeMerged } from '../diagnose/support';
 import { accumulate, pulls, scalar, type Synthetic } from './synthetic';
 
 const run = (seed: string, options: Partial<Synthetic> = {}) => summarize(accumulate({ seed, ...options }));
-const codes = (...parts: ReturnType<typeof run>[]) => judge(mergeSummaries(parts)).warnings.map(({ code }) => code);
+const codes = (...parts: ReturnType<typeof run>[]) => judgeMerged(parts).warnings.map(({ code }) => code);
 
 test('four runs with their own ranges and normalisations halve the error', () => {
   const parts = [0, 1, 2, 3].map((index) =>
     run(`part ${index}`, { tau: [0, index], edit: (row) => (row[COLUMN.logWeight] += 1000 * index) }),
   );
   const merged = mergeSummaries(parts);
-  expect(merged).toMatchObject({ samples: 4 * 10_240, tau: [0, 3] });
+  expect(merged).toMatchObject({ samples: 4 * 10_240, ratios: 4 });
   expect(merged.largestError / parts[0].largestError).toBeCloseTo(0.5, 1);
   expect(Math.hypot(...pulls(scalar(merged), [0, 0]))).toBeLessThan(4);
-  expect(judge(merged).warnings).toEqual([]);
+  expect(judgeMerged(parts).warnings).toEqual([]);
 });
 
 test('a skewed observable is not biased towards the runs that missed its tail', () => {
@@ -34,7 +34,7 @@ test('a skewed observable is not biased towards the runs that missed its tail', 
 
 test('runs that disagree are named', () => {
   const shifted = run('shifted', { entries: 3, edit: (row) => (row[COLUMN.observables + 3] += 0.2) });
-  const { warnings } = judge(mergeSummaries([run('sound', { entries: 3 }), shifted]));
+  const { warnings } = judgeMerged([run('sound', { entries: 3 }), shifted]);
   expect(warnings).toEqual([{ code: 'runs-disagree', message: expect.stringContaining('Im o[1]') }]);
 });
 

@@ -6,6 +6,7 @@ import { analyze, loadModel, type Model, resume, sample } from '../../src/index'
 import { readManifest, writeManifest } from '../../src/store/manifest';
 import { sizeOf } from '../../src/store/read';
 import { ending, MAIN, start, thimble } from '../cli/process';
+import { vouchedFor } from '../run/support';
 import { needProgram } from '../support/tools';
 import { expectRefusal, messageOf, QUICK, RECORD_BYTES, workspace } from './support';
 
@@ -66,7 +67,9 @@ test('a live run keeps writers out but not readers, and after kill -9 it resumes
 
 test('a run killed in warm-up resumes, and one killed before its manifest leaves the folder free', async () => {
   const out = fresh();
-  const slow = write('slow.json', JSON.stringify({ ...QUICK.settings, burnIn: 20_000 }));
+  const settings = { ...QUICK.settings, burnIn: 20_000 };
+  const evidence = vouchedFor(model, settings);
+  const slow = write('slow.json', JSON.stringify({ settings, evidence }));
   const child = start(['run', modelFile, ...flags.slice(2), '--settings', slow, '--trajectories', '20', '--out', out]);
   const ended = ending(child);
   await vi.waitUntil(() => existsSync(join(out, 'manifest.json')), PATIENTLY);
@@ -78,7 +81,7 @@ test('a run killed in warm-up resumes, and one killed before its manifest leaves
   for (const name of ['manifest.json', 'samples.bin', 'checkpoint.json', 'checkpoint.previous.json'])
     rmSync(join(out, name));
   if (lock) writeFileSync(join(out, 'writer.lock'), lock);
-  expect(await sample(model, { ...QUICK, settings: resumed.settings, trajectories: 20, out })).toEqual(resumed);
+  expect(await sample(model, { ...QUICK, settings, evidence, trajectories: 20, out })).toEqual(resumed);
 });
 
 test('of two runs that start in one folder at once, one is refused', async () => {

@@ -1,8 +1,17 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import * as tf from '@tensorflow/tfjs';
 import { expect } from 'vitest';
-import { deviation, type Result, type SampleOptions, type ScalarEstimate, type StoredSettings } from '../../src/index';
+import {
+  complex,
+  deviation,
+  type Result,
+  type SampleOptions,
+  type ScalarEstimate,
+  type StoredSettings,
+} from '../../src/index';
 import { scratchFolder } from '../cli/process';
+import { modelOf, vouchedFor } from '../run/support';
 
 /** Two copies of S = z²/2 − i a z + z⁴/20. Its Jacobian varies enough that wrong weights give a wrong answer. */
 export const SOURCE = `import * as tf from '@tensorflow/tfjs';
@@ -50,7 +59,25 @@ export const SETTINGS: StoredSettings = {
   mass: { matrix: { order: [0, 1], diagonal: [2, 2], rows: [[], []] }, centre: [0, 0] },
 };
 
-export const QUICK = { settings: SETTINGS, seed: 1, chains: 4, threads: 1, engine: 'wasm' } satisfies SampleOptions;
+const tilted = modelOf(2, (z) =>
+  tf.sum(
+    z
+      .square()
+      .div(2)
+      .sub(z.mul(complex(0, 1)))
+      .add(z.pow(4).div(20)),
+  ),
+);
+const EVIDENCE = vouchedFor(tilted, SETTINGS);
+
+export const QUICK = {
+  settings: SETTINGS,
+  evidence: EVIDENCE,
+  seed: 1,
+  chains: 4,
+  threads: 1,
+  engine: 'wasm',
+} satisfies SampleOptions;
 
 /** Bytes in a record of `QUICK` samples: its number, 17 columns and 2 variables for each chain, and its checksum. */
 export const RECORD_BYTES = 8 * (1 + 4 * (17 + 2) + 1);
@@ -58,7 +85,7 @@ export const RECORD_BYTES = 8 * (1 + 4 * (17 + 2) + 1);
 /** A folder for one test file, with the model in it. `flags` stand for `QUICK`. */
 export function workspace() {
   const { folder, write } = scratchFolder();
-  const settings = write('settings.json', JSON.stringify(SETTINGS));
+  const settings = write('settings.json', JSON.stringify({ settings: SETTINGS, evidence: EVIDENCE }));
   const flags = ['--settings', settings, ...'--seed 1 --chains 4 --threads 1 --engine wasm --json'.split(' ')];
   let count = 0;
   return { folder, write, flags, modelFile: write('tilted.ts', SOURCE), fresh: () => join(folder, `run-${count++}`) };

@@ -2,7 +2,7 @@ import type { Problem } from '../../model/problem';
 import { type Measure, withMeasure } from '../../run/remeasure';
 import { type SaddleSearch, searchSaddles } from '../../saddles/search';
 import { wrap } from '../../saddles/vectors';
-import { restoreSettings } from '../../sampler/settings';
+import { restoreSampler } from '../../sampler/settings';
 import type { Pair } from '../../stats';
 import { spreadOf } from './collector';
 import type { ContourCurve, Exploration, KeptSample } from './exploration';
@@ -37,7 +37,7 @@ export function saddlesOf(
   signal?: AbortSignal,
 ): Promise<SaddleSearch> {
   const followed = spreadOf(samples, count).map(({ x, z = [], action }) => ({ x, z, action }));
-  return searchSaddles(problem, followed, { preconditioner: restoreSettings(result.settings).preconditioner, signal });
+  return searchSaddles(problem, followed, { preconditioner: restoreSampler(result.settings).preconditioner, signal });
 }
 
 function pairsOf(values: Float64Array): Pair[] {

@@ -1,4 +1,5 @@
-import type { Result, Warning } from '../../run/result';
+import type { Warning } from '../../diagnose/warnings';
+import type { Result } from '../../run/result';
 import type { SaddleSearch } from '../../saddles/search';
 import { formatReal } from '../../stats';
 import { saddleRows, searchSummary } from '../saddles-text';

@@ -16,7 +16,7 @@ export function adaptation(adapter: Adapter): Stage<Task & Shortlisted, Adapted>
       let candidate: Candidate | undefined;
       for (const proposal of budget.rationed(state.proposals, 1)) {
         candidate = await adapt(adapter, state, proposal, budget);
-        if (candidate.mixing.outcome === 'passed') break;
+        if (candidate.mixing.walkers === 'mixed') break;
       }
       return { found: { candidate }, saw: candidate && describeRange(candidate.walkers.sampler.tau) };
     },

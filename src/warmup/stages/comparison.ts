@@ -17,7 +17,7 @@ export function comparison(adapter: Adapter): Stage<Task & Shortlisted & Adapted
     async run(state, budget) {
       const { candidate, rival } = state;
       if (!rival) return { found: { winner: candidate as Candidate } };
-      const flowed = candidate?.mixing.outcome === 'passed' ? candidate : undefined;
+      const flowed = candidate?.mixing.walkers === 'mixed' ? candidate : undefined;
       if (flowed && costOf(flowed) < rival.cost / SEARCH.clearWin) {
         return { found: { winner: flowed }, saw: 'the flow wins by far' };
       }

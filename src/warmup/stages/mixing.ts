@@ -1,4 +1,5 @@
-import { describeMixing, type Mixing, testMixing } from '../mixing-test';
+import type { Mixing } from '../../diagnose/mixing';
+import { describeMixing, testMixing } from '../mixing-test';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import type { Placed } from './placement';

@@ -42,6 +42,7 @@ async function acrossRange({ problem, range, sources, flowSteps }: Adapting): Pr
   const staircase = taus.map((tau) => logMassAt(tau) - logMassAt(middle));
   const logMass = tabulate(range, smooth(range, taus, staircase, TAU_MASS.guess.degree));
   const walkers = nearest(middle).fork({ tau: range, flowSteps, tauMass: RANGE.frozenMass, logMass });
+  walkers.mayHaveLostBasin = sources.some((source) => source.mayHaveLostBasin);
 
   const tauOf = (walker: number): number =>
     low + ((high - low) * (((walker * RANGE.stride) % walkers.count) + 1 / 2)) / walkers.count;

@@ -25,8 +25,7 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
     const unflowed = await runTrial(state, walkers, PILOT.trialWork, budget);
     // Where nothing confines them, walkers drift apart for ever, and their average phase is noise.
     const isErgodic =
-      unflowed.mixes ||
-      (costOf(unflowed) < Infinity && (await testMixing(state, walkers, budget)).outcome !== 'failed');
+      unflowed.mixes || (costOf(unflowed) < Infinity && (await testMixing(state, walkers, budget)).walkers !== 'apart');
     if (!isErgodic) return { found: { flow: confiningFlow(state, walkers) }, saw: 'the walkers do not mix' };
     await resolvePhase(state, unflowed, budget);
     return { found: { unflowed, flow: state.flow }, saw: describePilot(unflowed.pilot) };

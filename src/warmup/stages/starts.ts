@@ -1,5 +1,6 @@
-import type { Settings, Start } from '../../sampler/settings';
+import { type Start, storeSettings } from '../../sampler/settings';
 import { clamp, leastBy } from '../../stats/descriptive';
+import { type HandOver, handOver } from '../hand-over';
 import { crossingTime } from '../mixing-test';
 import { STARTS } from '../policy';
 import type { Stage } from '../stage';
@@ -8,16 +9,15 @@ import type { Walkers } from '../walkers';
 import type { Compared } from './comparison';
 
 /** Freezes the winner, and chooses where its chains start. */
-export const starts: Stage<Task & Compared, { settings: Settings }> = {
+export const starts: Stage<Task & Compared, HandOver> = {
   name: 'starts',
   async run(state) {
     const { walkers, pilot, mixing, massSlope } = state.winner;
     const { crossings, least, most } = STARTS.burnIn;
     const forgetting = Math.max(crossings * crossingTime(walkers, pilot.segment), mixing.mixingTime ?? 0);
     const burnIn = Math.ceil(clamp(forgetting, least, most));
-    const findings = { basinsMix: mixing.outcome === 'passed', mixingTime: mixing.mixingTime, massSlope };
-    const settings = { ...walkers.sampler, starts: chooseStarts(state, walkers), burnIn, ...findings };
-    return { found: { settings }, saw: `a burn-in of ${burnIn} trajectories` };
+    const settings = storeSettings(walkers.sampler, { starts: chooseStarts(state, walkers), burnIn, massSlope });
+    return { found: handOver(state, settings, mixing), saw: `a burn-in of ${burnIn} trajectories` };
   },
 };
 
@@ -35,6 +35,7 @@ export function chooseStarts({ problem: { period } }: Task, walkers: Walkers): S
       distances[walker] = Math.min(distances[walker], distance);
     }
     const { position, tau } = walkers.chains[chosen];
-    return { position: [...position], tau };
+    // Adding zero turns −0 into the 0 that a file would hold.
+    return { position: [...position].map((y) => y + 0), tau };
   });
 }

@@ -42,8 +42,8 @@ function fastestRate(task: Task): number {
 }
 
 function chooseFlow(task: Task, scales: Scales): FlowName {
-  const { choices, problem } = task;
-  if (givenRange(choices)?.[1] === 0) return 'plain';
+  const { choices, problem, reused } = task;
+  if (givenRange(choices)?.[1] === 0) return reused?.settings.flow ?? 'plain';
   return choices.flow ?? (problem.singular || choices.lambda !== undefined ? 'tamed' : untamedFlow(task, scales));
 }
 

@@ -1,0 +1,106 @@
+import * as v from 'valibot';
+import { InputError } from '../errors';
+import { finite, isObject, listOf, oneOf, recordOf, type Schema, string, withFields } from '../schema';
+import { type Objection, type Warning, WARNING_CODES, type WarningCode } from './warnings';
+
+/** Every check that trust needs, in the order in which their warnings are listed. docs/warnings.md describes them. */
+export const CHECK_NAMES = [
+  'chains-move',
+  'finite-samples',
+  'phase',
+  'weights',
+  'identities',
+  'tau-halves',
+  'runs-agree',
+  'basins-mix',
+  'basin-passages',
+  'chains-agree',
+  'round-trips',
+  'rejections',
+  'effective-samples',
+  'autocorrelation',
+  'steady-error',
+] as const;
+
+export type CheckName = (typeof CHECK_NAMES)[number];
+
+/** A check with nothing to test, such as round trips at fixed τ, is passed. One that lacks what it needs is not run. */
+export type Check =
+  | { outcome: 'passed' }
+  | { outcome: 'failed'; warnings: Warning[] }
+  /** `reason` goes on a sentence that begins "Not checked, since …". */
+  | { outcome: 'not-run'; reason: string };
+
+/** What is known of whether a result can be trusted. It is plain JSON. */
+export interface Evidence {
+  /** A hash of the action at its parameters, with the model's contour and period. */
+  integral: string;
+  /** A hash of each sampler, with its starts. Merged runs may have several. */
+  samplers: string[];
+  /** One that is absent was not run. */
+  checks: Partial<Record<CheckName, Check>>;
+  /** Where walkers leave their basins only slowly: the trajectories after which they had. */
+  mixingTime?: number;
+}
+
+export const PASSED: Check = Object.freeze({ outcome: 'passed' });
+
+export function notRun(reason: string): Check {
+  return { outcome: 'not-run', reason };
+}
+
+/** Of a check that was made. */
+export function outcomeOf(warnings: Objection[]): Check {
+  return warnings.length > 0 ? { outcome: 'failed', warnings } : PASSED;
+}
+
+export function checkOf({ checks }: Pick<Evidence, 'checks'>, name: CheckName): Check {
+  return checks[name] ?? notRun('there is no record of it.');
+}
+
+/** The worst of several outcomes of one check. Ties go by their text, so that their order does not matter. */
+export function worstOf(checks: readonly Check[]): Check {
+  const failures = checks.filter((check) => check.outcome === 'failed');
+  if (failures.length > 0) {
+    const rank = ({ code, message }: Warning): string =>
+      `${String(WARNING_CODES.indexOf(code as WarningCode)).padStart(3)} ${code} ${message}`;
+    const sorted = failures.flatMap(({ warnings }) => warnings).sort((a, b) => (rank(a) < rank(b) ? -1 : 1));
+    return { outcome: 'failed', warnings: sorted.filter(({ code }, k) => code !== sorted[k - 1]?.code) };
+  }
+  const [reason] = checks.flatMap((check) => (check.outcome === 'not-run' ? [check.reason] : [])).sort();
+  return reason === undefined ? PASSED : notRun(reason);
+}
+
+/** The evidence on a merge of runs. A check is passed only if it is so for each, since averaging removes no bias. */
+export function mergeEvidence(parts: readonly Evidence[]): Evidence {
+  const [{ integral }] = parts;
+  if (parts.some((part) => part.integral !== integral)) throw new InputError('the evidence is on different integrals');
+  const mixingTime = Math.max(...parts.map((part) => part.mixingTime ?? 0));
+  return {
+    integral,
+    samplers: [...new Set(parts.flatMap(({ samplers }) => samplers))].sort(),
+    checks: Object.fromEntries(CHECK_NAMES.map((name) => [name, worstOf(parts.map((part) => checkOf(part, name)))])),
+    ...(mixingTime > 0 && { mixingTime }),
+  };
+}
+
+const CHECKS: Record<string, Schema<Check>> = {
+  failed: withFields({
+    outcome: v.literal('failed'),
+    warnings: listOf(withFields({ code: string, message: string }), 1, WARNING_CODES.length),
+  }),
+  'not-run': withFields({ outcome: v.literal('not-run'), reason: string }),
+};
+const OTHER_CHECK = withFields({ outcome: oneOf(['passed', 'failed', 'not-run']) }) as Schema<Check>;
+
+export const EVIDENCE: Schema<Evidence> = withFields({
+  integral: string,
+  samplers: listOf(string),
+  checks: recordOf(
+    v.lazy((check) => {
+      const outcome = String(isObject(check) && check.outcome);
+      return Object.hasOwn(CHECKS, outcome) ? CHECKS[outcome] : OTHER_CHECK;
+    }),
+  ),
+  mixingTime: v.optional(finite),
+});

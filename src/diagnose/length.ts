@@ -1,0 +1,30 @@
+import type { Summary } from '../stats';
+import type { ChainCounts } from '../stats/samples';
+import { CHECK_NAMES, checkOf, type Evidence } from './evidence';
+import { countRoundTrips, total } from './sampler-checks';
+import { THRESHOLDS } from './thresholds';
+import { isCuredByLength } from './warnings';
+
+/**
+ * Whether a run is too short for its checks to have enough to go on. Only counts of what has happened decide this, and
+ * never whether a test passes: a run that went on until a noisy test passed would get a new chance at every look. The
+ * counts that are estimates must be well past what the verdict asks, so that they give no such chance either.
+ */
+export function isTooShort({ diagnostics }: Summary, counts: readonly ChainCounts[], mixingTime = 0): boolean {
+  const { trips, needed } = countRoundTrips(counts);
+  return (
+    (diagnostics.tauVaries && trips < needed) ||
+    total(counts, ({ trajectories }) => trajectories) < THRESHOLDS.mixingTimes * mixingTime ||
+    diagnostics.leastSettling < THRESHOLDS.settling ||
+    (diagnostics.rarestEvents?.figure ?? Infinity) < THRESHOLDS.plannedEvents
+  );
+}
+
+/** Whether no length would make the run reliable. To stop on this can only keep a run from passing. */
+export function isHopeless(evidence: Evidence): boolean {
+  const checks = CHECK_NAMES.map((name) => checkOf(evidence, name));
+  return (
+    checkOf(evidence, 'basins-mix').outcome !== 'passed' ||
+    checks.some((check) => check.outcome === 'failed' && !check.warnings.every(({ code }) => isCuredByLength(code)))
+  );
+}

@@ -1,0 +1,18 @@
+import { type Engine, nativeProblem } from '../compile/targets/engine';
+import { InputError } from '../errors';
+import type { Problem } from '../model/problem';
+import type { RunOptions } from './options';
+import { standingEvidence } from './warm-up';
+
+/** Variables × forces below which a run is over before a C compiler would be. */
+const BRIEF_RUN = 1e7;
+
+export async function chooseEngine(problem: Problem, options: RunOptions): Promise<Engine> {
+  const { engine, settings, trajectories = Infinity, chains = 1 } = options;
+  const hasWarmUp = !settings || !standingEvidence(problem, options);
+  const forces = hasWarmUp ? Infinity : chains * trajectories * settings.leapfrogSteps * (settings.flowSteps + 1);
+  if (engine === 'wasm' || (!engine && problem.size * forces < BRIEF_RUN)) return 'wasm';
+  const obstacle = await nativeProblem();
+  if (obstacle && engine) throw new InputError(`the native engine cannot run here: ${obstacle}`);
+  return obstacle ? 'wasm' : 'native';
+}

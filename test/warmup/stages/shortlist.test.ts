@@ -1,0 +1,42 @@
+import { expect, test } from 'vitest';
+import { shortlist } from '../../../src/warmup/stages/shortlist';
+import { findings, outcome } from '../toys';
+
+const TAUS = [0.1, 0.2, 0.4, 0.8, 1.6];
+const COSTS = [100, 30, 4, 1, 50];
+
+async function rangesOf({ mixesUpTo = Infinity, unflowedCost, singular = false, choices = {} } = {}) {
+  const trials = [TAUS.map((tau, k) => outcome({ tau: [tau, tau], cost: COSTS[k], mixes: tau <= mixesUpTo }))];
+  const unflowed = unflowedCost && outcome({ cost: unflowedCost });
+  const { proposals, rival } = await findings(shortlist, {
+    problem: { singular },
+    choices,
+    unflowed,
+    trials,
+    trialWork: 0,
+  });
+  expect(rival?.cost).toBe(unflowedCost);
+  return proposals.map(({ range }) => range);
+}
+
+test('proposes a range up to the cheapest τ, and deeper ones in case the walkers do not mix', async () => {
+  expect(await rangesOf()).toEqual([
+    [0.36, 0.8],
+    [0.12, 0.8],
+    [0.036, 0.8],
+  ]);
+});
+
+test('reaches further down where there are several basins, and to 0 where there is a determinant', async () => {
+  expect((await rangesOf({ mixesUpTo: 0.2 }))[0][0]).toBeLessThan(0.36);
+  expect((await rangesOf({ unflowedCost: 200, singular: true })).map(([low]) => low)).toEqual([0]);
+});
+
+test('proposes nothing unless a flow clearly beats plain reweighting', async () => {
+  expect(await rangesOf({ unflowedCost: 1.1 })).toEqual([]);
+  expect(await rangesOf({ unflowedCost: 1.2 })).toHaveLength(3);
+});
+
+test('gives Metropolis the highest fixed τ at which the walkers mix', async () => {
+  expect(await rangesOf({ mixesUpTo: 0.4, choices: { algorithm: 'metropolis' } })).toEqual([[0.4, 0.4]]);
+});
