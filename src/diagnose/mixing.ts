@@ -12,7 +12,7 @@ const REACH_LOWER = 'Give --tau LO:HI a lower end near 0, where the basins join.
  * `early` and `late` hold each walker's mean features in two stretches that lie apart. If some walkers are held in
  * basins of their own, their two means are alike, and unlike the others'.
  */
-export function remembersBasins(early: number[][], late: number[][]): boolean {
+export function remembersBasins(early: Float64Array[], late: Float64Array[]): boolean {
   const { least, aboveNoise, most } = THRESHOLDS.memory;
   // Among many features, the largest correlation of noise alone is about this large.
   const noise = Math.sqrt((2 * Math.log(early[0].length)) / early.length);

@@ -49,6 +49,7 @@ export function flowBlocks(
     { name: 'finish', parameters: ['z', 'out'], rows: gradient },
     { name: 'finishWithAction', parameters: ['z', 'out'], rows: [...gradient, ...action] },
     { name: 'hessianTimes', parameters: ['z', 't', 'out'], rows: writeTo('out', outputs.hessianTimes) },
+    { name: 'basinFeatures', parameters: [], rows: writeTo('features', outputs.features) },
     { name: 'observe', parameters: ['z'], rows: measured },
   ];
   return { blocks, frameEntries: size + saved.length };

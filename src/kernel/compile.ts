@@ -15,7 +15,7 @@ import { forceByJacobian, jacobianBySystem, jacobianByTangents, jacobianColumn }
 import { type CompiledKernel, CONTROL, type Costs, MEASURED, type Structure } from './layout';
 import { type Piece, type RecordedStep, traceStep } from './trace-step';
 
-const REAL_ARRAYS = new Set(['x', 'dx', 'epsilon', 'parameters', 'slope', 'action']);
+const REAL_ARRAYS = new Set(['x', 'dx', 'epsilon', 'parameters', 'slope', 'action', 'features']);
 /** From this many variables × lanes, the frames of a flow no longer fit in a second-level cache. */
 const CACHED_ENTRIES = 8192;
 
@@ -49,6 +49,7 @@ async function buildKernel(
   memory.allocate(4 * CONTROL.length);
   const vectors = (count: number): number => memory.allocate(8 * lanes * count);
   const measuredEntries = MEASURED.observables + traced.outputs.observables.length;
+  const featureCount = traced.outputs.features.length;
   const addresses = {
     epsilon: vectors(1),
     parameters: vectors(parameterVector(step.parameters, {}).length),
@@ -57,11 +58,12 @@ async function buildKernel(
     x: vectors(size),
     dx: vectors(size),
     measured: vectors(2 * measuredEntries),
+    features: vectors(featureCount),
     order: memory.table(structure.order),
   };
   // An odd length keeps the frames from meeting in the same sets of the cache.
   const frameBytes = 8 * lanes * (2 * frameEntries + 1);
-  const shape: KernelShape = { lanes, size, frameBytes, measuredEntries, addresses };
+  const shape: KernelShape = { lanes, size, frameBytes, measuredEntries, featureCount, addresses };
   const { expressions } = traced;
   const compiled = compileBlocks(blocks, { expressions, lanes, memory, addresses, realArrays: REAL_ARRAYS });
 
@@ -79,7 +81,18 @@ async function buildKernel(
   const parameters = { defaults: step.parameters, address: addresses.parameters };
   const isPreconditioned = step.graph.calls.some(({ routine }) => routine === 'precondition');
   const costs = compiled.costs as unknown as Costs;
-  return { size, observables, binary, memory, frameBytes, parameters, isPreconditioned, structure, costs };
+  return {
+    size,
+    observables,
+    featureCount,
+    binary,
+    memory,
+    frameBytes,
+    parameters,
+    isPreconditioned,
+    structure,
+    costs,
+  };
 }
 
 function structureOf({ expressions, outputs }: Simplified<Piece>, size: number): Structure {

@@ -9,7 +9,11 @@ export interface KernelShape {
   size: number;
   frameBytes: number;
   measuredEntries: number;
-  addresses: Record<'x' | 'dx' | 'epsilon' | 'parameters' | 'slope' | 'action' | 'measured' | 'order', number>;
+  featureCount: number;
+  addresses: Record<
+    'x' | 'dx' | 'epsilon' | 'parameters' | 'slope' | 'action' | 'measured' | 'features' | 'order',
+    number
+  >;
 }
 
 /** Shorthands for the places in a kernel's memory. */
@@ -53,22 +57,32 @@ export class Places {
   }
 }
 
+/** Copies one vector of chains from the batch, as they stand there. */
+function loadPosition(code: Builder, at: Places, group: Int, target: number, size: number): void {
+  const [position, rowBytes] = [control(code, 'position').add(group), control(code, 'rowBytes')];
+  code.loop(0, size, (i) => code.store(at.vector(target, i), code.load(position.add(i.mul(rowBytes)))));
+}
+
+/** Puts their x in its array. */
+function loadX(code: Builder, at: Places, group: Int, { size, addresses }: KernelShape): void {
+  loadPosition(code, at, group, addresses.x, size);
+  const mass = control(code, 'mass');
+  code.when(mass, () => {
+    code.call('unwhiten', mass, addresses.x);
+    const centre = control(code, 'centre');
+    code.loop(0, size, (i) => {
+      const x = at.vector(addresses.x, i);
+      code.store(x, code.load(x).add(code.broadcast(centre.add(i.mul(8)))));
+    });
+  });
+}
+
 /** `flowGroup(group)`: takes one vector of chains from the batch, and fills the frames. */
 function flowGroup(shape: KernelShape): Procedure {
-  const { lanes, size, addresses } = shape;
+  const { lanes, addresses } = shape;
   return Builder.procedure({ name: 'flowGroup', lanes, parameterCount: 1 }, (code, [group]) => {
     const at = new Places(code, shape);
-    const [position, rowBytes] = [control(code, 'position').add(group), control(code, 'rowBytes')];
-    code.loop(0, size, (i) => code.store(at.vector(addresses.x, i), code.load(position.add(i.mul(rowBytes)))));
-    const mass = control(code, 'mass');
-    code.when(mass, () => {
-      code.call('unwhiten', mass, addresses.x);
-      const centre = control(code, 'centre');
-      code.loop(0, size, (i) => {
-        const x = at.vector(addresses.x, i);
-        code.store(x, code.load(x).add(code.broadcast(centre.add(i.mul(8)))));
-      });
-    });
+    loadX(code, at, group, shape);
     const inverseSteps = code.broadcast(control(code, 'inverseSteps'));
     code.store(addresses.epsilon, code.load(control(code, 'tau').add(group)).mul(inverseSteps));
     code.call('start', at.frame(0));
@@ -126,6 +140,20 @@ function force(shape: KernelShape): Procedure {
   });
 }
 
+/** `features()`: what tells basins apart. It needs no flow. */
+function features(shape: KernelShape): Procedure {
+  const { lanes, size, addresses } = shape;
+  return Builder.procedure({ name: 'features', lanes, parameterCount: 0, exported: true }, (code) => {
+    const at = new Places(code, shape);
+    at.forEachGroup((group) => {
+      loadX(code, at, group, shape);
+      loadPosition(code, at, group, addresses.dx, size);
+      code.call('basinFeatures');
+      at.publish('features', group, addresses.features, shape.featureCount);
+    });
+  });
+}
+
 /** `measure(method)`: the action, log det J and the observables, with x and z. */
 function measure(shape: KernelShape, hasSystem: boolean): Procedure {
   const { lanes, size, addresses } = shape;
@@ -148,5 +176,5 @@ function measure(shape: KernelShape, hasSystem: boolean): Procedure {
 }
 
 export function forceProcedures(shape: KernelShape, hasSystem: boolean): Procedure[] {
-  return [flowGroup(shape), value(shape), force(shape), measure(shape, hasSystem)];
+  return [flowGroup(shape), value(shape), force(shape), features(shape), measure(shape, hasSystem)];
 }

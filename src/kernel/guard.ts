@@ -101,6 +101,7 @@ function interpreted(step: RecordedStep, { x: start, tau, settings, mass }: Tria
     'τ-force': toComplex([slope / STEPS]),
     action: toComplex([action.re, action.re]),
     Jacobian: columns[0],
+    feature: evaluate('features', { x, dx: toComplex(whiteCoordinates(mass, start)) }),
     measurement: [action, ...evaluate('observables', end)],
     ...(columns.length === x.length && { 'det J': [logDeterminant(columns).exp()] }),
   };
@@ -122,12 +123,14 @@ function computed(compiled: CompiledKernel, { x, tau, settings, mass }: Trial): 
   kernel.evaluate(false);
   kernel.measure();
   kernel.evaluateColumn(0);
+  kernel.evaluateFeatures();
   const measured = complexRows(kernel.measured, chains, lane);
   return {
     force: toComplex(x.map((_, i) => kernel.gradient[i * chains + lane])),
     'τ-force': toComplex([kernel.tauGradient[lane]]),
     action: toComplex([valueAlone, value]),
     Jacobian: complexRows(kernel.flowed, chains, lane),
+    feature: toComplex(kernel.features.filter((_, index) => index % chains === lane)),
     measurement: [measured[MEASURED.action], ...measured.slice(MEASURED.observables)],
     'det J': [measured[MEASURED.logDeterminant].exp()],
   };

@@ -35,6 +35,8 @@ export class Kernel implements Potential {
   readonly measured: Float64Array;
   readonly configuration: Float64Array;
   readonly flowed: Float64Array;
+  /** After `evaluateFeatures`. */
+  readonly features: Float64Array;
   private readonly actions: Float64Array;
   private readonly procedures: Instance['procedures'];
   private readonly method: JacobianMethod;
@@ -71,6 +73,7 @@ export class Kernel implements Potential {
       value: rows(1),
       actions: rows(flowSteps + 1),
       measured: rows(measuredRows),
+      features: rows(compiled.featureCount),
       configuration: rows(size),
       flowed: rows(2 * size),
       ...(plan?.method ? jacobianWords(plan, memory, binary.lanes, preconditioner) : {}),
@@ -100,6 +103,7 @@ export class Kernel implements Potential {
     this.value = view(words.value, 1);
     this.actions = view(words.actions, flowSteps + 1);
     this.measured = view(words.measured, measuredRows);
+    this.features = view(words.features, compiled.featureCount);
     this.configuration = view(words.configuration, size);
     this.flowed = view(words.flowed, 2 * size);
     this.procedures = procedures;
@@ -124,6 +128,10 @@ export class Kernel implements Potential {
     this.procedures.measure(this.method);
     const row = 2 * MEASURED.logDeterminant * this.chains;
     for (let chain = 0; chain < this.chains; chain++) this.measured[row + chain] -= this.logDeterminantOffset;
+  }
+
+  evaluateFeatures(): void {
+    this.procedures.features();
   }
 
   /** Leaves one column of J in `flowed`. */

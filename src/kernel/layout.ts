@@ -28,6 +28,7 @@ export const CONTROL = [
   /** Re S after each number of steps, for the cut. */
   'actions',
   'measured',
+  'features',
   'configuration',
   'flowed',
   'matrixStorage',
@@ -87,6 +88,8 @@ export interface Structure {
 export interface CompiledKernel {
   size: number;
   observables: ObservableShape[];
+  /** The number of `basinFeatures`. */
+  featureCount: number;
   binary: Binary;
   memory: { size: number; tables: { address: number; bytes: Uint8Array }[] };
   frameBytes: number;

@@ -17,11 +17,16 @@ export function identities({ period }: Problem, z: tf.Tensor, gradient: tf.Tenso
   return tf.stack([tf.mean(virial), tf.mean(gradient)]);
 }
 
-/** Two projections of x on which chains in different basins are likely to differ: a uniform one, and an uneven one. */
-export function monitors({ period, size }: Problem, x: tf.Tensor): tf.Tensor {
+/**
+ * Real functions of x on which chains in different basins are likely to differ. The first two are the monitors, a
+ * uniform projection and an uneven one, which every sample keeps. Warm-up also reads the rest: the sine and cosine of
+ * each angle, or else each coordinate in the `white` coordinates of the mass, where a stiff direction counts in full.
+ */
+export function basinFeatures({ period, size }: Problem, x: tf.Tensor, white: tf.Tensor): tf.Tensor {
   const goldenAngle = Math.PI * (3 - Math.sqrt(5));
   const uneven = tf.tensor1d(Array.from({ length: size }, (_, i) => Math.cos(goldenAngle * i * i) + (2 * i) / size));
   const angle = period && x.mul((2 * Math.PI) / period);
   const [first, second] = angle ? [tf.sin(angle), tf.cos(angle)] : [x, x];
-  return tf.stack([tf.mean(first), tf.mean(second.mul(uneven))]);
+  const monitors = tf.stack([tf.mean(first), tf.mean(second.mul(uneven))]);
+  return tf.concat([monitors, ...(angle ? [first, second] : [white])]);
 }

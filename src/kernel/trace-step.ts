@@ -5,8 +5,9 @@ import { type Deformation, wholeContour } from '../contour/table';
 import { Graph, Op } from '../graph/graph';
 import { transpose } from '../graph/transpose';
 import type { Problem } from '../model/problem';
+import { MONITOR_COUNT } from '../stats/samples';
 import { fromNodes, toNodes, trace } from '../tensor/trace';
-import { identities, monitors } from './probes';
+import { basinFeatures, identities } from './probes';
 
 /**
  * The pieces of a kernel, as expressions in these input arrays: the real `x` and its tangent `dx`; the point `z`,
@@ -25,6 +26,8 @@ export type Piece =
   /** Each variable's share of d Re S/dε in one step. */
   | 'slope'
   | 'hessianTimes'
+  /** Of `x`, and of its white coordinates, which stand in `dx`. The monitors are the first of them. */
+  | 'features'
   | 'monitors'
   | 'identities'
   | 'observables';
@@ -70,6 +73,7 @@ export function traceStep(problem: Problem, deformation: Deformation): RecordedS
     const pullBack = toNodes(tf.grad(velocityAt)(vector(z), vector(u)));
     const startReverse = toNodes(tf.grad((real) => note('start', start.map(real, given)))(vector(x), vector(u)));
     const form = formOf(graph, seen.velocity, seen.gradient);
+    const features = toNodes(basinFeatures(problem, vector(x), vector(dx)));
 
     const pieces = {
       start: seen.start,
@@ -83,7 +87,8 @@ export function traceStep(problem: Problem, deformation: Deformation): RecordedS
       slope: u.map((node, i) => graph.multiply(node, seen.velocity[i])),
       hessianTimes:
         form === 'preconditioned gradient' ? hessianTimes(problem, vector(z), vector(t)) : new Int32Array(0),
-      monitors: toNodes(monitors(problem, vector(x))),
+      features,
+      monitors: features.slice(0, MONITOR_COUNT),
       identities: toNodes(identities(problem, vector(z), vector(seen.gradient))),
       observables: toNodes(problem.observe(vector(z))),
     };

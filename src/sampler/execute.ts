@@ -51,7 +51,7 @@ function advance(job: Advance, batch: Batch, kernel: Kernel, sampler: Sampler, c
   const last = first + job.trajectories;
   const sampleCount = job.measure ? Math.ceil(last / measureEvery) - Math.ceil(first / measureEvery) : 0;
   const samples = new Samples(kernel, sampler, chains.length, sampleCount, job.keepConfigurations);
-  const traceWidth = TRACE.position + kernel.dimension;
+  const traceWidth = TRACE.features + kernel.features.length / kernel.chains;
   const traces = job.trace ? chains.map(() => new Float64Array(job.trajectories * traceWidth)) : [];
   const fifth = (range[1] - range[0]) / 5;
 
@@ -66,8 +66,10 @@ function advance(job: Advance, batch: Batch, kernel: Kernel, sampler: Sampler, c
       if (side !== chain.side && chain.side !== 0) chain.counts.crossings++;
       chain.side = side;
     }
-    if (job.trace)
+    if (job.trace) {
+      kernel.evaluateFeatures();
       traces.forEach((trace, chain) => writeTrace(kernel, chain, trace, (trajectory - first) * traceWidth));
+    }
     if (job.measure && trajectory % measureEvery === 0) samples.take();
   }
   batch.save().forEach((state, index) => {
@@ -80,8 +82,8 @@ function writeTrace(kernel: Kernel, chain: number, trace: Float64Array, at: numb
   trace[at + TRACE.tau] = kernel.tau[chain];
   trace[at + TRACE.value] = kernel.value[chain];
   trace[at + TRACE.tauGradient] = kernel.tauGradient[chain];
-  for (let i = 0; i < kernel.dimension; i++)
-    trace[at + TRACE.position + i] = kernel.position[i * kernel.chains + chain];
+  const { features, chains } = kernel;
+  for (let from = chain, to = at + TRACE.features; from < features.length; from += chains) trace[to++] = features[from];
 }
 
 /** Measures a kernel's chains, and lays the results out as each chain's rows. */

@@ -15,8 +15,8 @@ export function freshChain({ position, tau, random }: ChainState): Chain {
   return { position, tau, random, counts: { trajectories: 0, rejections, crossings: 0 }, side: 0 };
 }
 
-/** Columns of a trace, which has a row for each trajectory. */
-export const TRACE = { tau: 0, value: 1, tauGradient: 2, position: 3 } as const;
+/** Columns of a trace, which has a row for each trajectory. From the potential on, they tell basins apart. */
+export const TRACE = { tau: 0, tauGradient: 1, value: 2, features: 3 } as const;
 
 export interface Advance {
   kind: 'advance';

@@ -84,7 +84,7 @@ export async function annealTo(task: Task, { walkers, rate }: Flowing, tau: numb
     }
     // Too few steps can wipe out a basin on the way, and the walkers that are left then mix all too well.
     const isUnstable = !moved.mayHaveLostBasin && moved.sampler.flowSteps < (await stableSteps(task, current, next));
-    if (isUnstable && !(await walkersMix(task, current.fork()))) moved.mayHaveLostBasin = true;
+    if (isUnstable && !(await walkersMix(current.fork()))) moved.mayHaveLostBasin = true;
     current = moved;
   }
   return current;

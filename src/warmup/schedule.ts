@@ -5,7 +5,7 @@
  *     τ given:    survey ─▶ approach ────────────────────────────────────▶ adaptation ─▶ comparison ─▶ starts
  *     reuse:      survey ─▶ approach ─▶ retest
  *
- *     adaptation: placement ─▶ m(τ) ─▶ W(τ) ─▶ mixing ─▶ trajectory ─▶ pilot ─▶ W̃(τ)
+ *     adaptation: placement ─▶ m(τ) ─▶ W(τ) ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ)
  *
  * The words:
  * - *Walkers* are the many short chains on which a sampler is tuned. None of their samples enters a result.
@@ -41,8 +41,8 @@ export const ADAPTATION = Schedule.from<Adapting>()
   .next(placement)
   .next(tauMass)
   .next(tauPotential)
-  .next(mixing)
   .next(trajectory)
+  .next(mixing)
   .next(pilot)
   .next(tauWeights);
 

@@ -4,7 +4,6 @@ import type { Budget } from './budget';
 import { walkersMix } from './mixing-test';
 import { costOf, type Pilot, runPilot } from './pilot-run';
 import { PILOT } from './policy';
-import type { Task } from './task';
 import type { Walkers } from './walkers';
 
 /** Walkers in equilibrium at one fixed τ, and how well it serves. */
@@ -17,11 +16,11 @@ export interface Trial {
 }
 
 /** `work` is for the pilot run. */
-export async function runTrial(task: Task, walkers: Walkers, work: number, budget: Budget): Promise<Trial> {
+export async function runTrial(walkers: Walkers, work: number, budget: Budget): Promise<Trial> {
   const { trialSamples: samples, faint } = PILOT;
   const { trajectory, measurement } = workOf(walkers.compiled, walkers.sampler);
   walkers.set({ measureEvery: clamp(Math.round(Math.sqrt(measurement / trajectory)), 1, PILOT.mostThinning) });
-  const mixes = await walkersMix(task, walkers);
+  const mixes = await walkersMix(walkers);
   let pilot = await runPilot(walkers, work, clamp(samples.work / measurement, samples.least, samples.most));
   const { averagePhase, averagePhaseError } = pilot.estimates;
   const isFaint = averagePhase > faint.from * averagePhaseError && averagePhase < faint.to * averagePhaseError;

@@ -53,7 +53,7 @@ export class Walkers {
 
   /** The length of a row of a trace. */
   get traceWidth(): number {
-    return TRACE.position + this.compiled.size;
+    return TRACE.features + this.compiled.featureCount;
   }
 
   /** Samplers and chains are never changed in place, so a fork can share them. */

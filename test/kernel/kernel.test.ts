@@ -10,7 +10,7 @@ import { Kernel } from '../../src/kernel/kernel';
 import { MEASURED } from '../../src/kernel/layout';
 import { trialFactor } from '../../src/kernel/trials';
 import { complexRows, deviation } from '../../src/kernel/vectors';
-import { whiteGradient } from '../../src/linear/factor';
+import { scalarFactor, whiteGradient } from '../../src/linear/factor';
 import { bindModel } from '../../src/model/problem';
 import { CompiledRoute } from '../../src/verify/compiled';
 import { TapeRoute } from '../../src/verify/tape';
@@ -124,6 +124,20 @@ test('a measurement holds the observables at the flowed point', async () => {
   kernel.measure();
   const found = complexRows(kernel.measured, kernel.chains, 0).slice(MEASURED.observables);
   expect(deviation(found, [new Complex(-13, 18), new Complex(2, 3), new Complex(1, 3)])).toBeLessThan(1e-14);
+});
+
+test.each([undefined, 4])('the basin features begin with the monitors of a sample (period %s)', async (period) => {
+  const turns = (z) => tf.cos(z.mul(Math.PI / 2)).sum();
+  const problem = problemOf(2, turns, { period, observables: { turns } });
+  const mass = { matrix: scalarFactor(2, 4), centre: Float64Array.of(1, 0) };
+  const kernel = new Kernel(await compileKernel(problem, deformationOf('plain'), 'wasm'), PLAIN, { chains: 2, mass });
+  place(kernel, 1, whiteCoordinates(mass, [1, 2]), 0.1);
+  kernel.measure();
+  kernel.evaluateFeatures();
+  const monitors = complexRows(kernel.measured, kernel.chains, 1).slice(MEASURED.monitors, MEASURED.identities);
+  const coordinates = period ? [1, 0, 0, -1] : [0, 4];
+  expect(monitors[0].re).toBeCloseTo(period ? 0.5 : 1.5, 14);
+  expect(deviation(column(kernel.features, kernel, 1), [...monitors, ...coordinates])).toBeLessThan(1e-14);
 });
 
 test('a step that overshoots is outside, and an overflow stays in its own chain', async () => {

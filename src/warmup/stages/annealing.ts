@@ -61,7 +61,7 @@ class Annealing {
 
   async run(): Promise<Trial[]> {
     const { trials, budget } = this;
-    trials.push(await runTrial(this.state, this.first.walkers, this.work, budget));
+    trials.push(await runTrial(this.first.walkers, this.work, budget));
     while (trials.length < SEARCH.mostTrials) {
       const trial = await budget.optional(() => this.tryNext());
       if (!trial || !this.isSound(trial)) break;
@@ -79,7 +79,7 @@ class Annealing {
   private async tryAt(tau: number, steps: number): Promise<Trial | undefined> {
     const from = { walkers: this.latest.walkers, rate: this.first.rate };
     const walkers = await moveSafelyTo(this.state, from, { tau, steps }, this.budget);
-    return walkers && runTrial(this.state, walkers, this.work, this.budget);
+    return walkers && runTrial(walkers, this.work, this.budget);
   }
 
   private async tryNext(): Promise<Trial | undefined> {

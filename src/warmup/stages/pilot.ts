@@ -2,7 +2,7 @@ import { workOf } from '../../sampler/work';
 import { clamp } from '../../stats/descriptive';
 import type { Proposal } from '../candidate';
 import { describePilot, type Pilot, runPilot } from '../pilot-run';
-import { PILOT } from '../policy';
+import { PILOT, WALKERS } from '../policy';
 import type { Stage } from '../stage';
 import type { Placed } from './placement';
 
@@ -18,6 +18,7 @@ export const pilot: Stage<Placed & Pick<Proposal, 'pilotWork'>, Piloted> = {
     const { trajectory, measurement } = workOf(compiled, sampler);
     const measureEvery = Math.min(sampler.measureEvery, Math.ceil((PILOT.finalThinning * measurement) / trajectory));
     const walkers = state.walkers.fork({ measureEvery });
+    walkers.chains = walkers.chains.slice(0, WALKERS.forPilots);
     const { work, least, most } = PILOT.finalSamples;
     const samples = clamp(work / (measurement + measureEvery * trajectory), least, most);
     const found =

@@ -22,10 +22,10 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
   name: 'plain reweighting',
   async run(state, budget) {
     const walkers = await unflowedWalkers(state, state.flow, state.scales.rate);
-    const unflowed = await runTrial(state, walkers, PILOT.trialWork, budget);
+    const unflowed = await runTrial(walkers, PILOT.trialWork, budget);
     // Where nothing confines them, walkers drift apart for ever, and their average phase is noise.
     const isErgodic =
-      unflowed.mixes || (costOf(unflowed) < Infinity && (await testMixing(state, walkers, budget)).walkers !== 'apart');
+      unflowed.mixes || (costOf(unflowed) < Infinity && (await testMixing(walkers, budget)).walkers !== 'apart');
     if (!isErgodic) return { found: { flow: confiningFlow(state, walkers) }, saw: 'the walkers do not mix' };
     await resolvePhase(state, unflowed, budget);
     return { found: { unflowed, flow: state.flow }, saw: describePilot(unflowed.pilot) };

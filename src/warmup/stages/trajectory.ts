@@ -1,8 +1,8 @@
 import { scalarFactor } from '../../linear/factor';
+import { TRACE } from '../../sampler/jobs';
 import { workOf } from '../../sampler/work';
-import { clamp, correlation, leastBy, mean } from '../../stats/descriptive';
+import { clamp, correlation, leastBy, mean, pooledColumn } from '../../stats/descriptive';
 import type { Budget } from '../budget';
-import { featuresOf } from '../mixing-test';
 import { rounded, STEP, TRAJECTORY, WALKERS } from '../policy';
 import type { Stage } from '../stage';
 import { tuneStep } from '../step-size';
@@ -21,9 +21,13 @@ interface Option {
 export const trajectory: Stage<Task & Placed, Placed> = {
   name: 'trajectory',
   async run(state, budget) {
+    const few = state.walkers.fork();
+    few.chains = few.chains.slice(0, WALKERS.forPilots);
+    await tuneTrajectory(state, few, budget);
     const walkers = state.walkers.fork();
-    walkers.chains = walkers.chains.slice(0, WALKERS.forPilots);
-    await tuneTrajectory(state, walkers, budget);
+    walkers.setMass(few.sampler.mass);
+    walkers.set(few.sampler);
+    walkers.chains = walkers.chains.map((chain, walker) => few.chains[walker] ?? chain);
     const { leapfrogSteps, stepSize } = walkers.sampler;
     return { found: { walkers }, saw: `N_s = ${leapfrogSteps}, Δs = ${rounded(stepSize)}` };
   },
@@ -81,10 +85,10 @@ function applyChoices({ choices, problem }: Task, walkers: Walkers): void {
 /** How often to measure: with correlation ρ per trajectory, every k-th sample has 2τ_int = (1 + ρᵏ)/(1 − ρᵏ). */
 async function weigh(task: Task, walkers: Walkers, budget: Budget): Promise<Option> {
   const { trajectories, slow, mostThinning, thinningSlack } = TRAJECTORY;
-  let rho = await autocorrelation(task, walkers, trajectories);
+  let rho = await autocorrelation(walkers, trajectories);
   if (rho > slow.correlation) {
     const longer = Math.ceil(trajectories + slow.extra / walkers.compiled.size);
-    rho = (await budget.optional(() => autocorrelation(task, walkers, longer))) ?? rho;
+    rho = (await budget.optional(() => autocorrelation(walkers, longer))) ?? rho;
   }
   const work = workOf(walkers.compiled, walkers.sampler);
   const costOf = (every: number): number =>
@@ -96,29 +100,24 @@ async function weigh(task: Task, walkers: Walkers, budget: Budget): Promise<Opti
 }
 
 /** Between successive trajectories, of whichever is slower: the coordinates, their sizes, or the potential. */
-async function autocorrelation(task: Task, walkers: Walkers, trajectories: number): Promise<number> {
-  const width = walkers.traceWidth;
+async function autocorrelation(walkers: Walkers, trajectories: number): Promise<number> {
   const { traces } = await walkers.advance(trajectories, { trace: true });
-  const rows = traces.flatMap((trace) =>
-    Array.from({ length: trajectories }, (_, k) =>
-      featuresOf(task, walkers, trace.subarray(k * width, (k + 1) * width)),
-    ),
-  );
-  const lagged = (values: number[]): number =>
+  const column = (index: number): Float64Array => pooledColumn(traces, walkers.traceWidth, index);
+  const lagged = (values: Float64Array): number =>
     correlation(
       values.filter((_, k) => k % trajectories > 0),
       values.filter((_, k) => k % trajectories < trajectories - 1),
     ) || 0;
-  const column = (feature: number): number[] => rows.map((row) => row[feature]);
-  const count = Math.min(rows[0].length - 1, TRAJECTORY.features);
+  const { featureCount } = walkers.compiled;
+  const count = Math.min(featureCount, TRAJECTORY.features);
   const coordinates = Array.from({ length: count }, (_, k) =>
-    column(1 + Math.floor((k * (rows[0].length - 1)) / count)),
+    column(TRACE.features + Math.floor((k * featureCount) / count)),
   );
   const sizes = coordinates.map((values) => {
     const centre = mean(values);
     return values.map((value) => Math.abs(value - centre));
   });
-  const potential = TRAJECTORY.potentialShare * lagged(column(0));
+  const potential = TRAJECTORY.potentialShare * lagged(column(TRACE.value));
   const slowest = Math.max(mean(coordinates.map(lagged)), mean(sizes.map(lagged)), potential);
   return clamp(slowest, TRAJECTORY.correlation.least, TRAJECTORY.correlation.most);
 }
