@@ -7,7 +7,7 @@ import type { Budget } from './budget';
 import { accurateSteps, meetsCut, stableSteps, stepsFor } from './flow-steps';
 import { walkersMix } from './mixing-test';
 import { ANNEALING, EULER, rounded } from './policy';
-import type { Task } from './task';
+import { reusesRange, type Task } from './task';
 import { equilibrate } from './thermalise';
 import type { Walkers } from './walkers';
 
@@ -72,6 +72,7 @@ export async function moveSafelyTo(
 
 /** Raises walkers to `tau`, with no measurements on the way. It is never hurried, since a long stride loses basins. */
 export async function annealTo(task: Task, { walkers, rate }: Flowing, tau: number, budget: Budget): Promise<Walkers> {
+  const limit = reusesRange(task) ? EULER.unstable : EULER.stable;
   let current = walkers;
   while (current.sampler.tau[0] !== tau) {
     const next = Math.min(tau, nextTau(current.sampler.tau[0], rate));
@@ -83,7 +84,8 @@ export async function annealTo(task: Task, { walkers, rate }: Flowing, tau: numb
       );
     }
     // Too few steps can wipe out a basin on the way, and the walkers that are left then mix all too well.
-    const isUnstable = !moved.mayHaveLostBasin && moved.sampler.flowSteps < (await stableSteps(task, current, next));
+    const isUnstable =
+      !moved.mayHaveLostBasin && moved.sampler.flowSteps < (await stableSteps(task, current, next, limit));
     if (isUnstable && !(await walkersMix(current.fork()))) moved.mayHaveLostBasin = true;
     current = moved;
   }

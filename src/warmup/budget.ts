@@ -5,15 +5,27 @@ import { TIME } from './policy';
  * out once time is short. Without a time limit nothing is left out, and a seed fixes every choice.
  */
 export class Budget {
-  /** How often work has been left out. */
-  cuts = 0;
-
-  constructor(private readonly isShort: () => boolean = () => false) {}
+  /** `spent` gives the share of the run's time that has gone. */
+  constructor(
+    private readonly spent: () => number = () => 0,
+    private readonly share = TIME.tuningShare,
+    private readonly tally = { cuts: 0 },
+  ) {}
 
   /** For a run that starts now, and may take `maxTime` seconds in all. */
   static forRun(maxTime = Infinity): Budget {
-    const end = process.uptime() + TIME.share * maxTime;
-    return new Budget(() => process.uptime() > end);
+    const began = process.uptime();
+    return new Budget(() => (process.uptime() - began) / maxTime);
+  }
+
+  /** How often work has been left out. */
+  get cuts(): number {
+    return this.tally.cuts;
+  }
+
+  /** The same budget, for work that a result cannot be trusted without. */
+  forEvidence(): Budget {
+    return new Budget(this.spent, TIME.evidenceShare, this.tally);
   }
 
   /** What `work` gives, or nothing if there is no time for it. */
@@ -31,8 +43,8 @@ export class Budget {
   }
 
   private allowsMore(): boolean {
-    const isShort = this.isShort();
-    if (isShort) this.cuts++;
+    const isShort = this.spent() > this.share;
+    if (isShort) this.tally.cuts++;
     return !isShort;
   }
 }

@@ -7,16 +7,17 @@ import type { Sampler } from '../sampler/settings';
 import { moveTo } from './anneal';
 import { normalVector } from './curvature';
 import { countFor, WALKERS } from './policy';
-import { givenRange, type Task } from './task';
+import { givenRange, reusesRange, type Task } from './task';
 import { Walkers } from './walkers';
 
 export const NOWHERE_FINITE = 'the action or its gradient is not finite at any starting point';
 
-function walkerCount({ problem, choices, reused }: Task): number {
-  const [low, high] = givenRange(choices) ?? [0, 0];
-  // A range in settings is as a rule one that tuning chose, and gets the test that tuning would give it.
-  const isSetByHand = !reused || low === high;
-  return countFor(low > 0 && isSetByHand ? [WALKERS.atGivenTau, ...WALKERS.counts] : WALKERS.counts, problem.size);
+function walkerCount(task: Task): number {
+  const [low] = givenRange(task.choices) ?? [0];
+  return countFor(
+    low > 0 && !reusesRange(task) ? [WALKERS.atGivenTau, ...WALKERS.counts] : WALKERS.counts,
+    task.problem.size,
+  );
 }
 
 /** Walkers at τ = 0, not yet in equilibrium: spread wider than the curvature suggests, and angles round their circle. */

@@ -18,12 +18,17 @@ export function accurateSteps(tau: number, rate: number): number {
  * The fewest that are stable at every walker. A basin in which the step is not would shrink to a spike that no chain
  * finds, and its share of the integral would be lost unseen.
  */
-export async function stableSteps({ action }: Task, walkers: Walkers, tau: number): Promise<number> {
+export async function stableSteps(
+  { action }: Task,
+  walkers: Walkers,
+  tau: number,
+  limit = EULER.stable,
+): Promise<number> {
   const { flow, preconditioner } = walkers.sampler;
   // The tamed flow slows down by itself wherever the action is steep.
   if (flow === 'tamed') return 1;
   const rates = (await walkers.flowed()).map((z) => localRate(action, z, preconditioner));
-  return Math.ceil((tau * Math.max(0, ...rates)) / EULER.stable);
+  return Math.ceil((tau * Math.max(0, ...rates)) / limit);
 }
 
 /** The steps with which these walkers should go on to `tau`. */

@@ -26,24 +26,35 @@ export async function walkersMix(walkers: Walkers, trajectories = MIXING.quick):
   return !remembersBasins(early, await summedFeatures());
 }
 
-/** Tests for longer and longer. Walkers that mix slowly only ask for a long run; those that never do, spoil any. */
-export async function testMixing(source: Walkers, budget: Budget): Promise<Mixing> {
+/**
+ * Tests for longer and longer. Walkers that mix slowly only ask for a long run; those that never do, spoil any. Once
+ * that is too costly for all of them, it goes on with the `patient` ones, if there are any.
+ */
+export async function testMixing(source: Walkers, budget: Budget, patient?: Walkers): Promise<Mixing> {
   if (source.mayHaveLostBasin) return { walkers: 'basin-lost' };
   const walkers = source.fork();
-  const affordable = MIXING.work / (walkers.count * workOf(walkers.compiled, walkers.sampler).trajectory);
+  const affordable = affordableLength(walkers, MIXING.work);
   const crossing = crossingTime(walkers, await walkers.advance(MIXING.crossingTrajectories));
   const mostAtFirst = Math.max(MIXING.shortest, MIXING.firstFactor * affordable);
   const first = Math.ceil(clamp(MIXING.crossings * crossing, MIXING.shortest, mostAtFirst));
   if (await walkersMix(walkers, first)) return { walkers: 'mixed' };
 
-  const { workFactor, step } = MIXING.stalled;
-  if (first > workFactor * affordable && walkers.sampler.stepSize < step) return { walkers: 'apart' };
-  for (let length = MIXING.growth * first; ; length *= MIXING.growth) {
-    const mixes = await budget.optional(() => walkersMix(walkers, length));
+  const isStalled = first > MIXING.stalled.workFactor * affordable && walkers.sampler.stepSize < MIXING.stalled.step;
+  const longest = isStalled ? 0 : Math.max(affordable, MIXING.growth * first);
+  const longestWithPatience = patient ? affordableLength(patient, MIXING.patient.work) : 0;
+  for (let before = first; before <= MIXING.longest * first; before *= MIXING.growth) {
+    const length = MIXING.growth * before;
+    const tested = length <= longest ? walkers : length <= longestWithPatience ? patient : undefined;
+    if (!tested) break;
+    const mixes = await budget.optional(() => walkersMix(tested, length));
     if (mixes === undefined) return { walkers: 'unfinished' };
     if (mixes) return { walkers: 'mixed', mixingTime: length };
-    if (MIXING.growth * length > affordable || length > MIXING.longest * first) return { walkers: 'apart' };
   }
+  return { walkers: 'apart' };
+}
+
+function affordableLength(walkers: Walkers, work: number): number {
+  return work / (walkers.count * workOf(walkers.compiled, walkers.sampler).trajectory);
 }
 
 export function describeMixing({ walkers, mixingTime }: Mixing): string {

@@ -6,7 +6,9 @@
 
 export const TIME = {
   /** Of `maxTime`. Samples need most of the time, so optional tuning ends here. */
-  share: 0.4,
+  tuningShare: 0.4,
+  /** A run whose mixing is not known is unreliable however many samples it has, so that test may go on until here. */
+  evidenceShare: 0.75,
   /** The work in one job. Warm-up can be interrupted, and resumed, between any two. */
   longestJob: 1,
 };
@@ -152,8 +154,10 @@ export const ANNEALING = {
 export const EULER = {
   /** The longest step ε, at which the Euler flow still follows the exact one. */
   longest: 0.5,
-  /** ε × the fastest rate at any walker. The step is unstable beyond 2, and rates grow along the flow. */
+  /** ε × the fastest rate at any walker. Rates grow along the flow, so steps are planned with room to spare. */
   stable: 1.4,
+  /** Beyond this the step is unstable. Steps that were planned on other walkers exceed `stable` by chance, but not this. */
+  unstable: 2,
   /** From one flow time to the next, ε grows by at most the inverse of this. */
   keptShare: 0.9,
   /** Past this many steps a flow costs more than it gains. Only a given τ may need more. */
@@ -299,6 +303,11 @@ export const MIXING = {
   /** The work that a further test may take. The first may take `firstFactor` times that. */
   work: 2,
   firstFactor: 2,
+  /**
+   * Dynamics that were set by hand may be many times slower than tuned ones, as the paper's are, and still mix. Their
+   * test is given more work, and spends it on fewer walkers.
+   */
+  patient: { work: 32, walkers: 64 },
   /** There is no second test if the first took this many times that work, at a step so small that HMC has stalled. */
   stalled: { workFactor: 1.5, step: 0.05 },
 };

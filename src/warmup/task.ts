@@ -32,6 +32,11 @@ export function givenRange({ tau, flowSteps }: Choices): Range | undefined {
   return flowSteps === 0 ? [0, 0] : typeof tau === 'number' ? [tau, tau] : tau;
 }
 
+/** A range of τ in reused settings is as a rule one that tuning chose, and is held to what tuning would ask of it. */
+export function reusesRange({ reused }: Task): boolean {
+  return reused !== undefined && reused.settings.tau[0] < reused.settings.tau[1];
+}
+
 /** (2π / period)², which turns a curvature for angles of period 2π into one for the problem's own. */
 export function angularScale(period: number): number {
   return ((2 * Math.PI) / period) ** 2;

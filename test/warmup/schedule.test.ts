@@ -6,11 +6,12 @@ import { ADAPTATION, REUSE, TAU_FREE, TAU_GIVEN } from '../../src/warmup/schedul
 import { Schedule } from '../../src/warmup/stage';
 
 test('a budget gives out optional work until time is short, and needed work always', async () => {
-  let left = 2;
-  const budget = new Budget(() => left-- <= 0);
+  let asked = 0;
+  const budget = new Budget(() => (asked++ < 2 ? 0 : 0.5));
   expect([...budget.rationed('abcdef', 1)]).toEqual(['a', 'b', 'c']);
   expect([...budget.rationed('abc', 2)]).toEqual(['a', 'b']);
   expect(await budget.optional(async () => 'done')).toBeUndefined();
+  expect(await budget.forEvidence().optional(async () => 'done')).toBe('done');
   expect(budget.cuts).toBe(3);
   expect(await Budget.forRun().optional(async () => 'done')).toBe('done');
 });
@@ -26,7 +27,7 @@ test('a schedule hands each stage what the earlier ones found, and reports what 
     });
   const start = { x: 1, report: (detail) => reports.push(detail) };
   expect(await schedule.run(start, new Budget())).toMatchObject({ x: 20, y: 2, z: 20 });
-  await schedule.run(start, new Budget(() => true));
+  await schedule.run(start, new Budget(() => 1));
   expect(reports).toEqual(['first: y', 'last: z', 'first: y', 'last: z (short of time)']);
 });
 

@@ -11,7 +11,7 @@ import { disperse } from '../../src/warmup/disperse';
 import { modelOf } from '../run/support';
 
 export const AMPLE = new Budget();
-export const SPENT = new Budget(() => true);
+export const SPENT = new Budget(() => 1);
 
 /**
  * S = z²/2 − i k z. K plain Euler steps take x to z = a x + i y, with a = (1 + τ/K)ᴷ and y = k (1 − (1 − τ/K)ᴷ).

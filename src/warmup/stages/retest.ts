@@ -1,6 +1,7 @@
 import type { Mixing } from '../../diagnose/mixing';
 import { restoreSampler, type StoredSettings } from '../../sampler/settings';
 import type { Budget } from '../budget';
+import { chooseStarts } from '../diverse';
 import { type HandOver, handOver } from '../hand-over';
 import { describeMixing, testMixing } from '../mixing-test';
 import { STARTS } from '../policy';
@@ -8,7 +9,6 @@ import type { Stage } from '../stage';
 import type { Reuse, Task } from '../task';
 import { burntIn, type Walkers } from '../walkers';
 import type { Shortlisted } from './shortlist';
-import { chooseStarts } from './starts';
 
 type State = Task & Shortlisted & { reused: Reuse };
 
@@ -25,7 +25,7 @@ export const retest: Stage<State, HandOver> = {
     const old = await burntIn(state.executor, fresh.compiled, settings, count, ['start', state.seed]);
     const together = fresh.fork();
     together.chains = [...fresh.chains, ...old];
-    const mixing = await testMixing(together, budget);
+    const mixing = await testMixing(together, budget.forEvidence());
     if (hasSamples) return { found: handOver(state, settings, mixing), saw: describeMixing(mixing) };
     if (mixing.walkers === 'apart' || mixing.walkers === 'unfinished') return restart(state, fresh, budget);
     return { found: handOver(state, withBurnIn(settings, mixing), mixing), saw: describeMixing(mixing) };
@@ -48,7 +48,7 @@ function freshWalkers({ proposals: [{ sources }], reused }: State): Walkers {
 
 /** Takes the starts from the fresh walkers. Where those do not mix either, the run's own chains will show it too. */
 async function restart(state: State, fresh: Walkers, budget: Budget): Promise<{ found: HandOver; saw: string }> {
-  const mixing = await testMixing(fresh, budget);
+  const mixing = await testMixing(fresh, budget.forEvidence());
   const burnIn = Math.max(state.reused.settings.burnIn, STARTS.burnIn.least);
   const starts = chooseStarts(state, fresh);
   const settings = withBurnIn({ ...state.reused.settings, starts, burnIn }, mixing);

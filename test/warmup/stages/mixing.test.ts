@@ -22,3 +22,10 @@ test('gives a higher barrier its mixing time, and no pass if time is short', asy
 test('fails walkers that never cross, though only one is in the other well', async () => {
   expect(await mixingIn(40, [-1, ...Array(127).fill(1)])).toEqual({ walkers: 'apart' });
 });
+
+test('tests the step that was set by hand, and not the one that tuning would take', async () => {
+  const task = await taskOf(wells(3), { rate: 24, stepSize: 1e-4 });
+  const walkers = await walkersAt(task, [-1, 1]);
+  expect((await findings(mixing, { ...task, walkers })).mixing.walkers).toBe('mixed');
+  expect((await findings(mixing, { ...task, walkers: walkers.fork({ stepSize: 1e-4 }) })).mixing.walkers).toBe('apart');
+});

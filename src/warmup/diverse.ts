@@ -1,0 +1,31 @@
+import type { Chain } from '../sampler/jobs';
+import type { Start } from '../sampler/settings';
+import { leastBy } from '../stats/descriptive';
+import { STARTS } from './policy';
+import type { Task } from './task';
+import type { Walkers } from './walkers';
+
+/** Some of the walkers. Every other one is the furthest from those so far, so that no basin that was found is left out. */
+export function diverseChains({ problem: { period } }: Task, walkers: Walkers, count: number): Chain[] {
+  const points = period ? walkers.points() : walkers.chains.map(({ position }) => position);
+  const gap = (difference: number): number => (period ? Math.sin((Math.PI * difference) / period) : difference);
+  const distances = points.map(() => Infinity);
+  const left = new Set(points.keys());
+  return Array.from({ length: Math.min(count, walkers.count) }, (_, k) => {
+    const chosen = k % 2 === 0 ? [...left][0] : leastBy([...left], (walker) => -distances[walker]);
+    left.delete(chosen);
+    for (const walker of left) {
+      const distance = points[walker].reduce((sum, value, i) => sum + gap(value - points[chosen][i]) ** 2, 0);
+      distances[walker] = Math.min(distances[walker], distance);
+    }
+    return walkers.chains[chosen];
+  });
+}
+
+export function chooseStarts(task: Task, walkers: Walkers): Start[] {
+  // Adding zero turns −0 into the 0 that a file would hold.
+  return diverseChains(task, walkers, STARTS.count).map(({ position, tau }) => ({
+    position: [...position].map((y) => y + 0),
+    tau,
+  }));
+}
