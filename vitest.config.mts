@@ -18,6 +18,8 @@ export default defineConfig({
     env: { XDG_CACHE_HOME: fileURLToPath(new URL('node_modules/.cache', import.meta.url)) },
     // By default vitest leaves a core idle, which on two cores is half of them.
     maxWorkers: '100%',
+    // Loading tfjs and TypeScript anew for each file would take a fifth of the time.
+    isolate: false,
     testTimeout: 120_000,
     hookTimeout: 120_000,
     server: { deps: { external: [/\/dist\//] } },

@@ -5,6 +5,8 @@ const SECTIONS = [
   'fixed-tau',
   'paper',
   'coverage',
+  'verdict',
+  'reuse',
   'reweighting',
   'lattice',
   'sweep',

@@ -32,7 +32,7 @@ export default async function paper() {
       ...SETTINGS,
       seed: 1,
       targetError: 0.05,
-      maxTime: 120,
+      maxTime: 300,
       out,
     });
     const phases = [];

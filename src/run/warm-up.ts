@@ -25,6 +25,7 @@ export async function warmUp(
   const standing = standingEvidence(problem, options);
   if (settings && standing) return mirrored(settings, standing);
   const { identity, executor, compile, budget } = resources;
+  onProgress?.({ stage: 'compiling', detail: "the action's derivatives", trajectories: 0 });
   const task = {
     problem,
     action: await CompiledAction.compile(problem),

@@ -32,8 +32,10 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
     const checkpoints = usableCheckpoints(dir, manifest);
     const limits = limitsOf(dir, manifest.limits, given, checkpoints[0]);
     const { engine, remarks } = await engineOf(manifest.engine, given.engine);
+    // The problem is known to be the run's integral, though a later version may trace it to another hash.
+    const evidence = settings && { ...evidenceOf(manifest, settings), integral: problem.actionHash };
     const options: RunOptions = {
-      ...(settings ? { settings, evidence: evidenceOf(manifest, settings) } : choices),
+      ...(settings ? { settings, evidence } : choices),
       ...limits,
       seed,
       shard,
@@ -54,9 +56,7 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
       dropLaterWeights(run);
     }
     const writer = new Writer(dir, lock, () => ({ ...manifest, limits }), checkpoint);
-    // A later version may trace the same integral to another hash, and the evidence goes by the stored one.
-    const named = { ...problem, actionHash: manifest.model.actionHash };
-    const result = await record(writer, named, options, resumption);
+    const result = await record(writer, problem, options, resumption);
     return { ...result, warnings: [...result.warnings, ...remarks] };
   });
 }

@@ -56,7 +56,8 @@ export class Writer implements Recorder {
   }
 
   settle({ settings, evidence }: HandOver): void {
-    this.writing(() => writeManifest(this.dir, { ...this.manifest, settings, evidence }));
+    const named = { ...evidence, integral: this.manifest.model.actionHash };
+    this.writing(() => writeManifest(this.dir, { ...this.manifest, settings, evidence: named }));
   }
 
   begin(checkpoint: Checkpoint): void {

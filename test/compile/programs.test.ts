@@ -3,6 +3,7 @@ import { complex, loadModel, logDet, roll } from 'thimble-hmc';
 import { describe, expect, test } from 'vitest';
 import { MemoryPlan } from '../../src/compile/memory';
 import { emitWasm } from '../../src/compile/targets/emit-wasm';
+import { deformationOf } from '../../src/contour/table';
 import { simplify } from '../../src/graph/simplify';
 import { compileBlocks, flowBlocks } from '../../src/kernel/blocks';
 import { traceStep } from '../../src/kernel/trace-step';
@@ -24,9 +25,9 @@ function recurrence(steps: number): Problem {
 
 /** Lines of WebAssembly text in the straight-line parts of the kernel, and the operations of one step there and back. */
 function measure(problem: Problem): { lines: number; operations: number } {
-  const { graph, pieces } = traceStep(problem, 'plain');
+  const { graph, pieces } = traceStep(problem, deformationOf('plain'));
   const simplified = simplify(graph, pieces);
-  const names = ['x', 'dx', 'epsilon', 'taming', 'slope', 'action', 'measured'];
+  const names = ['x', 'dx', 'epsilon', 'parameters', 'slope', 'action', 'features', 'measured'];
   const { procedures, costs } = compileBlocks(flowBlocks(simplified, 'cache').blocks, {
     expressions: simplified.expressions,
     lanes: 2,

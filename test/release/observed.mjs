@@ -1,6 +1,6 @@
 // What a build offers when it runs: its exports, its flags, and the fields of the JSON that it prints and stores.
 import { execFile } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -51,7 +51,7 @@ const COMMANDS = [
   'measure run --threads 1 --engine wasm',
   'export run --format csv',
   'report run --no-model',
-  `saddles one-link --settings run.json --samples 2 ${BRIEF}`,
+  `saddles one-link --settings run/manifest.json --samples 2 ${BRIEF}`,
   'check one-link',
   'probe one-link --x 0.3 --tau 0.1 --with-jacobian',
   'bench one-link --engine wasm',
@@ -62,16 +62,19 @@ const FILES = ['run/manifest.json', 'run/checkpoint.json', 'scan/scan.json', 'jo
 export async function jsonSurface(root) {
   const cwd = mkdtempSync(join(tmpdir(), 'thimble-surface-'));
   try {
-    const lines = [];
-    for (const words of COMMANDS.map((command) => command.split(' '))) {
-      const line = [join(root, 'dist/cli/main.js'), ...words, '--json'];
-      const { stdout } = await promisify(execFile)(process.execPath, line, { cwd });
-      writeFileSync(join(cwd, `${words[0]}.json`), stdout);
-      lines.push(...fieldsOf(`json ${words[0]}`, JSON.parse(stdout)));
-    }
+    // One process for all, since each would spend most of its time loading tfjs.
+    const script = `const { execute } = require(process.argv[1]);
+      (async () => { for (const line of process.argv.slice(2)) await execute([...line.split(' '), '--json']); })();`;
+    const words = ['-e', script, join(root, 'dist/cli/program.js'), ...COMMANDS];
+    const { stdout } = await promisify(execFile)(process.execPath, words, { cwd });
+    const printed = stdout
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+    const lines = COMMANDS.flatMap((command, k) => fieldsOf(`json ${command.split(' ')[0]}`, printed[k]));
     const read = (file) => JSON.parse(readFileSync(join(cwd, file), 'utf8'));
     for (const file of FILES) lines.push(...fieldsOf(`file ${file} `, read(file)));
-    for (const { name, params, observables } of read('models.json')) {
+    for (const { name, params, observables } of printed.at(-1)) {
       lines.push(...Object.entries(params).map(([key, value]) => `model ${name} parameter ${key} = ${value}`));
       lines.push(...observables.map((observable) => `model ${name} observable ${observable}`));
     }

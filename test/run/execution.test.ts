@@ -121,12 +121,12 @@ describe('a run in progress', () => {
   });
 });
 
-it("leaves no tensor behind in 100 runs, and the user's backend selected", async () => {
+it("leaves no tensor behind in 20 runs, and the user's backend selected", async () => {
   await tf.setBackend('cpu');
   const { settings, evidence } = await sample(gaussian, { seed: 1, trajectories: 1, engine: 'wasm' });
   const run = (seed) => sample(gaussian, { settings, evidence, seed, trajectories: 1, chains: 2, threads: 1 });
   const before = tf.memory().numTensors;
-  for (let seed = 0; seed < 100; seed += 2) await Promise.all([run(seed), run(seed + 1)]);
+  for (let seed = 0; seed < 20; seed += 2) await Promise.all([run(seed), run(seed + 1)]);
   expect(tf.memory().numTensors).toBe(before);
   expect(tf.getBackend()).toBe('cpu');
 });

@@ -1,15 +1,15 @@
 // Settings save tuning on any integral, and bring no trust with them.
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { analyze, analyzeScan, loadModel, resume, sample, scan, submit } from 'thimble-hmc';
+import { analyze, analyzeScan, loadModel, resume, scan, submit } from 'thimble-hmc';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { ensembleName } from '../../src/sampler/settings';
 import { scratchFolder, thimble } from '../cli/process';
-import { codesOf, expectRight, meanInWells, vouchedFor, WELLS_SOURCE } from './support';
+import { codesOf, expectRight, meanInWells, vouchedFor, WELLS_SOURCE, sample } from './support';
 
 const { folder, write } = scratchFolder();
 const wellsFile = write('wells.ts', WELLS_SOURCE);
-const BRIEF = { seed: 1, trajectories: 1000 };
+const BRIEF = { seed: 1, trajectories: 1000, threads: 1 };
 let wells, tuned;
 
 beforeAll(async () => {
@@ -68,7 +68,7 @@ describe('with the settings and the evidence of two wells at b = 20', () => {
     const options = { ...reused(), writeOnly: true };
     const job = await submit(wells, { ...options, params: { b: -20 }, shards: 2, out: join(folder, 'job') });
     const stages = new Set();
-    for (const dir of job.shards) await resume(dir, { onProgress: ({ stage }) => stages.add(stage) });
+    for (const dir of job.shards) await resume(dir, { threads: 1, onProgress: ({ stage }) => stages.add(stage) });
     expect(stages).not.toContain('tuning');
     expectVerdict(await analyze(job.out));
 
@@ -77,7 +77,7 @@ describe('with the settings and the evidence of two wells at b = 20', () => {
       over: { name: 'b', values: [-1, -20] },
       out: join(folder, 'swept'),
     });
-    for (const dir of swept.shards) await resume(dir);
+    for (const dir of swept.shards) await resume(dir, { threads: 1 });
     const results = await analyzeScan(swept.out);
     expect(results).toHaveLength(2);
     results.forEach(expectVerdict);

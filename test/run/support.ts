@@ -1,9 +1,12 @@
 import * as tf from '@tensorflow/tfjs';
 import { readFileSync } from 'node:fs';
-import { complex, defineModel } from 'thimble-hmc';
+import { complex, defineModel, sample as sampleOnAllThreads } from 'thimble-hmc';
 import { expect } from 'vitest';
 import { bindModel } from '../../src/model/problem';
 import { samplerName } from '../../src/sampler/settings';
+
+/** Test files already fill the cores, and a further thread only costs its start. */
+export const sample = (model, options) => sampleOnAllThreads(model, { threads: 1, ...options });
 
 const EXACT = JSON.parse(readFileSync(new URL('../reference/exact.json', import.meta.url), 'utf8'));
 
@@ -14,6 +17,9 @@ export function exactOf(model, params) {
 
 /** Both parts lie within 4σ of the exact value, and their errors are at most `largestError`. */
 export function expectEstimate({ value, error }, exact, largestError) {
+  // With a larger error, half the exact value would pass too, and the test would show little.
+  const size = Math.max(...exact.map(Math.abs));
+  if (size > 0) expect(8 * Math.max(...error), 'eight errors').toBeLessThan(size);
   for (const part of [0, 1]) {
     expect(error[part]).toBeLessThanOrEqual(largestError);
     expect(Math.abs(value[part] - exact[part])).toBeLessThanOrEqual(4 * error[part] + 1e-7);

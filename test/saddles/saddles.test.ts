@@ -77,6 +77,7 @@ describe('from a run', () => {
     expectNear(left.z[0], [-Math.sqrt(3), 0]);
     expectNear(right.z[0], [Math.sqrt(3), 0]);
     expectNear(right.action, [0, 2 * Math.sqrt(3)]);
+    expect(found.samples).toBeGreaterThanOrEqual(200);
     expect(Math.abs(left.share - 0.5)).toBeLessThan(4 * Math.sqrt(0.25 / found.samples));
   });
 

@@ -6,7 +6,7 @@ import { entriesOf } from '../../src/stats/results';
 import { COLUMN, rowWidth } from '../../src/stats/samples';
 import { summarize } from '../../src/stats/summary';
 import { judge } from '../diagnose/support';
-import { accumulate, exactValue, pulls, scalar, type Synthetic, syntheticRows } from './synthetic';
+import { accumulate, exactValue, pulls, rootMeanSquare, scalar, type Synthetic, syntheticRows } from './synthetic';
 
 const observables = [{ name: 'o' }];
 const width = rowWidth(observables);
@@ -70,6 +70,8 @@ test('very wide rows get few bins, and still honest errors', () => {
     (entry) => pulls(entry, exactValue(options))[1],
   );
   expect(deviations.filter((pull) => Math.abs(pull) > 4).length).toBeLessThan(10);
+  // Errors that were too large would pass that. The shared term is worth about 0.1 of the root mean square.
+  expect(Math.abs(rootMeanSquare(deviations) - 1)).toBeLessThan(0.25);
 });
 
 describe('weights', () => {

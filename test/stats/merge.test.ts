@@ -4,19 +4,21 @@ import { mergeSummaries } from '../../src/stats/merge';
 import { COLUMN } from '../../src/stats/samples';
 import { summarize } from '../../src/stats/summary';
 import { judgeMerged } from '../diagnose/support';
-import { accumulate, pulls, scalar, type Synthetic } from './synthetic';
+import { accumulate, exactValue, pulls, scalar, type Synthetic } from './synthetic';
 
 const run = (seed: string, options: Partial<Synthetic> = {}) => summarize(accumulate({ seed, ...options }));
 const codes = (...parts: ReturnType<typeof run>[]) => judgeMerged(parts).warnings.map(({ code }) => code);
 
 test('four runs with their own ranges and normalisations halve the error', () => {
+  const tilted = { logSpread: 0.5, phase: 0.6 };
   const parts = [0, 1, 2, 3].map((index) =>
-    run(`part ${index}`, { tau: [0, index], edit: (row) => (row[COLUMN.logWeight] += 1000 * index) }),
+    run(`part ${index}`, { ...tilted, tau: [0, index], edit: (row) => (row[COLUMN.logWeight] += 1000 * index) }),
   );
   const merged = mergeSummaries(parts);
   expect(merged).toMatchObject({ samples: 4 * 10_240, ratios: 4 });
   expect(merged.largestError / parts[0].largestError).toBeCloseTo(0.5, 1);
-  expect(Math.hypot(...pulls(scalar(merged), [0, 0]))).toBeLessThan(4);
+  expect(merged.largestError).toBeLessThan(0.02);
+  expect(Math.max(...pulls(scalar(merged), exactValue(tilted)).map(Math.abs))).toBeLessThan(4);
   expect(judgeMerged(parts).warnings).toEqual([]);
 });
 
