@@ -1,5 +1,6 @@
 import type { Summary } from '../stats';
 import type { ChainCounts } from '../stats/samples';
+import { criticalScore } from '../stats/significance';
 import { CHECK_NAMES, checkOf, type Evidence } from './evidence';
 import { countRoundTrips, total } from './sampler-checks';
 import { THRESHOLDS } from './thresholds';
@@ -15,9 +16,19 @@ export function isTooShort({ diagnostics }: Summary, counts: readonly ChainCount
   return (
     (diagnostics.tauVaries && trips < needed) ||
     total(counts, ({ trajectories }) => trajectories) < THRESHOLDS.mixingTimes * mixingTime ||
-    diagnostics.leastSettling < THRESHOLDS.settling ||
-    (diagnostics.rarestEvents?.figure ?? Infinity) < THRESHOLDS.plannedEvents
+    diagnostics.leastSettling < plannedLength(counts.length) ||
+    (diagnostics.rarestEvents?.figure ?? Infinity) < THRESHOLDS.planningMargin * THRESHOLDS.rareEvents
   );
+}
+
+/**
+ * The autocorrelation times after which healthy chains pass. Over s of them, R̂² − 1 is 4/s times a reduced χ² of the
+ * chains' halves, so fewer chains must be longer.
+ */
+function plannedLength(chains: number): number {
+  const { rHat, falseAlarm, chainLength, planningMargin } = THRESHOLDS;
+  const unluckyChiSquared = 1 + criticalScore(falseAlarm, 1) * Math.sqrt(2 / (2 * chains - 1));
+  return Math.max(planningMargin * chainLength, (4 * unluckyChiSquared) / (rHat ** 2 - 1));
 }
 
 /** Whether no length would make the run reliable. To stop on this can only keep a run from passing. */

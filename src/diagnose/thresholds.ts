@@ -23,14 +23,14 @@ export const THRESHOLDS = {
   varianceCarriers: 2,
   /** The fewest events behind an observable that is nearly always the same. */
   rareEvents: 20,
-  /** A run that ends by precision goes on to this many, so that it does not stop on a lucky count. */
-  plannedEvents: 40,
+  /** A run that ends by precision goes on to this many times `rareEvents` and `chainLength`, so as not to stop by luck. */
+  planningMargin: 2,
 
   /** The largest split R̂. */
   rHat: 1.1,
   /** A significant spread between chains counts only if it implies an error this many times larger. */
   spreadRatio: 1.5,
-  /** Chains longer than this many of their own autocorrelation times have settled. A run that ends by precision goes on to it. */
+  /** Chains longer than this many of their own autocorrelation times have settled, so length is no cure. */
   settling: 50,
 
   /** Walkers remember their basins if their early and late means are correlated by `aboveNoise` more than by chance. */

@@ -108,7 +108,7 @@ describe('a run that has met its target error', () => {
   it('goes on until a slow monitor has settled', () => {
     let slow = 0;
     const edit = (row) => (row[COLUMN.monitors] = slow = 0.9 * slow + row[COLUMN.monitors]);
-    // τ_int is 9.5, and 50 of them are 475 samples.
+    // τ_int is 9.5, and eight chains need 45 of them, or 425 samples.
     expect([512, 820]).toContain(lengthAtStop(growing({ seed: 'slow', edit }, 1400)));
   });
 });
