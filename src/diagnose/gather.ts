@@ -39,7 +39,9 @@ const WEIGHTS_MISSING = warning(
  */
 export function warmUpEvidence(evidence: Evidence | undefined, integral: string, sampler: string): Evidence {
   if (evidence?.integral !== integral || !evidence.samplers.includes(sampler)) {
-    const reason = 'these settings have not been tested on this integral. `thimble measure DIR` tests them.';
+    const reason =
+      'these settings have not been tested on this integral. ' +
+      '`thimble measure` on the stored run, or on all its shards, tests them.';
     return { integral, samplers: [sampler], checks: { 'basins-mix': notRun(reason) } };
   }
   const { mixingTime } = evidence;

@@ -1,5 +1,5 @@
 // Every number that steers warm-up, with its reason. The linter allows no other in this folder but 0, 1 and 2.
-// None of them can make an estimate wrong: what decides trust is in diagnose/thresholds.ts.
+// They choose among samplers that are all exact, and say how hard to look. What counts as a pass is in diagnose/.
 //
 // Units: work is in nominal seconds (sampler/work.ts), lengths are in white coordinates, where the distribution is
 // about 1 wide, and flow times are in units of 1/rate, where the rate is that of the flow's fastest mode.
@@ -34,7 +34,7 @@ export const CURVATURE = {
 };
 
 export const SURVEY = {
-  /** With `largestFactor`, enough to cross the scales that doubles can hold. */
+  /** Enough to cross dozens of orders of magnitude. */
   iterations: 40,
   /** The search ends when the logarithm of the rate moves by less than this. */
   tolerance: 0.3,
@@ -88,7 +88,7 @@ export const STEP = {
   mostSteps: 24,
   /** The leapfrog is unstable on the unit Gaussian beyond this. */
   largest: 2,
-  /** Enough to shrink a step by ten orders of magnitude. */
+  /** Enough to shrink a step by eight orders of magnitude. */
   rounds: 16,
   /** Later rounds move by this power of their factor, so that a sharp stability limit is not crossed back and forth. */
   damping: { fromRound: 8, power: 0.5 },
@@ -116,7 +116,7 @@ export const MASS = {
 };
 
 export const THERMALISATION = {
-  /** The step may double in each, so these carry a walker any distance that doubles can hold. */
+  /** The step may double in each, so these carry a walker that runs away well past `furthest`. */
   rounds: 60,
   /** Trajectories in a round. Their mean potential is steadier than one value. */
   trajectories: 3,
@@ -202,7 +202,7 @@ export const PILOT = {
 export const SEARCH = {
   /** At this average phase on the start contour, no flow can repay its cost. */
   noSignProblem: 0.9,
-  /** Enough to reach a flow time of 30, far past any optimum. */
+  /** Enough to reach a flow time of 20, far past any optimum. */
   mostTrials: 18,
   /** A flow time gains on the one before if it cuts the cost to this share. Less is within the noise of the pilots. */
   gain: 0.8,
