@@ -1,4 +1,4 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Tensor1D } from '@tensorflow/tfjs';
 import { expect, test } from 'vitest';
@@ -66,6 +66,16 @@ test.each([
 test('a scan of format 1 opens', async () => {
   const results = await analyzeScan(resolve(FIXTURE, '../format-1-scan'));
   expect(results).toMatchObject([0.5, 1].map((mu) => ({ params: { mu }, trajectories: 8 })));
+});
+
+test.each([
+  ['format-1-scan', 'scan.json', '{ "name": "mu", "values": [0.5, 1], "folders": ["0_mu_0.5"] }'],
+  ['format-1-scan', 'scan.json', '{ "name": "mu", "val'],
+  ['format-1-job', 'job.json', '{ "format": 1, "shards": 3, "checksum": "982bfe7d8eb81fe7" }'],
+])('a damaged plan in %s is named', async (fixture, file, text) => {
+  const dir = copyOf(fixture);
+  writeFileSync(join(dir, file), text);
+  await expect(analyze(dir)).rejects.toThrow(`${file} is damaged: name the runs themselves`);
 });
 
 // thimble submit one-link --tau 0 --shards 2 --seed 1 --chains 4 --engine wasm --trajectories 1000 --write-only --out …

@@ -258,6 +258,17 @@ describe('the folder', () => {
     await expectWhole(join(path, '..'), { trajectories: undefined });
   });
 
+  test.for([
+    [{ chains: '4' }, 'chains must be a whole number from 1 up, not the text "4"'],
+    [{ model: { name: 'tilted' } }, 'model.params is missing: it must be an object'],
+    [{ settings: { ...SETTINGS, tau: [1, 0] } }, 'settings.tau runs backwards'],
+    [{ evidence: { integral: 1 } }, 'evidence.integral must be a text, not 1'],
+  ] as const)('a manifest that was mended wrongly is refused with the field: %j', async ([changes, cause]) => {
+    const dir = copyOfHalf();
+    writeManifest(dir, { ...readManifest(dir), checksum: undefined, ...changes });
+    await expectRefusal(analyze(dir), `manifest.json is damaged: ${cause}`);
+  });
+
   test('older damage is reported, and the run goes on without those samples', async () => {
     const dir = copyOfHalf();
     flipByte(join(dir, 'samples.bin'), 10 * RECORD_BYTES);
