@@ -59,8 +59,8 @@ describe('with the settings and the evidence of two wells at b = 20', () => {
   });
 
   it('a scan tests each value', async () => {
-    const results = await scan(wells, { ...reused(), over: { name: 'b', values: [20, -1, -20] } });
-    expect(results).toHaveLength(3);
+    const results = await scan(wells, { ...reused(), over: { name: 'b', values: [-1, -20] } });
+    expect(results).toHaveLength(2);
     results.forEach(expectVerdict);
   });
 
@@ -74,7 +74,7 @@ describe('with the settings and the evidence of two wells at b = 20', () => {
 
     const swept = await submit(wells, {
       ...options,
-      over: { name: 'b', values: [-1, -20] },
+      over: { name: 'b', values: [20, -1] },
       out: join(folder, 'swept'),
     });
     for (const dir of swept.shards) await resume(dir, { threads: 1 });
