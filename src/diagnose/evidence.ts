@@ -84,10 +84,12 @@ export function mergeEvidence(parts: readonly Evidence[]): Evidence {
   };
 }
 
+export const WARNING: Schema<Warning> = withFields({ code: string, message: string });
+
 const CHECKS: Record<string, Schema<Check>> = {
   failed: withFields({
     outcome: v.literal('failed'),
-    warnings: listOf(withFields({ code: string, message: string }), 1, WARNING_CODES.length),
+    warnings: listOf(WARNING, 1, WARNING_CODES.length),
   }),
   'not-run': withFields({ outcome: v.literal('not-run'), reason: string }),
 };

@@ -1,7 +1,6 @@
 // Makes the checks, and puts their outcomes together as evidence.
 import type { Merged, Summary } from '../stats';
-import type { ChainCounts } from '../stats/samples';
-import * as estimates from './estimate-checks';
+import { type ChainCounts, totalOver } from '../stats/samples';
 import {
   type Check,
   type CheckName,
@@ -14,8 +13,9 @@ import {
   worstOf,
 } from './evidence';
 import { basinPassages, chainsAgree } from './mixing';
-import { chainsMove, rejections, roundTrips, total } from './sampler-checks';
+import { chainsMove, rejections, roundTrips } from './sampler-checks';
 import { warning } from './warnings';
+import * as estimates from './estimate-checks';
 
 /** What a run, or several with one sampler, have to show. */
 export interface Observed {
@@ -57,7 +57,7 @@ export function gatherEvidence(warmUp: Evidence, { summary, counts, weighted, ke
   const withCounts = (check: (known: readonly ChainCounts[]) => Check): Check =>
     typeof counts === 'string' ? notRun(counts) : check(counts);
   const passages = (known: readonly ChainCounts[]): Check =>
-    basinPassages(keptShare * total(known, ({ trajectories }) => trajectories), warmUp.mixingTime);
+    basinPassages(keptShare * totalOver(known, ({ trajectories }) => trajectories), warmUp.mixingTime);
 
   const checks: Record<CheckName, Check> = {
     // The samples can show a stuck chain by themselves, but only the counts can clear one.

@@ -1,8 +1,8 @@
 import type { Summary } from '../stats';
-import type { ChainCounts } from '../stats/samples';
+import { type ChainCounts, totalOver } from '../stats/samples';
 import { criticalScore } from '../stats/significance';
 import { CHECK_NAMES, checkOf, type Evidence } from './evidence';
-import { countRoundTrips, total } from './sampler-checks';
+import { countRoundTrips } from './sampler-checks';
 import { THRESHOLDS } from './thresholds';
 import { isCuredByLength } from './warnings';
 
@@ -15,7 +15,7 @@ export function isTooShort({ diagnostics }: Summary, counts: readonly ChainCount
   const { trips, needed } = countRoundTrips(counts);
   return (
     (diagnostics.tauVaries && trips < needed) ||
-    total(counts, ({ trajectories }) => trajectories) < THRESHOLDS.mixingTimes * mixingTime ||
+    totalOver(counts, ({ trajectories }) => trajectories) < THRESHOLDS.mixingTimes * mixingTime ||
     diagnostics.leastSettling < plannedLength(counts.length) ||
     (diagnostics.rarestEvents?.figure ?? Infinity) < THRESHOLDS.planningMargin * THRESHOLDS.rareEvents
   );

@@ -1,15 +1,11 @@
 // The signs in what the sampler did: moves, crossings of the τ range, and rejections.
 import { median } from '../stats/descriptive';
 import type { Summary } from '../stats/results';
-import { type ChainCounts, REJECTION_CAUSES, type RejectionCause } from '../stats/samples';
+import { type ChainCounts, REJECTION_CAUSES, totalOver, type RejectionCause } from '../stats/samples';
 import { TOO_FEW } from './estimate-checks';
 import { type Check, outcomeOf, PASSED } from './evidence';
 import { THRESHOLDS } from './thresholds';
 import { figure, type Objection, percent, warning } from './warnings';
-
-export function total(counts: readonly ChainCounts[], of: (chain: ChainCounts) => number): number {
-  return counts.reduce((sum, chain) => sum + of(chain), 0);
-}
 
 function countStuck(chains: readonly { tries: number; moves: number; isHeld?: boolean }[]): number {
   const judged = chains.filter(({ tries }) => tries >= THRESHOLDS.stuckTrajectories);
@@ -42,7 +38,7 @@ export function chainsMove({ diagnostics }: Summary, counts: readonly ChainCount
 
 export function countRoundTrips(counts: readonly ChainCounts[]): { trips: number; needed: number } {
   const needed = Math.max(THRESHOLDS.roundTrips, THRESHOLDS.roundTripsPerChain * counts.length);
-  return { trips: total(counts, ({ crossings }) => crossings) / 2, needed };
+  return { trips: totalOver(counts, ({ crossings }) => crossings) / 2, needed };
 }
 
 export function roundTrips({ diagnostics }: Summary, counts: readonly ChainCounts[]): Check {
@@ -74,8 +70,8 @@ export function roundTrips({ diagnostics }: Summary, counts: readonly ChainCount
 }
 
 export function rejections(summary: Summary, counts: readonly ChainCounts[]): Check {
-  const trajectories = total(counts, (chain) => chain.trajectories);
-  const events = (cause: RejectionCause): number => total(counts, (chain) => chain.rejections[cause]);
+  const trajectories = totalOver(counts, (chain) => chain.trajectories);
+  const events = (cause: RejectionCause): number => totalOver(counts, (chain) => chain.rejections[cause]);
   const rate = (cause: RejectionCause): number => events(cause) / trajectories;
   const warnings: Objection[] = [];
   if (rate('divergence') > THRESHOLDS.failureRate) {

@@ -9,9 +9,10 @@ const BRIEF_RUN = 1e7;
 
 export async function chooseEngine(problem: Problem, options: RunOptions): Promise<Engine> {
   const { engine, settings, trajectories = Infinity, chains = 1 } = options;
-  const hasWarmUp = !settings || !standingEvidence(problem, options);
-  const forces = hasWarmUp ? Infinity : chains * trajectories * settings.leapfrogSteps * (settings.flowSteps + 1);
-  if (engine === 'wasm' || (!engine && problem.size * forces < BRIEF_RUN)) return 'wasm';
+  const forces = settings ? chains * trajectories * settings.leapfrogSteps * (settings.flowSteps + 1) : Infinity;
+  // Settings that need a fresh test are never brief. That is asked last, since it takes a hash of them.
+  const isBrief = !engine && problem.size * forces < BRIEF_RUN && standingEvidence(problem, options) !== undefined;
+  if (engine === 'wasm' || isBrief) return 'wasm';
   const obstacle = await nativeProblem();
   if (obstacle && engine) throw new InputError(`the native engine cannot run here: ${obstacle}`);
   return obstacle ? 'wasm' : 'native';

@@ -5,7 +5,7 @@ import type { Warning } from '../diagnose/warnings';
 import type { ExactValues, Params } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
 import type { Estimate, Estimates, ScalarEstimate, Summary } from '../stats';
-import { type ChainCounts, REJECTION_CAUSES, type RejectionCause } from '../stats/samples';
+import { type ChainCounts, REJECTION_CAUSES, type RejectionCause, totalOver } from '../stats/samples';
 
 export type StopReason = 'trajectories' | 'target-error' | 'default-precision' | 'max-time' | 'interrupt' | 'gave-up';
 
@@ -68,8 +68,9 @@ function withheld(estimate: Estimate): Estimate {
 
 export function resultOf({ settings, ...provenance }: Provenance, findings: Findings): Result {
   const { integral, estimates, evidence, chains, counts, weighted, remarks } = findings;
-  const total = (of: (chain: ChainCounts) => number): number => counts.reduce((sum, chain) => sum + of(chain), 0);
-  const rejections = REJECTION_CAUSES.map((cause) => [cause, total((chain) => chain.rejections[cause])] as const);
+  const rejections = REJECTION_CAUSES.map(
+    (cause) => [cause, totalOver(counts, (chain) => chain.rejections[cause])] as const,
+  );
   const rejected = rejections.reduce((sum, [, count]) => sum + count, 0);
   const { reliable, warnings } = verdictOf(evidence, integral);
   const observables = Object.entries(estimates.observables).map(([name, estimate]) => [
@@ -86,9 +87,9 @@ export function resultOf({ settings, ...provenance }: Provenance, findings: Find
     averagePhaseError: estimates.averagePhaseError,
     effectiveSamples: estimates.effectiveSamples,
     identities: weighted ? estimates.identities : [],
-    acceptance: 1 - rejected / total((chain) => chain.trajectories),
+    acceptance: 1 - rejected / totalOver(counts, (chain) => chain.trajectories),
     rejections: Object.fromEntries(rejections) as Result['rejections'],
-    roundTrips: Math.floor(total((chain) => chain.crossings) / 2),
+    roundTrips: Math.floor(totalOver(counts, (chain) => chain.crossings) / 2),
     reliable,
     warnings: [...warnings, ...remarks],
     evidence,

@@ -53,3 +53,8 @@ export interface ChainCounts {
   /** Passages from one outer fifth of the τ range to the other. Two make a round trip. */
   crossings: number;
 }
+
+/** One of the counts, summed over chains. */
+export function totalOver(counts: readonly ChainCounts[], of: (chain: ChainCounts) => number): number {
+  return counts.reduce((sum, chain) => sum + of(chain), 0);
+}

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import { type Evidence, EVIDENCE } from '../diagnose/evidence';
+import { type Evidence, EVIDENCE, WARNING } from '../diagnose/evidence';
 import { warmUpEvidence } from '../diagnose/gather';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
@@ -54,7 +54,7 @@ const MODEL = withFields({
   observablesHash: string,
   fingerprint: object<StoredModel['fingerprint']>(),
   exact: v.optional(object<ExactValues>()),
-  warnings: listOf(withFields({ code: string, message: string })),
+  warnings: listOf(WARNING),
   source: v.optional(withFields({ path: string, text: string, builtIn: boolean })),
 } satisfies Entries<StoredModel>);
 

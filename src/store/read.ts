@@ -142,7 +142,9 @@ export class StoredRun {
       warnings.push({ code: 'damaged-file', message: `${path} is damaged, and was not used.` });
     }
     if (this.unweighted > 0) {
-      const message = `${this.unweighted * this.chains} samples of ${this.dir} have no weights yet, and were left out. \`thimble measure\` adds them.`;
+      const message =
+        `${this.unweighted * this.chains} samples of ${this.dir} have no weights yet, and were left out. ` +
+        `\`thimble measure\` adds them.`;
       warnings.push({ code: 'weights-incomplete', message });
     }
     return warnings;

@@ -4,7 +4,7 @@ import type { CompiledKernel } from '../kernel/layout';
 import { type Advance, type Chain, type Executor, freshChain, type Job, type JobResult, TRACE } from '../sampler/jobs';
 import { restoreSampler, type Sampler, type StoredSettings } from '../sampler/settings';
 import { workPerTrajectory } from '../sampler/work';
-import { REJECTION_CAUSES, type RejectionCause } from '../stats/samples';
+import { REJECTION_CAUSES, type RejectionCause, totalOver } from '../stats/samples';
 import { TIME } from './policy';
 
 /** What some trajectories of all walkers gave. */
@@ -124,14 +124,14 @@ export class Walkers {
       this.valid = result.valid;
     } while (parts.length * longest < trajectories);
 
-    const total = (of: (chain: Chain) => number): number => this.chains.reduce((sum, chain) => sum + of(chain), 0);
-    const counts = REJECTION_CAUSES.map((cause) => [cause, total((chain) => chain.counts.rejections[cause])]);
+    const counts = this.chains.map((chain) => chain.counts);
+    const rejections = REJECTION_CAUSES.map((cause) => [cause, totalOver(counts, (chain) => chain.rejections[cause])]);
     return {
       rows: joined(parts.map(({ rows }) => rows)),
       traces: joined(parts.map(({ traces }) => traces)),
       trajectories: trajectories * this.count,
-      rejections: Object.fromEntries(counts),
-      crossings: total((chain) => chain.counts.crossings),
+      rejections: Object.fromEntries(rejections),
+      crossings: totalOver(counts, (chain) => chain.crossings),
       work: sweep * trajectories,
     };
   }

@@ -61,7 +61,8 @@ export async function* npz(table: Table, spool: Spool): AsyncGenerator<Uint8Arra
   const bytes = sampleBytes * table.lengths.reduce((sum, length) => sum + length, 0);
   if (bytes > LARGEST_BYTES) {
     throw new InputError(
-      `the .npz would take ${(bytes / 2 ** 30).toFixed(1)} GiB, past the limit of 4: thin the samples with --every, or export shards singly`,
+      `the .npz would take ${(bytes / 2 ** 30).toFixed(1)} GiB, past the limit of 4: ` +
+        `thin the samples with --every, or export shards singly`,
     );
   }
   let samples = 0;
