@@ -1,3 +1,4 @@
+import { isRealValued } from '../graph/elementary';
 import type { Builder } from './builder';
 import { conjugate, constantPart, multiply, type Parts, power, realize, sumOfProducts, valuePart } from './parts';
 import { COMPILED_ELEMENTARY } from './routines/elementary';
@@ -38,7 +39,7 @@ export function lower(code: Builder, steps: Step[], access: Access): void {
       case 'apply': {
         const { re, im } = values[step.operand];
         const result = COMPILED_ELEMENTARY[step.name]({ re: realize(code, re), im: realize(code, im) });
-        return { re: valuePart(result.re), im: valuePart(result.im) };
+        return { re: valuePart(result.re), im: isRealValued(step.name) ? undefined : valuePart(result.im) };
       }
       case 'store':
         return access.store(step.place, values[step.operand]);

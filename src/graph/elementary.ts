@@ -2,7 +2,7 @@ import { Complex } from './complex';
 
 /** The functions that a graph holds. The others follow from these: sinh z = −i sin iz, and so on. */
 export type Elementary =
-  'exp' | 'expm1' | 'log' | 'log1p' | 'sqrt' | 'sin' | 'cos' | 'tanh' | 'asinh' | 'acos' | 'acosh' | 'atanh';
+  'exp' | 'expm1' | 'log' | 'log1p' | 'sqrt' | 'sin' | 'cos' | 'tanh' | 'asinh' | 'acos' | 'acosh' | 'atanh' | 'step';
 
 // The forms of tanh and of the inverse functions are those of W. Kahan, "Branch cuts for complex elementary
 // functions" (1987): none of them subtracts nearly equal numbers.
@@ -86,6 +86,14 @@ function atanh(x: number, y: number): Complex {
   return new Complex(re, Math.atan2(2 * y, (1 - x) * (1 + x) - y * y) / 2);
 }
 
+/**
+ * 0 in the left half-plane and 1 elsewhere. It chooses between formulas for one function, each of which overflows on the
+ * other's side, and so it is never differentiated.
+ */
+function step(x: number): Complex {
+  return new Complex(x < 0 ? 0 : 1);
+}
+
 /** Adding zero turns −0 into +0. */
 function principal(ofParts: (x: number, y: number) => Complex): (z: Complex) => Complex {
   return (z) => ofParts(z.re + 0, z.im + 0);
@@ -105,4 +113,10 @@ export const ELEMENTARY: Record<Elementary, (z: Complex) => Complex> = {
   acos: principal(acos),
   acosh: principal(acosh),
   atanh: principal(atanh),
+  step: principal(step),
 };
+
+/** Whether a function is real at every complex argument. */
+export function isRealValued(name: Elementary): boolean {
+  return name === 'step';
+}

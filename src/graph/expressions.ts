@@ -1,5 +1,5 @@
 import { Complex } from './complex';
-import type { Elementary } from './elementary';
+import { type Elementary, isRealValued } from './elementary';
 import type { Routine } from './graph';
 
 /** An expression, by its place in `Expressions.list`. Operands come before their users. */
@@ -69,7 +69,7 @@ export class Expressions {
   }
 
   apply(name: Elementary, id: Id): Id {
-    return this.intern(`${name}(${id}`, { kind: 'apply', name, operands: [id], real: false });
+    return this.intern(`${name}(${id}`, { kind: 'apply', name, operands: [id], real: isRealValued(name) });
   }
 
   call(routine: Routine, operands: Id[]): Id {

@@ -7,6 +7,8 @@ import { interpret } from '../graph/interpret';
 import { activeBackend } from '../tensor/backend';
 import { fromNodes, toNodes, trace } from '../tensor/trace';
 
+export { withPlainFormulas } from '../tensor/plain-formulas';
+
 const ENTIRE: readonly Elementary[] = ['exp', 'expm1', 'sin', 'cos'];
 
 /** A function of z, traced into a graph of its own. */

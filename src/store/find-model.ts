@@ -7,6 +7,7 @@ import { builtInModels, loadModel } from '../model/load';
 import type { Model } from '../model/model';
 import { isFile } from '../model/modules';
 import { bindModel, type Problem } from '../model/problem';
+import { withPlainFormulas } from '../model/recording';
 import { type ModelSource, placeOf, rememberSource } from '../model/source';
 import type { Manifest } from './manifest';
 import { describeModel, integralDifference, observablesDifference } from './stored-model';
@@ -63,16 +64,28 @@ function checked({ dir, manifest: { model: stored } }: Run, model: Model, sameOb
   }
   const present = describeModel(problem);
   const place = placeOf(model);
-  if (integralDifference(stored, present)) {
+  const plain = withPlainLogistics(problem);
+  if (plain?.actionHash !== stored.actionHash && integralDifference(stored, present)) {
     const advice = stored.source ? ': undo the edit, or move the file away to use the source that the run keeps' : '';
     throw new InputError(`the action of ${place} is not the one that ${dir} was sampled with${advice}`);
   }
+  if (plain?.observablesHash === stored.observablesHash) return problem;
   const difference = sameObservables && observablesDifference(stored, present);
   if (!difference) return problem;
   throw new InputError(
     `the observables of ${place} have changed since ${dir} began (${difference}): ` +
       'undo the edit, and get the new ones from `thimble measure DIR --observables FILE`',
   );
+}
+
+/** As traced by a version whose logistic ops overflowed. Its fingerprint may be infinite, or on another branch. */
+function withPlainLogistics({ model, params }: Problem): Problem | undefined {
+  try {
+    return withPlainFormulas(() => bindModel(model, params));
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
 }
 
 async function loadStoredSource(source: ModelSource): Promise<Model> {

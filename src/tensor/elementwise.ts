@@ -5,6 +5,7 @@ import type { Graph, Node } from '../graph/graph';
 import { activeBackend, constantValues, fromNodes, imaginary, toNodes } from './backend';
 import { onConstants } from './cpu';
 import { broadcast } from './linear';
+import { formulas } from './plain-formulas';
 import { notHolomorphic, runningOps } from './refusal';
 import { type Inputs, record, recordStock, type Rule, type Rules } from './tape';
 
@@ -81,6 +82,52 @@ function acosh({ x }: Inputs): tf.Tensor {
   return record({ x }, y, (dy) => ({ x: () => tf.div(dy, tf.mul(tf.sqrt(tf.sub(x, 1)), tf.sqrt(tf.add(x, 1)))) }));
 }
 
+/** The logistic functions are written in `decay`, which is exp(sign · x) with the sign that keeps it within the unit disc. */
+function reflect(graph: Graph, x: Node): { step: Node; sign: Node; decay: Node } {
+  const step = graph.apply('step', x);
+  const sign = graph.subtract(graph.one, graph.add(step, step));
+  // A complex product would make NaN of an infinite constant.
+  const exponent = step === graph.one ? graph.negate(x) : graph.multiply(sign, x);
+  return { step, sign, decay: graph.apply('exp', exponent) };
+}
+
+/** log1p(exp x) on the left, and x + log1p(exp(−x)) on the right. */
+function softplus({ x }: Inputs): tf.Tensor {
+  if (formulas.plain) return tf.log1p(tf.exp(x));
+  const y = mapNodes(x, (graph, node) => {
+    const { step, decay } = reflect(graph, node);
+    return graph.add(graph.multiply(step, node), graph.apply('log1p', decay));
+  });
+  return record({ x }, y, (dy) => ({ x: () => tf.mul(dy, tf.sigmoid(x)) }));
+}
+
+function sigmoid({ x }: Inputs): tf.Tensor {
+  if (formulas.plain) return tf.div(1, tf.add(1, tf.exp(tf.neg(x))));
+  const y = mapNodes(x, (graph, node) => {
+    const { step, sign, decay } = reflect(graph, node);
+    return graph.add(step, graph.multiply(sign, graph.divide(decay, graph.add(graph.one, decay))));
+  });
+  const logSlope = (): tf.Tensor => tf.sub(1, tf.mul(2, y));
+  return record({ x }, y, (dy) => ({ x: () => tf.mul(dy, bell(x, logSlope)) }));
+}
+
+/** The stock gradient, 1 − y², has no digits left once y rounds to ±1. */
+function tanh({ x }: Inputs): tf.Tensor {
+  const y = mapNodes(x, (graph, node) => graph.apply('tanh', node));
+  if (formulas.plain) return recordStock('Tanh', { x }, y);
+  const logSlope = (): tf.Tensor => tf.neg(y);
+  return record({ x }, y, (dy) => ({ x: () => tf.mul(dy, tf.mul(4, bell(tf.mul(2, x), logSlope))) }));
+}
+
+/** The derivative of the sigmoid. That of its logarithm is `logSlope`, −tanh(x/2), which each caller has at hand. */
+function bell(x: tf.Tensor, logSlope: () => tf.Tensor): tf.Tensor {
+  const y = mapNodes(x, (graph, node) => {
+    const { decay } = reflect(graph, node);
+    return graph.divide(decay, graph.power(graph.add(graph.one, decay), 2));
+  });
+  return record({ x }, y, (dy) => ({ x: () => tf.mul(dy, tf.mul(y, logSlope())) }));
+}
+
 function cast({ x }: Inputs, { dtype }: tf.CastAttrs): tf.Tensor | tf.Tensor[] {
   if (dtype === 'float32' || dtype === 'complex64') return x.dtype === 'float32' ? x : fromNodes(toNodes(x), x.shape);
   if (!constantValues(x)) throw notHolomorphic(`a cast to ${dtype}`);
@@ -115,11 +162,13 @@ export const ELEMENTWISE_RULES: Rules = {
   Sqrt: elementary('Sqrt', 'sqrt'),
   Sin: elementary('Sin', 'sin'),
   Cos: elementary('Cos', 'cos'),
-  Tanh: elementary('Tanh', 'tanh'),
+  Tanh: tanh,
   Asinh: elementary('Asinh', 'asinh'),
   Acos: elementary('Acos', 'acos'),
   Atanh: elementary('Atanh', 'atanh'),
   Acosh: acosh,
+  Sigmoid: sigmoid,
+  Softplus: softplus,
 
   Sinh: ({ x }) => overI(tf.sin(timesI(x))),
   Cosh: ({ x }) => tf.cos(timesI(x)),
@@ -129,8 +178,6 @@ export const ELEMENTWISE_RULES: Rules = {
   Atan: ({ x }) => overI(tf.atanh(timesI(x))),
   Reciprocal: ({ x }) => tf.div(1, x),
   Rsqrt: ({ x }) => tf.div(1, tf.sqrt(x)),
-  Sigmoid: ({ x }) => tf.div(1, tf.add(1, tf.exp(tf.neg(x)))),
-  Softplus: ({ x }) => tf.log1p(tf.exp(x)),
   SquaredDifference: ({ a, b }) => tf.square(tf.sub(a, b)),
   AddN: (terms) => Object.values(terms).reduce((total, term) => tf.add(total, term)),
 

@@ -1,8 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
-import { activeBackend, constantValues, fromNodes, toNodes } from './backend';
-import { indexRows, onConstants, toPlain } from './cpu';
+import { activeBackend, fromNodes, toNodes } from './backend';
+import { indexRows, toPlain } from './cpu';
 import { scatter } from './linear';
-import { runningOps } from './refusal';
+import { LOG_SUM_EXP_RULES } from './log-sum-exp';
 import { broadcastOffsets, sizeOf, stridesOf } from './shapes';
 import { type Inputs, record, type Rules } from './tape';
 
@@ -88,15 +88,6 @@ function segmentSum({ x, segmentIds }: Inputs, { numSegments }: tf.UnsortedSegme
   return scatterRows(x, rows, sizeOf(rowShape), [numSegments, ...rowShape]);
 }
 
-/** `logSumExp` and `logSoftmax` are holomorphic: they take a maximum only as a shift that cancels, and 0 serves too. */
-function max({ x }: Inputs, { reductionIndices, keepDims }: tf.MaxAttrs): tf.Tensor | tf.Tensor[] {
-  const isShift = runningOps().some((op) => op === 'logSumExp' || op === 'logSoftmax');
-  if (isShift && !constantValues(x)?.every((value) => value.im === 0)) {
-    return tf.zeros(reduction(x, { axis: reductionIndices, keepDims }).shape);
-  }
-  return onConstants('Max', { x }, { reductionIndices, keepDims });
-}
-
 export const REDUCTION_RULES: Rules = {
   Sum: sum,
   Mean: ({ x }, attributes: tf.MeanAttrs) => tf.div(sum({ x }, attributes), reduction(x, attributes).count),
@@ -105,6 +96,5 @@ export const REDUCTION_RULES: Rules = {
   Cumprod: cumprod,
   ScatterNd: scatterND,
   UnsortedSegmentSum: segmentSum,
-  Max: max,
-  Softmax: ({ logits }, { dim }: tf.SoftmaxAttrs) => tf.exp(tf.sub(logits, tf.logSumExp(logits, dim, true))),
+  ...LOG_SUM_EXP_RULES,
 };

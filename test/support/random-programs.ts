@@ -51,6 +51,8 @@ const FUNCTIONS: Layer[] = [
         f(nearOne(x)).mul(0.6),
   ),
   (x) => half(tf.exp(half(x))),
+  (x) => tf.logSoftmax(half(x)).add(Math.log(x.size)),
+  (x) => tf.logSumExp(half(tf.stack([x, x.reverse(), x.square()])), 0).sub(1),
   (x) => tf.acos(half(x)).mul(0.4),
   (x) => half(tf.acosh(half(x).add(2))),
 ];

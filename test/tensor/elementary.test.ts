@@ -4,6 +4,7 @@ import { ELEMENTARY, type Elementary } from '../../src/graph/elementary';
 import { expectClose, randomPoint } from './calculus';
 
 const { exp, expm1, log, log1p, sqrt, sin, cos, tanh, asinh, acos, acosh, atanh } = ELEMENTARY;
+const IN_MATH = (Object.keys(ELEMENTARY) as Elementary[]).filter((name) => name !== 'step');
 const I = new Complex(0, 1);
 
 function expectParts(actual: Complex, re: number, im: number): void {
@@ -12,7 +13,7 @@ function expectParts(actual: Complex, re: number, im: number): void {
 }
 
 describe('elementary functions', () => {
-  it.each(Object.keys(ELEMENTARY) as Elementary[])('%s agrees with Math on the real line', (name) => {
+  it.each(IN_MATH)('%s agrees with Math on the real line', (name) => {
     for (const x of [1e-300, 1e-9, 0.3, 1 - 1e-12, 1, 1 + 1e-12, 7, 300, 1e200].flatMap((size) => [size, -size])) {
       if (Number.isFinite(Math[name](x))) expectParts(ELEMENTARY[name](new Complex(x)), Math[name](x), 0);
     }

@@ -115,4 +115,5 @@ export const COMPILED_ELEMENTARY: Record<Elementary, (z: ComplexValue) => Comple
   acos,
   acosh,
   atanh,
+  step: ({ re }) => ({ re: re.less(0).select(0, 1), im: re.code.real(0) }),
 };
