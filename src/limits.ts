@@ -15,6 +15,9 @@ export const LIMITS = {
   idleTrajectories: 1_000_000,
   /** Values by which a function of τ is given. */
   curveValues: 10_000,
+  /** Of the mixture along which chains jump. */
+  components: 1024,
+  startingPoints: 10_000,
   scanPoints: 10_000,
   /** Working memory of one thread's kernel, in bytes. The Jacobian takes most of it. */
   kernelBytes: 2 ** 31 - 2 ** 16,

@@ -10,26 +10,26 @@ const REACH_LOWER = 'Give --tau LO:HI a lower end near 0, where the basins join.
 
 /**
  * `early` and `late` hold each walker's mean features in two stretches that lie apart. If some walkers are held in
- * basins of their own, their two means are alike, and unlike the others'.
+ * basins of their own, their two means are alike, and unlike the others'. `hasJumped` marks those that were seen to leave.
  */
-export function remembersBasins(early: Float64Array[], late: Float64Array[]): boolean {
+export function remembersBasins(early: Float64Array[], late: Float64Array[], hasJumped: boolean[] = []): boolean {
   const { least, aboveNoise, most } = THRESHOLDS.memory;
   // Among many features, the largest correlation of noise alone is about this large.
   const noise = Math.sqrt((2 * Math.log(early[0].length)) / early.length);
   return early[0].some((_, feature) => {
     const [before, after] = [early, late].map((walkers) => walkers.map((means) => means[feature]));
-    return correlation(before, after) > clamp(noise + aboveNoise, least, most) || hasOutlier(before, after);
+    return correlation(before, after) > clamp(noise + aboveNoise, least, most) || hasOutlier(before, after, hasJumped);
   });
 }
 
 /** One walker in a rare basin hardly moves a correlation, but stands apart from the rest both times. */
-function hasOutlier(before: number[], after: number[]): boolean {
+function hasOutlier(before: number[], after: number[], hasJumped: boolean[]): boolean {
   const [first, second] = [before, after].map((values) => {
     const [centre, width] = [median(values), spread(values)];
     return values.map((value) => (value - centre) / width);
   });
   const far = THRESHOLDS.outlierSpreads;
-  return first.some((score, walker) => Math.min(score, second[walker]) > far || Math.max(score, second[walker]) < -far);
+  return first.some((score, walker) => !hasJumped[walker] && (Math.min(score, second[walker]) > far || Math.max(score, second[walker]) < -far));
 }
 
 /** What warm-up's walkers did. 'unfinished' means that time ran out before slow mixing could be told from none. */

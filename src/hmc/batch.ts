@@ -18,6 +18,13 @@ export enum Outcome {
   NonFinite,
   /** It would have been accepted, but lay outside the potential's domain. */
   Outside,
+  /** It passed that test, and failed a second one that has nothing to do with the size of the step. */
+  Unconfirmed,
+}
+
+/** A second accept–reject test, for proposals that have passed the first. Two in turn keep detailed balance too. */
+export interface SecondTest {
+  confirms(chain: number): boolean;
 }
 
 const DIVERGENT_ENERGY = 50;
@@ -55,10 +62,12 @@ export class Batch {
   }
 
   /** Judges each chain's proposal by `energyChanges`, and puts the rejected ones back where they were. */
-  decide(): void {
+  decide(second?: SecondTest): void {
     const { chains } = this.potential;
     for (let chain = 0; chain < chains; chain++) {
-      this.outcomes[chain] = this.judge(chain);
+      const outcome = this.judge(chain);
+      const isOverruled = outcome === Outcome.Accepted && second && !second.confirms(chain);
+      this.outcomes[chain] = isOverruled ? Outcome.Unconfirmed : outcome;
       if (this.outcomes[chain] === Outcome.Accepted) continue;
       for (let k = 0; k < this.current.length; k++) {
         const [current, kept] = [this.current[k], this.kept[k]];

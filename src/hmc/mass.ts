@@ -28,7 +28,7 @@ const LEAST_CURVATURE = 0.05;
  * The mass in whose white coordinates the curvature is one, given the mean `hessian` of the potential in those of
  * `matrix` (dense, by variable). Curvature, unlike the chains' covariance, is not fooled by separate basins.
  */
-export function refineMass(matrix: SparseFactor, hessian: Float64Array): SparseFactor {
+export function refineMass(matrix: SparseFactor, hessian: Float64Array, least = LEAST_CURVATURE): SparseFactor {
   const { order, rowStart, columns, values, diagonal } = matrix;
   const size = order.length;
   const white = new SymmetricBand(size);
@@ -38,8 +38,8 @@ export function refineMass(matrix: SparseFactor, hessian: Float64Array): SparseF
   }
   // The shift is the least that leaves every direction a clearly positive curvature.
   let shift = 0;
-  while (!white.cholesky(shift - LEAST_CURVATURE)) {
-    shift = Math.max(2 * shift, LEAST_CURVATURE);
+  while (!white.cholesky(shift - least)) {
+    shift = Math.max(2 * shift, least);
     if (shift > 1e12) return matrix;
   }
   const correction = white.cholesky(shift) as SymmetricBand;

@@ -1,4 +1,4 @@
-import type { Batch } from './batch';
+import type { Batch, SecondTest } from './batch';
 import type { Dynamics } from './dynamics';
 import { INTEGRATORS } from './integrators';
 import { PhaseSpace } from './phase-space';
@@ -6,7 +6,12 @@ import { PhaseSpace } from './phase-space';
 /** Moves every chain of a batch once. What happened is left in the batch's `outcomes` and `energyChanges`. */
 export type Transition = () => void;
 
-export function hybridMonteCarlo(batch: Batch, dynamics: Dynamics): Transition {
+/** Sizes each chain's step to where it is, and restores detailed balance by its own test. It may read the gradient. */
+export interface Guide extends SecondTest {
+  stepScale(chain: number): number;
+}
+
+export function hybridMonteCarlo(batch: Batch, dynamics: Dynamics, guide?: Guide): Transition {
   const { potential, randoms, energyChanges } = batch;
   const { chains } = potential;
   const space = new PhaseSpace(potential, dynamics);
@@ -27,6 +32,7 @@ export function hybridMonteCarlo(batch: Batch, dynamics: Dynamics): Transition {
     space.momentumSquared[chain] = squared;
     space.tauMomentum[chain] = tauSpread * random.normal();
     space.step[chain] = dynamics.stepSize * (1 + dynamics.jitter * (2 * random.uniform() - 1));
+    if (guide) space.step[chain] *= guide.stepScale(chain);
     energyChanges[chain] = -space.energy(chain);
   };
 
@@ -34,21 +40,23 @@ export function hybridMonteCarlo(batch: Batch, dynamics: Dynamics): Transition {
     for (let chain = 0; chain < chains; chain++) refresh(chain);
     integrate(space);
     for (let chain = 0; chain < chains; chain++) energyChanges[chain] += space.energy(chain);
-    batch.decide();
+    batch.decide(guide);
   };
 }
 
 /** The baseline of section 3.1: a Gaussian step of width `stepSize` in every coordinate, at fixed τ, with no force. */
-export function metropolis(batch: Batch, { stepSize }: Pick<Dynamics, 'stepSize'>): Transition {
+export function metropolis(batch: Batch, { stepSize }: Pick<Dynamics, 'stepSize'>, guide?: Guide): Transition {
   const { potential, randoms, energyChanges } = batch;
   const { chains, position, value } = potential;
   return () => {
     for (let chain = 0; chain < chains; chain++) {
-      for (let i = chain; i < position.length; i += chains) position[i] += stepSize * randoms[chain].normal();
+      const step = stepSize * (guide?.stepScale(chain) ?? 1);
+      for (let i = chain; i < position.length; i += chains) position[i] += step * randoms[chain].normal();
       energyChanges[chain] = -value[chain];
     }
-    potential.evaluateValue();
+    if (guide) potential.evaluate(true);
+    else potential.evaluateValue();
     for (let chain = 0; chain < chains; chain++) energyChanges[chain] += value[chain];
-    batch.decide();
+    batch.decide(guide);
   };
 }

@@ -38,6 +38,8 @@ export class Kernel implements Potential {
   /** After `evaluateFeatures`. */
   readonly features: Float64Array;
   private readonly actions: Float64Array;
+  private readonly frames: Float64Array[];
+  private readonly lanes: number;
   private readonly procedures: Instance['procedures'];
   private readonly method: JacobianMethod;
   private readonly logDeterminantOffset: number;
@@ -106,6 +108,11 @@ export class Kernel implements Potential {
     this.features = view(words.features, compiled.featureCount);
     this.configuration = view(words.configuration, size);
     this.flowed = view(words.flowed, 2 * size);
+    this.lanes = binary.lanes;
+    this.frames = Array.from({ length: flowSteps + 1 }, (_, step) => {
+      const first = (words.frames + step * compiled.frameBytes) / 8;
+      return doubles.subarray(first, first + 2 * size * binary.lanes);
+    });
     this.procedures = procedures;
     this.method = plan?.method ?? JacobianMethod.None;
     const usesSystem = this.method === JacobianMethod.System && preconditioner;
@@ -122,6 +129,12 @@ export class Kernel implements Potential {
 
   isOutside(chain: number): boolean {
     return isCutOff((steps) => this.actions[steps * this.chains + chain], this.tau[chain], this.contour);
+  }
+
+  /** After `evaluateValue`: z of the batch's last chain after each number of steps, as real and imaginary part in turn. */
+  lastPath(): Float64Array[] {
+    const { lanes, dimension } = this;
+    return this.frames.map((frame) => Float64Array.from({ length: 2 * dimension }, (_, k) => frame[(k + 1) * lanes - 1]));
   }
 
   measure(): void {

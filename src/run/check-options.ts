@@ -33,6 +33,7 @@ export const CHOICE_ENTRIES = {
   massSlope: kind("a finite number or 'fit'", (value) => value === 'fit' || Number.isFinite(value)),
   tauPotential: curve,
   reweighting: v.lazy((value) => (Array.isArray(value) ? curve : jacobianRule)),
+  startingPoints: listOf(listOf(finite, 1, LIMITS.variables), 0, LIMITS.startingPoints),
 } satisfies Entries<Choices>;
 
 export const LIMIT_ENTRIES: Entries<Limits> = { trajectories: whole(1), targetError: positive, maxTime: positive };
@@ -68,13 +69,15 @@ export function checkOptions(options: RunOptions, size: number): void {
     const most = Math.floor(LIMITS.chainVariables / size);
     throw new InputError(`${chains} chains of ${size} variables take too much memory: the limit is ${most} chains`);
   }
+  const stray = options.startingPoints?.find((point) => point.length !== size);
+  if (stray) throw new InputError(`the starting point ${stray.join(',')} has ${stray.length} coordinates, but the model has ${size} variables`);
   if (settings !== undefined) checkSettings(settings, size);
 }
 
 /** The part of `checkOptions` that needs no model. */
 export function checkOptionsAlone(options: RunOptions): void {
   conform(OPTIONS, options);
-  const choice = (Object.keys(CHOICE_ENTRIES) as (keyof Choices)[]).find((name) => options[name] !== undefined);
+  const choice = (Object.keys(CHOICE_ENTRIES) as (keyof Choices)[]).find((name) => name !== 'startingPoints' && options[name] !== undefined);
   if (options.settings !== undefined && choice) {
     throw new InputError(`${choice} cannot be given together with settings, which fix it: edit the settings instead`);
   }

@@ -55,7 +55,7 @@ export class Pool implements Executor {
 
   async run(
     compiled: CompiledKernel,
-    { mass, preconditioner, ...sampler }: Sampler,
+    { mass, preconditioner, mixture, ...sampler }: Sampler,
     job: Job,
     chains: Chain[],
   ): Promise<JobResult> {
@@ -64,7 +64,7 @@ export class Pool implements Executor {
     const parts = await Promise.all(
       Array.from({ length: Math.ceil(chains.length / share) }, (_, k) =>
         (this.threads[k] ??= new Thread()).run(
-          { compiled, mass, preconditioner },
+          { compiled, mass, preconditioner, mixture },
           { sampler, job, chains: chains.slice(k * share, (k + 1) * share) },
         ),
       ),

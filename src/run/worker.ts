@@ -1,6 +1,7 @@
 // A worker thread. It gets compiled kernels, and so never loads tfjs or the model.
 import { parentPort } from 'node:worker_threads';
 import type { Mass } from '../hmc/mass';
+import type { Mixture } from '../hmc/mixture';
 import type { CompiledKernel } from '../kernel/layout';
 import type { SparseFactor } from '../linear/factor';
 import type { Chain, Job, JobResult } from '../sampler/jobs';
@@ -12,6 +13,7 @@ export interface Equipment {
   compiled: CompiledKernel;
   mass: Mass;
   preconditioner: SparseFactor | undefined;
+  mixture: Mixture | undefined;
 }
 
 export interface Request {
@@ -27,8 +29,8 @@ const equipment = {} as Equipment;
 const workbench = new Workbench();
 
 function serve({ changes, sampler, job, chains }: Request): JobResult {
-  const { compiled, mass, preconditioner } = Object.assign(equipment, changes);
-  return workbench.run(compiled, { ...sampler, mass, preconditioner }, job, chains);
+  const { compiled, ...large } = Object.assign(equipment, changes);
+  return workbench.run(compiled, { ...sampler, ...large }, job, chains);
 }
 
 parentPort?.on('message', (request: Request) => {

@@ -1,39 +1,55 @@
 import { logWeight } from '../contour/weight';
 import type { Pair } from '../graph/complex';
-import { Batch, Outcome } from '../hmc/batch';
+import { Batch } from '../hmc/batch';
 import { Curve } from '../hmc/curve';
 import { meanHessian } from '../hmc/hessian';
+import { type Atlas, Jumps } from '../hmc/jumps';
+import type { Component } from '../hmc/mixture';
 import { hybridMonteCarlo, metropolis } from '../hmc/transitions';
 import type { Kernel } from '../kernel/kernel';
 import { MEASURED } from '../kernel/layout';
-import { COLUMN, type RejectionCause } from '../stats/samples';
+import { COLUMN } from '../stats/samples';
 import { type Advance, type Chain, HESSIAN_GROUP, type Job, type JobResult, TRACE } from './jobs';
 import type { Sampler } from './settings';
-
-const CAUSES: Record<Exclude<Outcome, Outcome.Accepted>, RejectionCause> = {
-  [Outcome.Rejected]: 'metropolis',
-  [Outcome.Diverged]: 'divergence',
-  [Outcome.NonFinite]: 'nonFinite',
-  [Outcome.Outside]: 'actionFell',
-};
+import { basinCountsOf, countCrossing, countOutcome, countWeight } from './tally';
 
 export function needsJacobian(job: Job): boolean {
   return job.kind === 'advance' ? job.measure === 'withJacobian' : job.kind === 'measure' && job.jacobian;
 }
 
-/** Does one job on a kernel that was set up for it. The chains are changed in place. */
-export function execute(job: Job, kernel: Kernel, sampler: Sampler, chains: Chain[]): JobResult {
+/** A kernel that was set up for a job, and the sampler's mixture if it has one. */
+export interface Tools {
+  kernel: Kernel;
+  atlas?: Atlas;
+}
+
+/** A batch of chains at work. */
+interface Running {
+  kernel: Kernel;
+  sampler: Sampler;
+  chains: Chain[];
+  batch: Batch;
+  jumps?: Jumps;
+}
+
+/** Does one job. The chains are changed in place. */
+export function execute(job: Job, { kernel, atlas }: Tools, sampler: Sampler, chains: Chain[]): JobResult {
   const batch = new Batch(kernel, chains);
+  const jumps = atlas && new Jumps(atlas, batch);
+  const running = { kernel, sampler, chains, batch, jumps };
   const result: JobResult = { chains, rows: [], configurations: [], flowed: [], traces: [], valid: [], hessians: [] };
-  if (job.kind === 'advance') Object.assign(result, advance(job, batch, kernel, sampler, chains));
+  if (job.kind === 'advance') Object.assign(result, advance(job, running));
   result.valid = chains.map((_, chain) => Number.isFinite(kernel.value[chain]));
 
   if (job.kind === 'hessian') {
     const logMass = new Curve(sampler.logMass, sampler.tau);
-    const weights = chains.map(({ tau }, chain) => (result.valid[chain] ? Math.exp(-logMass.at(tau)) : 0));
+    const stepScale = (chain: number): number => (jumps ? atlas.stepScales[jumps.cellOf(chain)] : 1);
+    const weights = chains.map(({ tau }, chain) =>
+      result.valid[chain] ? Math.exp(-logMass.at(tau)) * stepScale(chain) ** 2 : 0,
+    );
     result.hessians = meanHessian(kernel, weights, HESSIAN_GROUP);
   } else if (job.kind === 'measure') {
-    const samples = new Samples(kernel, sampler, chains.length, 1, true);
+    const samples = new Samples(running, 1, true);
     samples.take();
     result.rows = samples.rows;
     result.configurations = samples.configurations;
@@ -44,27 +60,31 @@ export function execute(job: Job, kernel: Kernel, sampler: Sampler, chains: Chai
   return result;
 }
 
-function advance(job: Advance, batch: Batch, kernel: Kernel, sampler: Sampler, chains: Chain[]): Partial<JobResult> {
-  const { measureEvery, tau: range } = sampler;
-  const transition = (sampler.algorithm === 'hmc' ? hybridMonteCarlo : metropolis)(batch, sampler);
+function advance(job: Advance, running: Running): Partial<JobResult> {
+  const { kernel, sampler, chains, batch, jumps } = running;
+  const { measureEvery, mixture } = sampler;
+  const transition = (sampler.algorithm === 'hmc' ? hybridMonteCarlo : metropolis)(batch, sampler, jumps);
   const first = chains[0].counts.trajectories;
   const last = first + job.trajectories;
   const sampleCount = job.measure ? Math.ceil(last / measureEvery) - Math.ceil(first / measureEvery) : 0;
-  const samples = new Samples(kernel, sampler, chains.length, sampleCount, job.keepConfigurations);
+  const samples = new Samples(running, sampleCount, job.keepConfigurations);
   const traceWidth = TRACE.features + kernel.features.length / kernel.chains;
   const traces = job.trace ? chains.map(() => new Float64Array(job.trajectories * traceWidth)) : [];
-  const fifth = (range[1] - range[0]) / 5;
+  const cells = chains.map((_, index) => componentOf(running, index));
 
   for (let trajectory = first; trajectory < last; trajectory++) {
     transition();
     for (let index = 0; index < chains.length; index++) {
-      const chain = chains[index];
-      const outcome: Outcome = batch.outcomes[index];
-      if (outcome !== Outcome.Accepted) chain.counts.rejections[CAUSES[outcome]]++;
-      const tau = kernel.tau[index];
-      const side = tau < range[0] + fifth ? -1 : tau > range[1] - fifth ? 1 : chain.side;
-      if (side !== chain.side && chain.side !== 0) chain.counts.crossings++;
-      chain.side = side;
+      countOutcome(chains[index].counts, batch.outcomes[index], cells[index]?.importance ?? 1);
+      countCrossing(chains[index], kernel.tau[index], sampler.tau);
+    }
+    if (jumps && mixture) {
+      jumps.jump();
+      for (let index = 0; index < chains.length; index++) {
+        const [{ entries }, cell] = [basinCountsOf(chains[index].counts, mixture), mixture.components[jumps.cellOf(index)]];
+        if (cell.basin !== cells[index]?.basin) entries[cell.basin]++;
+        cells[index] = cell;
+      }
     }
     if (job.trace) {
       kernel.evaluateFeatures();
@@ -76,6 +96,11 @@ function advance(job: Advance, batch: Batch, kernel: Kernel, sampler: Sampler, c
     Object.assign(chains[index], state).counts.trajectories = last;
   });
   return { rows: job.measure ? samples.rows : [], configurations: samples.configurations, traces };
+}
+
+/** The one in whose cell a chain is. */
+function componentOf({ sampler, jumps }: Running, chain: number): Component | undefined {
+  return jumps && sampler.mixture?.components[jumps.cellOf(chain)];
 }
 
 function writeTrace(kernel: Kernel, chain: number, trace: Float64Array, at: number): void {
@@ -95,20 +120,20 @@ class Samples {
   private taken = 0;
 
   constructor(
-    private readonly kernel: Kernel,
-    sampler: Sampler,
-    chains: number,
+    private readonly running: Running,
     count: number,
     keepConfigurations = false,
   ) {
+    const { kernel, sampler, chains } = running;
     this.width = COLUMN.identities + kernel.measured.length / kernel.chains - 2 * MEASURED.identities;
-    this.rows = Array.from({ length: chains }, () => new Float64Array(count * this.width));
+    this.rows = chains.map(() => new Float64Array(count * this.width));
     this.configurations = keepConfigurations ? this.rows.map(() => new Float64Array(count * kernel.dimension)) : [];
     this.reweighting = new Curve(sampler.reweighting, sampler.tau);
   }
 
   take(): void {
-    const { kernel, width } = this;
+    const { running, width } = this;
+    const { kernel } = running;
     const { measured, chains, dimension, configuration } = kernel;
     kernel.measure();
     const at = this.taken * width;
@@ -120,7 +145,9 @@ class Samples {
         measured[(2 * index + 1) * chains + chain],
       ];
       const [action, logDetJacobian] = [entry(MEASURED.action), entry(MEASURED.logDeterminant)];
-      const weight = logWeight(logDetJacobian, action, this.reweighting.at(tau));
+      const [cell, { basins }] = [componentOf(running, chain), running.chains[chain].counts];
+      const weight = logWeight(logDetJacobian, action, this.reweighting.at(tau), cell?.logBoost);
+      if (cell && basins) countWeight(basins, cell.basin, weight);
       row[at + COLUMN.tau] = tau;
       row[at + COLUMN.logWeight] = weight[0];
       row[at + COLUMN.logWeight + 1] = weight[1];

@@ -22,7 +22,7 @@ import {
   whole,
   withFields,
 } from '../schema';
-import { ALGORITHMS, type StoredFactor, type StoredSettings } from './settings';
+import { ALGORITHMS, type StoredFactor, type StoredMixture, type StoredSettings } from './settings';
 
 export const tauRange: Schema<Range> = ruled(
   pairOf(fromZero),
@@ -62,6 +62,7 @@ export function checkSettings(value: unknown, size: number): asserts value is St
     tauPotential: curve,
     reweighting: curve,
     mass: withFields({ matrix: factor, centre: point }),
+    mixture: v.optional(mixtureOfSize(size)),
     starts: listOf(withFields({ position: point, tau: finite }), 1, LIMITS.chains),
     burnIn: whole(0, LIMITS.idleTrajectories),
     basinsMix: v.optional(boolean, false),
@@ -70,6 +71,23 @@ export function checkSettings(value: unknown, size: number): asserts value is St
     massSlope: v.nullish(finite, 0),
   } satisfies Entries<StoredSettings>;
   conform(ruled(withFields(entries), incoherence), value, 'settings');
+}
+
+function mixtureOfSize(size: number): Schema<StoredMixture> {
+  const component = withFields({
+    centre: listOf(finite, size, size),
+    precision: factorOfSize(size),
+    share: positive,
+    logBoost: finite,
+    importance: fromZero,
+    basin: whole(0, LIMITS.components - 1),
+  });
+  const fields = withFields({ components: listOf(component, 1, LIMITS.components), period: v.optional(positive) });
+  // Jumps are exact only if they aim at each component as often as its share says.
+  return ruled(fields, ({ components }) => {
+    const total = components.reduce((sum, { share }) => sum + share, 0);
+    return Math.abs(total - 1) > 1e-9 && `the shares of ${NAME}.components must sum to 1, not ${total}`;
+  });
 }
 
 /** Compiled code indexes memory by these numbers, and tests no bounds. */

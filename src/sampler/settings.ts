@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { FlowSettings } from '../contour/settings';
 import type { Dynamics } from '../hmc/dynamics';
 import type { Mass } from '../hmc/mass';
+import type { Component, Mixture } from '../hmc/mixture';
 import { factorFromRows, type SparseFactor } from '../linear/factor';
 
 export const ALGORITHMS = ['hmc', 'metropolis'] as const;
@@ -14,6 +15,8 @@ export interface Sampler extends FlowSettings, Dynamics {
   /** W̃(τ), at equally spaced τ across the range. */
   reweighting: number[];
   measureEvery: number;
+  /** Where there are several basins, or one of an awkward shape: the map along which chains jump. */
+  mixture?: Mixture;
 }
 
 /** A point that warm-up left, in the white coordinates of the mass. */
@@ -30,10 +33,20 @@ export interface StoredFactor {
   columns?: number[][];
 }
 
+export interface StoredComponent extends Omit<Component, 'centre' | 'precision'> {
+  centre: number[];
+  precision: StoredFactor;
+}
+
+export interface StoredMixture extends Omit<Mixture, 'components'> {
+  components: StoredComponent[];
+}
+
 /** A sampler and its starts, as JSON holds them without loss. They say how to sample, and nothing of trust. */
-export interface StoredSettings extends Omit<Sampler, 'mass' | 'preconditioner'> {
+export interface StoredSettings extends Omit<Sampler, 'mass' | 'preconditioner' | 'mixture'> {
   mass: { matrix: StoredFactor; centre: number[] };
   preconditioner?: StoredFactor;
+  mixture?: StoredMixture;
   starts: Start[];
   /** Trajectories that a chain takes from its start before it counts. */
   burnIn: number;
@@ -66,8 +79,25 @@ function restoreFactor({ order, diagonal, rows, columns }: StoredFactor): Sparse
   return factorFromRows(order, full, diagonal);
 }
 
+function storeMixture({ components, period }: Mixture): StoredMixture {
+  return {
+    period,
+    components: components.map((one) => ({ ...one, centre: [...one.centre], precision: storeFactor(one.precision) })),
+  };
+}
+
+function restoreMixture({ components, period }: StoredMixture): Mixture {
+  return {
+    period,
+    components: components.map(({ centre, precision, share, logBoost, importance, basin }) => ({
+      ...{ centre: Float64Array.from(centre), precision: restoreFactor(precision) },
+      ...{ share, logBoost, importance, basin },
+    })),
+  };
+}
+
 export function storeSettings(
-  { mass, preconditioner, ...sampler }: Sampler,
+  { mass, preconditioner, mixture, ...sampler }: Sampler,
   more: Pick<StoredSettings, 'starts' | 'burnIn' | 'massSlope'>,
 ): StoredSettings {
   const stored: StoredSettings = {
@@ -76,6 +106,7 @@ export function storeSettings(
     basinsMix: false,
     mass: { matrix: storeFactor(mass.matrix), centre: [...mass.centre] },
     preconditioner: preconditioner && storeFactor(preconditioner),
+    mixture: mixture && storeMixture(mixture),
   };
   // A run must not be able to tell settings that went through a file, where −0 and absent fields are lost.
   return JSON.parse(JSON.stringify(stored));
@@ -90,6 +121,7 @@ export function restoreSampler(settings: StoredSettings): Sampler {
     ...{ tau, logMass, tauPotential, reweighting, tauMass },
     mass: { matrix: restoreFactor(mass.matrix), centre: Float64Array.from(mass.centre) },
     ...{ algorithm, integrator, stepSize, leapfrogSteps, jitter, measureEvery },
+    mixture: settings.mixture && restoreMixture(settings.mixture),
   };
 }
 

@@ -1,5 +1,8 @@
+import type { ContourValues } from '../contour/settings';
+import type { Mixture } from '../hmc/mixture';
 import { forceCost, observeCost, planJacobian, valueCost } from '../kernel/costs';
 import type { CompiledKernel } from '../kernel/layout';
+import type { SparseFactor } from '../linear/factor';
 import { rowWidth } from '../stats/samples';
 import type { Sampler } from './settings';
 
@@ -9,6 +12,7 @@ import type { Sampler } from './settings';
  */
 const VECTOR_OPERATION = 0.07e-9;
 const DRIVER = { step: 25e-9, stepPerVariable: 1.5e-9, trajectory: 80e-9, trajectoryPerVariable: 10e-9 };
+const JUMP = { fixed: 250e-9, component: 60e-9, entry: 1.3e-9 };
 const SAMPLE = { row: 300e-9, column: 10e-9 };
 
 /** Of one chain. */
@@ -17,24 +21,44 @@ export interface Work {
   measurement: number;
 }
 
+/** One force on one chain, with the driver's step. */
+export function forceWork(compiled: CompiledKernel, contour: ContourValues, mass?: SparseFactor): number {
+  const operation = VECTOR_OPERATION / compiled.binary.lanes;
+  return operation * forceCost(compiled, contour, mass) + DRIVER.step + DRIVER.stepPerVariable * compiled.size;
+}
+
+export function measurementWork(compiled: CompiledKernel, contour: ContourValues, mass?: SparseFactor, withJacobian = true): number {
+  const operation = VECTOR_OPERATION / compiled.binary.lanes;
+  const jacobian = withJacobian ? planJacobian(compiled, contour).cost : 0;
+  return operation * (observeCost(compiled, contour, mass) + jacobian) + SAMPLE.row + SAMPLE.column * rowWidth(compiled.observables);
+}
+
+/** One solve with a factor, outside the kernel. */
+export function solveWork({ values, order }: SparseFactor): number {
+  return JUMP.entry * (values.length + 4 * order.length);
+}
+
+/** Without its force. A chain is located twice, in the mass's frame and in each component's. */
+function jumpWork({ components }: Mixture, mass: SparseFactor): number {
+  const locating = components.reduce((sum, { precision }) => sum + JUMP.component + solveWork(precision), 0);
+  return JUMP.fixed + 2 * locating + 3 * solveWork(mass) + 2 * solveWork(components[0].precision);
+}
+
 export function workOf(compiled: CompiledKernel, sampler: Sampler, withJacobian = true): Work {
-  const { size, binary, observables } = compiled;
+  const { size, binary } = compiled;
+  const { mixture, mass } = sampler;
   const operation = VECTOR_OPERATION / binary.lanes;
-  const force =
-    operation * forceCost(compiled, sampler, sampler.mass.matrix) + DRIVER.step + DRIVER.stepPerVariable * size;
+  const force = forceWork(compiled, sampler, mass.matrix);
   const forces =
     sampler.algorithm === 'metropolis' ? 0.5 : sampler.leapfrogSteps * (sampler.integrator === 'paper' ? 2 : 1);
-  const jacobian = withJacobian ? planJacobian(compiled, sampler).cost : 0;
   return {
     trajectory:
       forces * force +
       operation * valueCost(compiled, sampler) +
       DRIVER.trajectory +
-      DRIVER.trajectoryPerVariable * size,
-    measurement:
-      operation * (observeCost(compiled, sampler, sampler.mass.matrix) + jacobian) +
-      SAMPLE.row +
-      SAMPLE.column * rowWidth(observables),
+      DRIVER.trajectoryPerVariable * size +
+ (mixture ? force + operation * valueCost(compiled, sampler) + jumpWork(mixture, mass.matrix) : 0),
+    measurement: measurementWork(compiled, sampler, mass.matrix, withJacobian),
   };
 }
 

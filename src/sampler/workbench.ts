@@ -1,3 +1,5 @@
+import { Atlas } from '../hmc/jumps';
+import type { Mass } from '../hmc/mass';
 import { Kernel } from '../kernel/kernel';
 import type { CompiledKernel } from '../kernel/layout';
 import { execute, needsJacobian } from './execute';
@@ -7,6 +9,7 @@ import type { Sampler } from './settings';
 /** Does jobs on this thread. It keeps the last kernel that it set up, since most jobs can use it again. */
 export class Workbench {
   private last: { needs: unknown[]; kernel: Kernel } | undefined;
+  private charted: { mass: Mass; atlas: Atlas } | undefined;
 
   /** The chains are changed in place. */
   run(compiled: CompiledKernel, sampler: Sampler, job: Job, chains: Chain[]): JobResult {
@@ -16,6 +19,14 @@ export class Workbench {
     if (!this.last || this.last.needs.some((need, k) => need !== needs[k])) {
       this.last = { needs, kernel: new Kernel(compiled, sampler, { chains: chains.length, mass, jacobian }) };
     }
-    return execute(job, this.last.kernel, sampler, chains);
+    return execute(job, { kernel: this.last.kernel, atlas: this.atlasOf(sampler) }, sampler, chains);
+  }
+
+  private atlasOf({ mixture, mass }: Sampler): Atlas | undefined {
+    if (!mixture) return undefined;
+    if (this.charted?.atlas.mixture !== mixture || this.charted.mass !== mass) {
+      this.charted = { mass, atlas: new Atlas(mixture, mass) };
+    }
+    return this.charted.atlas;
   }
 }

@@ -52,6 +52,31 @@ export interface ChainCounts {
   rejections: Record<RejectionCause, number>;
   /** Passages from one outer fifth of the τ range to the other. Two make a round trip. */
   crossings: number;
+  /** Absent before the first trajectory, and in the runs of the first release. */
+  hazards?: Hazards;
+  /** Where the sampler jumps between basins. */
+  basins?: BasinCounts;
+}
+
+/** Signs of weight that the chain cannot reach. Each event counts by the weight of a sample where it happened. */
+export interface Hazards {
+  /** The trajectories in a row that have just diverged or overflowed. */
+  streak: number;
+  /** Those that came late in such a streak. */
+  trapped: number;
+  /** Those that ended beyond the cut. */
+  cut: number;
+}
+
+/** Lists with an entry for each basin. */
+export interface BasinCounts {
+  /** Arrivals from another basin. */
+  entries: number[];
+  /** Σ|w| and Σw over the samples, in units of exp(logScale). */
+  modulus: number[];
+  real: number[];
+  imaginary: number[];
+  logScale?: number;
 }
 
 /** One of the counts, summed over chains. */

@@ -4,6 +4,7 @@ import { LIMITS } from '../limits';
 import { scaleFactor } from '../linear/factor';
 import { clamp } from '../stats/descriptive';
 import type { Budget } from './budget';
+import { chart } from './chart';
 import { accurateSteps, meetsCut, stableSteps, stepsFor } from './flow-steps';
 import { walkersMix } from './mixing-test';
 import { ANNEALING, EULER, rounded } from './policy';
@@ -37,6 +38,7 @@ export async function moveTo(task: Task, from: Flowing, tau: number, leastSteps 
   const [before] = from.walkers.sampler.tau;
   const stretch = clamp(from.rate * (tau - before), -ANNEALING.largestStretch, ANNEALING.largestStretch);
   walkers.setMass({ matrix: scaleFactor(matrix, Math.exp(stretch)), centre });
+  if (chart(task, walkers).hasLostBasin) walkers.mayHaveLostBasin = true;
   const equilibrium = await equilibrate(task, walkers);
   // From a τ > 0 that held, walkers run away only through a hole that the Euler steps have torn.
   if (equilibrium === 'unbounded' && before === 0) {
@@ -65,7 +67,8 @@ export async function moveSafelyTo(
   for (const count of budget.rationed(stepCounts(), 1)) {
     walkers = await moveTo(task, from, tau, count);
     if (task.choices.flowSteps !== undefined || tau === 0) break;
-    if (walkers && !meetsCut(await walkers.advance(EULER.probeTrajectories))) break;
+    const keepsBasins = walkers?.mayHaveLostBasin === from.walkers.mayHaveLostBasin;
+    if (walkers && keepsBasins && !meetsCut(await walkers.advance(EULER.probeTrajectories))) break;
   }
   return walkers;
 }

@@ -35,4 +35,6 @@ export interface Choices {
   reweighting?: number[] | 'jacobian';
   /** Trajectories from one measurement to the next. */
   measureEvery?: number;
+  /** Points x from which to look for basins, beside those that the search tries by itself. */
+  startingPoints?: number[][];
 }

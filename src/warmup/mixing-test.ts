@@ -12,18 +12,24 @@ export async function walkersMix(walkers: Walkers, trajectories = MIXING.quick):
   const { looks } = MIXING;
   const width = walkers.traceWidth;
   const stride = Math.ceil(trajectories / MIXING.thirds / looks);
+  const hasJumped = walkers.chains.map(() => false);
+  const advance = async (count: number, trace = false): Promise<Float64Array[]> => {
+    const { traces } = await walkers.advance(count, { trace });
+    walkers.chains.forEach(({ counts }, walker) => (hasJumped[walker] ||= counts.basins?.entries.some(Boolean) === true));
+    return traces;
+  };
   const summedFeatures = async (): Promise<Float64Array[]> => {
     const sums = walkers.chains.map(() => new Float64Array(width));
     for (let look = 0; look < looks; look += stride === 1 ? looks : 1) {
-      if (stride > 1) await walkers.advance(stride - 1);
-      const { traces } = await walkers.advance(stride === 1 ? looks : 1, { trace: true });
+      if (stride > 1) await advance(stride - 1);
+      const traces = await advance(stride === 1 ? looks : 1, true);
       traces.forEach((trace, walker) => trace.forEach((value, index) => (sums[walker][index % width] += value)));
     }
     return sums.map((sum) => sum.subarray(TRACE.value));
   };
   const early = await summedFeatures();
-  await walkers.advance(stride * looks);
-  return !remembersBasins(early, await summedFeatures());
+  await advance(stride * looks);
+  return !remembersBasins(early, await summedFeatures(), hasJumped);
 }
 
 /**

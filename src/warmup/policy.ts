@@ -82,6 +82,19 @@ export const WALKERS = {
   forPilots: 128,
 };
 
+export const CHART = {
+  /** The work of a round of scouts: in the first search of a flow, and in those that follow it to later flow times. */
+  work: { first: 0.05, following: 0.002 },
+  /** With a basin's own shape as the mass, these are safe. */
+  dynamics: { stepSize: 0.4, leapfrogSteps: 4 },
+  /** Its multiples, modulo 1, deal out walkers so that any first few have about the right shares. */
+  goldenRatio: 0.6180339887498949,
+  /** Without jumps, one walker in so many may be taken to a basin that has none. */
+  spareEvery: 4,
+  /** A new walker is drawn at the first of these scales at which it is no higher than N + `height` above the last. */
+  draw: { scales: [1, 0.5, 0.2, 0], height: 4 },
+};
+
 export const STEP = {
   /** A trajectory during warm-up: a quarter period of the unit Gaussian, and the most steps that it may take. */
   length: 1.5,
@@ -127,7 +140,7 @@ export const THERMALISATION = {
   rounding: 1e-12,
   /** Walkers that reject more than this share look stationary even on a slope, and are believed only after more rounds. */
   immobile: { rejections: 0.7, rounds: 8 },
-  /** A walker is replaced if it lies above the median by this much, and so many spreads (each at most `widest` thermal ones). */
+  /** A walker's basin is weighed if it lies above the median by this much, and so many spreads (each at most `widest` thermal ones). */
   weightless: { height: 10, spreads: 4, widest: 2 },
   /** A walker this far below the rest has run off to where the weight is unbounded. */
   abyss: 1e9,
@@ -233,6 +246,8 @@ export const RANGE = {
   depth: { oneBasin: { ofHigh: 0.45, ofFirst: 7 }, several: { ofHigh: 0.25, ofFirst: 3.5 } },
   /** If the walkers do not mix, the low end is divided by the first; then by the second, where it may not be 0. */
   deeper: [3, 10],
+  /** With jumps, so many fixed flow times are tried before any range. */
+  fixedTimes: 2,
   /** Flow times at which a range's efficiency is averaged. There are fewer trials than this within it. */
   efficiencyPoints: 9,
   /** Flow times across a given range at which walkers are brought to equilibrium, so that none starts far from one. */

@@ -20,6 +20,8 @@ export interface Task {
   choices: Choices;
   /** Settings that were given, and only need their evidence. The `choices` are then those of their flow. */
   reused?: Reuse;
+  /** The centres of basins that earlier stages have found, on whatever contour. */
+  landmarks?: Float64Array[];
   seed: number;
   executor: Executor;
   compile(flow: FlowName): Promise<CompiledKernel>;

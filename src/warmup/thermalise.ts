@@ -1,5 +1,6 @@
 import { TRACE } from '../sampler/jobs';
 import { columnOf, mean, median, norm, spread } from '../stats/descriptive';
+import { areDispensable, terrainOf } from './chart';
 import { tuneMass } from './mass-matrix';
 import { STEP, THERMALISATION } from './policy';
 import { tuneStep } from './step-size';
@@ -10,10 +11,10 @@ import type { Walkers } from './walkers';
 export type Equilibrium = 'stationary' | 'non-finite' | 'drifting' | 'unbounded';
 
 /**
- * Runs until the potential stops falling. Walkers at points that are not finite are replaced, and so are those held in
- * basins so high that they carry no weight.
+ * Runs until the potential stops falling. Walkers at points that are not finite are replaced, and so are those held
+ * high up, unless their basin makes up for that by its width.
  */
-export async function thermalise(walkers: Walkers): Promise<Equilibrium> {
+export async function thermalise(task: Task, walkers: Walkers): Promise<Equilibrium> {
   const { rounds, trajectories, roundsToBeFinite, fall, rounding, immobile, weightless } = THERMALISATION;
   const { size } = walkers.compiled;
   const thermalSpread = Math.sqrt(size / 2);
@@ -32,7 +33,8 @@ export async function thermalise(walkers: Walkers): Promise<Equilibrium> {
     const isCredible = rejected < immobile.rejections * segment.trajectories || round > immobile.rounds;
     if (isCredible && typical > before - fall * thermalSpread - rounding * Math.abs(typical) && typical < Infinity) {
       const width = Math.min(spread(finite), weightless.widest * thermalSpread);
-      walkers.replace(potentials.map((value) => value < typical + weightless.height + weightless.spreads * width));
+      const ceiling = typical + weightless.height + weightless.spreads * width;
+      walkers.replace(worthKeeping(task, walkers, potentials, ceiling));
       return 'stationary';
     }
     walkers.replace(potentials.map((value) => value < Infinity));
@@ -43,13 +45,29 @@ export async function thermalise(walkers: Walkers): Promise<Equilibrium> {
   return highest - before > THERMALISATION.powerLaw * size ? 'unbounded' : 'drifting';
 }
 
+/** Under a mixture, jumps bring down any walker that is too high. */
+function worthKeeping(task: Task, walkers: Walkers, potentials: number[], ceiling: number): boolean[] {
+  const keep = potentials.map((value) => value < (walkers.sampler.mixture ? Infinity : ceiling));
+  const doubtful = [...keep.keys()].filter((walker) => !keep[walker] && potentials[walker] < Infinity);
+  if (doubtful.length === 0) return keep;
+  const [points, typical] = [walkers.points(), potentials.indexOf(median(potentials.filter(Number.isFinite)))];
+  const terrain = terrainOf(task, walkers, Math.max(...doubtful.map((walker) => walkers.chains[walker].tau)));
+  const canGo = areDispensable(
+    terrain,
+    points[typical],
+    doubtful.map((walker) => points[walker]),
+  );
+  doubtful.forEach((walker, k) => (keep[walker] = !canGo[k]));
+  return keep;
+}
+
 /** Brings walkers to equilibrium after their potential has changed, and fits the mass and the step to it. */
 export async function equilibrate(task: Task, walkers: Walkers): Promise<Equilibrium> {
   await walkers.advance(0);
   walkers.replace(walkers.valid);
   await tuneStep(walkers, STEP.rough);
   for (let fit = 0; fit < THERMALISATION.massFits; fit++) {
-    const equilibrium = await thermalise(walkers);
+    const equilibrium = await thermalise(task, walkers);
     if (equilibrium !== 'stationary') return equilibrium;
     const growth = await tuneMass(task, walkers);
     await tuneStep(walkers);

@@ -1,3 +1,4 @@
+import type { Catalogue } from '../basins/catalogue';
 import { type Mass, originalCoordinates, whiteCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
 import type { CompiledKernel } from '../kernel/layout';
@@ -35,6 +36,8 @@ export class Walkers {
   valid: boolean[] = [];
   /** Set once they have been in separate basins, and gone on with a flow that was unstable in one. */
   mayHaveLostBasin = false;
+  /** The basins of their contour, once it has been searched. */
+  catalogue: Catalogue | undefined;
 
   constructor(
     private readonly executor: Executor,
@@ -60,6 +63,7 @@ export class Walkers {
   fork(changes: Partial<Sampler> = {}): Walkers {
     const fork = new Walkers(this.executor, this.compiled, { ...this.sampler, ...changes }, this.chains);
     fork.mayHaveLostBasin = this.mayHaveLostBasin;
+    fork.catalogue = this.catalogue;
     return fork;
   }
 

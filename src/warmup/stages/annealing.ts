@@ -1,6 +1,7 @@
 import { leastBy } from '../../stats/descriptive';
 import { type Flowing, moveSafelyTo, nextTau } from '../anneal';
 import type { Budget } from '../budget';
+import { landmarksOf } from '../chart';
 import { meetsCut, stepsFor } from '../flow-steps';
 import { variantsOf } from '../flow-variants';
 import { costOf, describePilot, disagree } from '../pilot-run';
@@ -16,6 +17,7 @@ export interface Annealed {
   trials: Trial[][];
   /** What a trial's pilot run was given. */
   trialWork: number;
+  landmarks?: Task['landmarks'];
 }
 
 type State = Task & Surveyed & Reweighted;
@@ -36,7 +38,8 @@ export const annealing: Stage<State, Annealed> = {
       if (unflowed && !(costOf(bestTrial(trials[0])) < SEARCH.farBehind * costOf(unflowed))) break;
     }
     const { tau, pilot } = bestTrial(trials.flat());
-    return { found: { trials, trialWork }, saw: `best at τ = ${tau}, ${describePilot(pilot)}` };
+    const landmarks = trials.flatMap(([first]) => landmarksOf(first.walkers));
+    return { found: { trials, trialWork, landmarks }, saw: `best at τ = ${tau}, ${describePilot(pilot)}` };
   },
 };
 
@@ -98,9 +101,9 @@ class Annealing {
   }
 
   /** Its contour is whole, and gives the same answer as the last one on which the walkers mixed. */
-  private isSound({ pilot, mixes }: Trial): boolean {
+  private isSound({ pilot, mixes, walkers }: Trial): boolean {
     const reference = this.trials.findLast((lower) => lower.mixes && costOf(lower) < Infinity) ?? this.state.unflowed;
-    return !meetsCut(pilot.segment) && !(mixes && reference && disagree(reference.pilot, pilot));
+    return !walkers.mayHaveLostBasin && !meetsCut(pilot.segment) && !(mixes && reference && disagree(reference.pilot, pilot));
   }
 
   private isFarEnough(trial: Trial): boolean {

@@ -33,7 +33,8 @@ async function atFixedTau(state: Adapting): Promise<Walkers> {
 }
 
 /** Each walker comes from the source that is nearest in τ, and the sources' masses give the first guess at m(τ). */
-async function acrossRange({ problem, range, sources, flowSteps }: Adapting): Promise<Walkers> {
+async function acrossRange(state: Adapting): Promise<Walkers> {
+  const { problem, range, sources, flowSteps } = state;
   const [low, high] = range;
   const middle = (low + high) / 2;
   const nearest = (tau: number): Walkers => leastBy(sources, ({ sampler }) => Math.abs(sampler.tau[0] - tau));
@@ -41,7 +42,10 @@ async function acrossRange({ problem, range, sources, flowSteps }: Adapting): Pr
   const taus = knotsOf(range, TAU_MASS.guess.points);
   const staircase = taus.map((tau) => logMassAt(tau) - logMassAt(middle));
   const logMass = tabulate(range, smooth(range, taus, staircase, TAU_MASS.guess.degree));
-  const walkers = nearest(middle).fork({ tau: range, flowSteps, tauMass: RANGE.frozenMass, logMass });
+  // Chains pass between basins at the low end, and need jumps only if they are apart even there.
+  const { catalogue, sampler } = nearest(low);
+  const walkers = nearest(middle).fork({ tau: range, flowSteps, tauMass: RANGE.frozenMass, logMass, mixture: sampler.mixture });
+  walkers.catalogue = catalogue;
   walkers.mayHaveLostBasin = sources.some((source) => source.mayHaveLostBasin);
 
   const tauOf = (walker: number): number =>
@@ -51,6 +55,6 @@ async function acrossRange({ problem, range, sources, flowSteps }: Adapting): Pr
   walkers.setMass(walkers.sampler.mass, points);
   walkers.setTau(tauOf);
   await tuneStep(walkers);
-  await thermalise(walkers);
+  await thermalise(state, walkers);
   return walkers;
 }

@@ -1,6 +1,7 @@
 import type { FlowName } from '../../contour/settings';
 import { spread } from '../../stats/descriptive';
 import type { Budget } from '../budget';
+import { landmarksOf } from '../chart';
 import { unflowedWalkers } from '../disperse';
 import { testMixing } from '../mixing-test';
 import { costOf, describePilot, runPilot } from '../pilot-run';
@@ -15,6 +16,7 @@ export interface Reweighted {
   /** The trial at τ = 0, which every flow has to beat. Absent where the walkers find no equilibrium there. */
   unflowed?: Trial;
   flow: FlowName;
+  landmarks?: Task['landmarks'];
 }
 
 /** Tries the start contour with no flow at all. */
@@ -26,9 +28,10 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
     // Where nothing confines them, walkers drift apart for ever, and their average phase is noise.
     const isErgodic =
       unflowed.mixes || (costOf(unflowed) < Infinity && (await testMixing(walkers, budget)).walkers !== 'apart');
-    if (!isErgodic) return { found: { flow: confiningFlow(state, walkers) }, saw: 'the walkers do not mix' };
+    const landmarks = landmarksOf(walkers);
+    if (!isErgodic) return { found: { flow: confiningFlow(state, walkers), landmarks }, saw: 'the walkers do not mix' };
     await resolvePhase(state, unflowed, budget);
-    return { found: { unflowed, flow: state.flow }, saw: describePilot(unflowed.pilot) };
+    return { found: { unflowed, flow: state.flow, landmarks }, saw: describePilot(unflowed.pilot) };
   },
 };
 

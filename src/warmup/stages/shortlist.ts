@@ -50,7 +50,18 @@ function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit
   const [low, high] = leastBy(ranges, (range) => -efficiencyOver(trials, range));
   const sources = trials.filter(({ tau }) => tau <= high).map(({ walkers }) => walkers);
   const lows = [low, low / RANGE.deeper[0], unflowed ? 0 : low / RANGE.deeper[1]].map(rounded);
-  return [...new Set(lows)].map((end) => ({ range: [end, high], sources }));
+  const overRanges = [...new Set(lows)].map((end) => ({ range: [end, high] as Range, sources }));
+  return [...(fromZero && !unflowed.walkers.sampler.mixture ? [] : withJumps(trials, best).map(atTrial)), ...overRanges];
+}
+
+/** Where the basins are known, jumps join them, and τ need not leave its best value. */
+function withJumps(trials: Trial[], best: Trial): Trial[] {
+  const upToBest = trials.slice(0, trials.indexOf(best) + 1);
+  if (!upToBest.some(({ walkers }) => walkers.sampler.mixture)) return [];
+  return upToBest
+    .filter(({ mixes, walkers }) => mixes && walkers.catalogue?.isComplete)
+    .reverse()
+    .slice(0, RANGE.fixedTimes);
 }
 
 function lowEnd(trials: Trial[], high: number): number {

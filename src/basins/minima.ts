@@ -1,0 +1,86 @@
+import type { SparseFactor } from '../linear/factor';
+import { Frame } from '../linear/frame';
+import { solveWork } from '../sampler/work';
+import type { Arrival } from './descend';
+import { MINIMA, SHAPE } from './policy';
+import { fitShape, type Minimum } from './shape';
+import type { Terrain } from './terrain';
+
+/** A minimum that scouts have reached. */
+export interface Found extends Minimum {
+  /** A 'dimple' has no barrier worth the name. A 'fold' lies where an Euler step has overshot. */
+  kind: 'basin' | 'dimple' | 'fold';
+  /** Its own once it is fitted, and the mass's until then. */
+  frame: Frame;
+  isFitted: boolean;
+  /** The shape that it had at an earlier flow time. */
+  guess?: SparseFactor;
+}
+
+/** The distinct minima among the places where scouts have settled. */
+export class Minima {
+  readonly list: Found[] = [];
+  /** Whether some were turned away. */
+  isFull = false;
+  private readonly white: Float64Array;
+
+  constructor(private readonly terrain: Terrain) {
+    this.white = new Float64Array(terrain.size);
+  }
+
+  get basins(): Found[] {
+    return this.list.filter(({ kind }) => kind === 'basin');
+  }
+
+  /** The minimum that a scout has reached, if it has reached one. */
+  add({ ending, point, value }: Arrival, guess?: SparseFactor): Found | undefined {
+    if (ending !== 'settled') return undefined;
+    const { terrain } = this;
+    const { mass, period, tau } = terrain.ground;
+    const centre = period ? point.map((angle) => angle - period * Math.round(angle / period)) : point;
+    const known = this.twinOf({ centre, value });
+    this.isFull ||= !known && this.list.length === MINIMA.most;
+    if (known || this.isFull) return known;
+    const kind = tau > 0 && terrain.highestOnTheWay(centre) > value + MINIMA.overshoot.height ? 'fold' : 'basin';
+    const found: Found = { centre, value, kind, frame: new Frame(centre, mass.matrix, period), isFitted: false, guess };
+    if (kind === 'basin' && terrain.size <= SHAPE.eagerUpTo) this.fit(found);
+    this.list.push(found);
+    return found;
+  }
+
+  fit(found: Found): void {
+    const precision = fitShape(this.terrain, found, found.guess ?? found.frame.precision);
+    if (!precision) found.kind = 'dimple';
+    else [found.frame, found.isFitted] = [new Frame(found.centre, precision, this.terrain.ground.period), true];
+  }
+
+  private twinOf({ centre, value }: Minimum): Found | undefined {
+    const { same, valley } = MINIMA;
+    const near: { found: Found; distance: number }[] = [];
+    for (const found of this.list) {
+      const gap = Math.abs(found.value - value) - same.rounding * Math.abs(value);
+      if (gap > valley.barrier) continue;
+      const distance = found.frame.whiten(centre, this.white);
+      this.terrain.work += solveWork(found.frame.precision);
+      if (gap < same.value && distance < 1 && (found.isFitted || found.kind !== 'basin')) return found;
+      near.push({ found, distance });
+    }
+    return near
+      .sort((a, b) => a.distance - b.distance)
+      .slice(0, valley.nearest)
+      .find(({ found }) => this.isJoined(found, { centre, value }))?.found;
+  }
+
+  /** Along a flat direction, such as that of a symmetry, every scout settles somewhere else. */
+  private isJoined({ frame, value }: Found, other: Minimum): boolean {
+    const { barrier, points } = MINIMA.valley;
+    frame.whiten(other.centre, this.white);
+    // Steps that halve look closely at the other end, which may be a narrow basin, and irrational ones miss a lattice.
+    const between = Array.from({ length: points }, (_, k) => {
+      const share = k % 2 ? 1 - Math.E ** -k : ((k + 1) * Math.SQRT1_2) % 1;
+      return frame.at(this.white.map((y) => y * share));
+    });
+    const ceiling = Math.max(value, other.value) + barrier;
+    return this.terrain.slopes(between).every((slope) => slope.value < ceiling);
+  }
+}

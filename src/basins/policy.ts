@@ -1,0 +1,105 @@
+// Every number that steers the search for basins, with its reason. The linter allows no other in this folder but 0, 1
+// and 2. Work is in nominal seconds (sampler/work.ts), and lengths are in widths of the distribution.
+
+export const SCOUTS = {
+  /** Radii run from `nearest` to `furthest`. Their logarithm goes as a uniform number squared, so half are within 15. */
+  radius: { nearest: 0.3, furthest: 1e6 },
+  /** Blurs a start, so that none lies on a line of symmetry, from which it would descend to a saddle. */
+  noise: 0.05,
+  /** The first step, as a share of the radius. A short one keeps a scout in the basin where it fell. */
+  firstStep: 0.02,
+  /** Scouts that follow each known basin to a new flow time, and their first step in units of its width. */
+  trackers: { count: 4, firstStep: 0.2 },
+  /** Scouts that descend side by side. */
+  lanes: 16,
+  /** Scouts that are sent at a time. Lanes idle while the last ones finish, so cheap ones go in large parties. */
+  party: (size: number): number => (size <= 16 ? 96 : 16),
+};
+
+export const DESCENT = {
+  /** Pairs that L-BFGS remembers. */
+  memory: 6,
+  /** A descent has settled when twice in a row it expects to fall by less than this, or than rounding of the value. */
+  tolerance: 1e-6,
+  rounding: 1e-13,
+  /** The share of the expected fall that a step must achieve: Armijo's rule. */
+  sufficient: 1e-4,
+  /** The longest step allowed grows and shrinks by these factors. */
+  growth: 3,
+  shrinking: 4,
+  /** On a steep wall Newton's step falls short. While this share of the slope is left after it, it is lengthened. */
+  stretch: { slopeLeft: 0.25, factor: 1.6 },
+  /** Steps for any descent, more for each variable, and the most. */
+  steps: { fixed: 100, perVariable: 3, most: 1000 },
+  /** After so many steps into the cut or an overflow, it is sliding along that edge. */
+  blocked: 16,
+  /** Where the flow fails at a start, the scout first descends at a τ this many times smaller, up to so many times over. */
+  ladder: { factor: 1000, rungs: 2 },
+  /** The work of a step beside its force, and of sending and receiving a scout. */
+  work: { fixed: 100e-9, perVariable: 30e-9, scout: 2e-6 },
+};
+
+export const MINIMA = {
+  /** Two minima are one if their values differ by less than `value`, and they lie within one width. */
+  same: { value: 0.05, rounding: 1e-11 },
+  /** So are two with no rise above `barrier` at `points` points between them. Only the `nearest` few are tried. */
+  valley: { barrier: 0.5, points: 7, nearest: 2 },
+  /** An Euler step that passes over Re S this much higher has overshot, and where it lands is no part of the contour. */
+  overshoot: { height: 10, points: 4 },
+  /** More than these cannot be listed, let alone be all. */
+  most: 400,
+};
+
+export const SHAPE = {
+  /** Up to this many variables a shape costs next to nothing, and is fitted at once. */
+  eagerUpTo: 16,
+  /** Beyond this many, a dense matrix for each basin costs too much, and all share the mass's shape. */
+  denseUpTo: 200,
+  /** Each pass measures the width along each axis, and then turns the axes. */
+  passes: 6,
+  /** The axes are good once no one's squared correlations with the others sum to more than this. */
+  aligned: 0.1,
+  /** A pass may soften a direction to this share. The next one measures it. */
+  leastCurvature: 1e-4,
+  /** One width out, the potential has risen by ½. Anything within these bounds will do. */
+  rise: { least: 0.25, most: 1 },
+  /** Probes begin well inside the guess, so as not to leap a barrier, and then move by at most `factor` at a time. */
+  probe: { first: 0.004, factor: 16, tries: 24, bracket: 1.3 },
+  /** A minimum with ground this much lower within one width is a dimple on a slope, which chains cross unaided. */
+  dimple: 0.25,
+  /** No angle is wider than its circle: the uniform variance is 1/0.3 at period 2π. */
+  leastForAngle: 0.3,
+  /** The rough volume of a basin: random directions, the step along them, and the least curvature that is believed. */
+  rough: { directions: 8, step: 1e-4, least: 1e-6 },
+  /** A shape is fitted unless the rough weight is below the best by e to this power, which allows for its error. */
+  worthFitting: { fixed: 28, perVariable: 0.25 },
+  /** The work of turning the axes, over N³. */
+  turningWork: 3e-9,
+};
+
+export const INFLUENCE = {
+  /** Points in each basin at which the observables are read. */
+  points: 8,
+  /**
+   * A basin's influence is the share of an observable's spread by which leaving it out would move the mean. The longest
+   * runs resolve 1e-4, and Laplace's estimate may be 100 times too low.
+   */
+  counts: 1e-6,
+  /** From here on a basin would matter to an ordinary run: to find one prolongs the search, and to lose one spoils a flow. */
+  weighty: 1e-4,
+  /** This part of the samples is dealt by the square root of the influence, so that slight basins are visited often. */
+  spread: 0.2,
+  /** The least share of the samples. A basin that is entered less often than this would keep the run waiting. */
+  leastShare: 0.004,
+};
+
+export const ROUNDS = {
+  /** The search goes on, twice as long each time, until a round finds nothing new that is weighty. */
+  most: 6,
+  /** Scouts in a round, however costly: at least so many for each further basin that counts. */
+  scoutsPerBasin: 24,
+  /** The work after which a search is given up as incomplete. */
+  mostWork: 4,
+  /** Every jump reads every component, so their number and their entries in all are limited. */
+  components: { most: 64, entries: 1e6 },
+};

@@ -1,0 +1,99 @@
+import { narrowestWidth } from '../hmc/mixture';
+import type { Random } from '../hmc/random';
+import { Frame } from '../linear/frame';
+import { type Basin, type Catalogue, countingBasins, fitsInMixture } from './catalogue';
+import { type Arrival, descend } from './descend';
+import { type Found, Minima } from './minima';
+import { INFLUENCE, ROUNDS, SCOUTS } from './policy';
+import { Scouts } from './scouts';
+import type { Terrain } from './terrain';
+import { Scales } from './weigh';
+
+export interface Search {
+  /** What was found on a contour nearby. */
+  earlier?: Catalogue;
+  /** Points to descend from, beside the scouts'. */
+  points: Float64Array[];
+  /** For the first round of scouts, in nominal seconds. With none, only the points descend. */
+  work: number;
+  random: Random;
+}
+
+/**
+ * Where a point leads: into a basin; into one too light to list, or off the contour; or somewhere that no ellipsoid
+ * describes, such as an endless slope.
+ */
+export type Home = Basin | 'weightless' | 'uncharted';
+
+export interface Findings {
+  catalogue: Catalogue;
+  /** Of each of the `points`. */
+  homes: Home[];
+  /** Whether the flow fails all about a basin that was weighty before. */
+  hasLostBasin: boolean;
+}
+
+/** Sends scouts downhill from near and far, round after round, until they find no new basin of weight. */
+export function searchBasins(terrain: Terrain, { earlier, points, work, random }: Search): Findings {
+  const minima = new Minima(terrain);
+  const [scales, scouts] = [new Scales(terrain, minima, random), new Scouts(terrain, random)];
+  const lost = (earlier?.basins ?? []).filter((basin) => !track(terrain, minima, basin, random));
+  const tracked = new Set(minima.list);
+  const arrivals = descend(
+    terrain,
+    points.map((start) => ({ start, firstStep: SCOUTS.firstStep })),
+  );
+  const reached = arrivals.map((arrival) => minima.add(arrival));
+
+  let { scouts: sent = 0, reach = 0 } = earlier ?? {};
+  const sendScouts = (known: Frame[]): void => {
+    const party = Array.from({ length: SCOUTS.party(terrain.size) }, () => scouts.next(known));
+    descend(terrain, party).forEach((arrival, k) => {
+      if (minima.add(arrival)) reach = party[k].start.reduce((most, x) => Math.max(most, Math.abs(x)), reach);
+    });
+    sent += party.length;
+  };
+
+  let weighed = scales.weigh();
+  let [known, isComplete] = [tracked, false];
+  for (let round = 0; round < ROUNDS.most && !isComplete && work > 0; round++) {
+    const counting = countingBasins({ basins: [...weighed.values()] });
+    if (!fitsInMixture(counting) || minima.isFull || terrain.work > ROUNDS.mostWork) break;
+    const frames = counting.map(({ centre, precision }) => new Frame(centre, precision));
+    const [enoughWork, enoughScouts] = [terrain.work + work * 2 ** round, sent + ROUNDS.scoutsPerBasin * (counting.length - 1)];
+    do sendScouts(frames);
+    while ((terrain.work < enoughWork || sent < enoughScouts) && terrain.work < ROUNDS.mostWork && !minima.isFull);
+    weighed = scales.weigh();
+    const weighty = [...weighed].filter(([, { influence }]) => influence >= INFLUENCE.weighty).map(([found]) => found);
+    // A lone basin that the points led to is no news.
+    const isLone = weighty.length === 1 && reached.includes(weighty[0]);
+    isComplete = isLone || weighty.every((found) => known.has(found));
+    known = new Set(minima.list);
+  }
+  const basins = [...weighed.values()];
+  isComplete &&= !minima.isFull && fitsInMixture(countingBasins({ basins }));
+  return {
+    catalogue: { basins: basins.slice(0, ROUNDS.components.most), isComplete, scouts: sent, reach },
+    homes: arrivals.map((arrival, k) => homeOf(arrival, reached[k], weighed)),
+    hasLostBasin: lost.some(({ influence }) => influence >= INFLUENCE.weighty),
+  };
+}
+
+function homeOf({ ending }: Arrival, found: Found | undefined, weighed: Map<Found, Basin>): Home {
+  const basin = found && weighed.get(found);
+  if (basin) return basin.influence >= INFLUENCE.counts ? basin : 'weightless';
+  return ending === 'off-contour' || (found && found.kind !== 'dimple') ? 'weightless' : 'uncharted';
+}
+
+/** Follows a basin to this contour, and says whether it could. It may have merged with another, which is no loss. */
+function track(terrain: Terrain, minima: Minima, { centre, precision }: Basin, random: Random): boolean {
+  const frame = new Frame(centre, precision);
+  const firstStep = SCOUTS.trackers.firstStep * narrowestWidth(precision, terrain.ground.mass.matrix);
+  const party = Array.from({ length: SCOUTS.trackers.count }, (_, k) => ({
+    start: frame.at(centre.map(() => (k / SCOUTS.trackers.count) * random.normal())),
+    firstStep,
+  }));
+  return descend(terrain, party)
+    .map((arrival) => arrival.ending === 'falling' || (minima.add(arrival, precision)?.kind ?? 'fold') !== 'fold')
+    .includes(true);
+}

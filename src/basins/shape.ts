@@ -1,0 +1,128 @@
+// The ellipsoid that fits a basin. It is read from the potential one width out, and not from the curvature at the
+// bottom, so that a flat bottom or a kink gets its true width.
+import { refineMass } from '../hmc/mass';
+import { Random } from '../hmc/random';
+import { logDeterminantOf, scaleFactor, type SparseFactor, whiteGradient } from '../linear/factor';
+import { Frame } from '../linear/frame';
+import { solveWork } from '../sampler/work';
+import { clamp, mean } from '../stats/descriptive';
+import { SHAPE } from './policy';
+import type { Slope, Terrain } from './terrain';
+
+export interface Minimum {
+  centre: Float64Array;
+  value: number;
+}
+
+/** The potential on both sides of the minimum, so far along one axis. */
+interface Probe {
+  distance: number;
+  rise: number;
+  sides: Slope[];
+}
+
+/** The inverse covariance. Nothing, if this is no basin: it is flat without end, or a dimple on a slope. */
+export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor): SparseFactor | undefined {
+  const { size } = terrain;
+  let precision = guess;
+  for (let pass = 1; ; pass++) {
+    const probes = probeAxes(terrain, minimum, precision);
+    if (!probes) return undefined;
+    const { order, diagonal } = precision;
+    precision = { ...precision, diagonal: diagonal.map((value, i) => value / probes[order[i]].distance ** 2) };
+    const correlations = correlationsOf(probes, precision);
+    const isAligned = probes.every((_, j) => {
+      const row = correlations.subarray(j * size, (j + 1) * size);
+      return row.reduce((sum, entry) => sum + entry * entry, -1) < SHAPE.aligned;
+    });
+    terrain.work += size * solveWork(precision);
+    if (isAligned || pass === SHAPE.passes) {
+      if (probes.some(({ sides }) => sides.some(({ value }) => value < minimum.value - SHAPE.dimple))) return undefined;
+      const curvature = (i: number): number => 2 * Math.max(probes[order[i]].rise, SHAPE.rise.least);
+      return withinCircle(terrain, { ...precision, diagonal: precision.diagonal.map((value, i) => value * curvature(i)) });
+    }
+    precision = withinCircle(terrain, refineMass(precision, correlations, SHAPE.leastCurvature));
+    terrain.work += SHAPE.turningWork * size * size * size;
+  }
+}
+
+function leastPrecision({ ground: { period } }: Terrain): number {
+  return period ? SHAPE.leastForAngle * ((2 * Math.PI) / period) ** 2 : 0;
+}
+
+function withinCircle(terrain: Terrain, precision: SparseFactor): SparseFactor {
+  return { ...precision, diagonal: precision.diagonal.map((value) => Math.max(value, leastPrecision(terrain))) };
+}
+
+/** For each variable, the distance along its white axis at which the potential has risen by about ½. */
+function probeAxes(terrain: Terrain, { centre, value }: Minimum, precision: SparseFactor): Probe[] | undefined {
+  const { first, factor, tries, bracket } = SHAPE.probe;
+  const frame = new Frame(new Float64Array(centre.length), precision);
+  const probes = new Array<Probe>(centre.length);
+  let open = Array.from(precision.order, (variable, i) => {
+    const unit = new Float64Array(centre.length);
+    unit[variable] = 1;
+    const widest = Math.sqrt(precision.diagonal[i] / leastPrecision(terrain));
+    return { variable, axis: frame.at(unit), distance: first, low: 0, high: Infinity, widest };
+  });
+  terrain.work += open.length * solveWork(precision);
+
+  for (let attempt = 0; attempt < tries && open.length > 0; attempt++) {
+    const slopes = terrain.slopes(
+      open.flatMap(({ axis, distance }) => [1, -1].map((sign) => centre.map((x, i) => x + sign * distance * axis[i]))),
+    );
+    open = open.filter((search, k) => {
+      const { variable, distance, widest } = search;
+      const sides = slopes.slice(2 * k, 2 * k + 2);
+      const rise = mean(sides.map((side) => Math.abs(side.value - value)));
+      if (rise <= SHAPE.rise.most) [probes[variable], search.low] = [{ distance, rise, sides }, distance];
+      else search.high = distance;
+      const { low, high } = search;
+      if ((low === distance && rise >= SHAPE.rise.least) || low >= widest || high < bracket * low) return false;
+      const ifQuadratic = Math.min(widest, distance * clamp(1 / Math.sqrt(2 * rise), 1 / factor, factor));
+      search.distance = ifQuadratic > low && ifQuadratic < high && !(low && high < Infinity) ? ifQuadratic : Math.sqrt(low * high);
+      return true;
+    });
+  }
+  return open.length === 0 ? probes : undefined;
+}
+
+/** The secant Hessian in white coordinates, scaled to a unit diagonal. */
+function correlationsOf(probes: Probe[], precision: SparseFactor): Float64Array {
+  const size = probes.length;
+  const columns = probes.map(({ sides: [ahead, behind] }) =>
+    whiteGradient(
+      precision,
+      ahead.gradient.map((slope, i) => (slope - behind.gradient[i]) / 2),
+    ),
+  );
+  const roots = columns.map((column, j) => Math.sqrt(Math.max(column[j], 2 * SHAPE.rise.least) || 1));
+  return Float64Array.from({ length: size * size }, (_, k) => {
+    const [i, j] = [k % size, Math.floor(k / size)];
+    return i === j ? 1 : clamp((columns[j][i] + columns[i][j]) / (2 * roots[i] * roots[j]) || 0, -1, 1);
+  });
+}
+
+/**
+ * The mass, scaled to about the basin's volume, for a few forces whatever the size. Products with random directions
+ * give the length of each row of the Hessian, and Hadamard's bound does the rest.
+ */
+export function roughShape(terrain: Terrain, centre: Float64Array): SparseFactor {
+  const { matrix } = terrain.ground.mass;
+  const { directions, step, least } = SHAPE.rough;
+  // Every basin gets the same directions, so that much of the noise cancels in their ratios.
+  const random = Random.fromLabels('rough shape');
+  const frame = new Frame(centre, matrix);
+  const nearby = Array.from({ length: directions }, () => frame.at(centre.map(() => step * Math.sign(random.normal()))));
+  const [middle, ...others] = terrain.slopes([centre, ...nearby]).map(({ gradient }) => whiteGradient(matrix, gradient));
+  const logLengths = middle.map((slope, i) => {
+    const length = Math.sqrt(mean(others.map((other) => (other[i] - slope) ** 2))) / step;
+    return Math.log(length > least && length < Infinity ? length : least);
+  });
+  return withinCircle(terrain, scaleFactor(matrix, Math.exp(mean(logLengths))));
+}
+
+/** The logarithm of ∫ exp(−U) over a basin by Laplace's method, up to a constant. */
+export function logMassOf(value: number, precision: SparseFactor): number {
+  return -value - logDeterminantOf(precision) / 2;
+}

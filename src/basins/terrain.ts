@@ -1,0 +1,131 @@
+import type { ContourValues } from '../contour/settings';
+import type { Mass } from '../hmc/mass';
+import type { CompiledAction } from '../kernel/compiled-action';
+import { Kernel, type KernelOptions } from '../kernel/kernel';
+import { type CompiledKernel, MEASURED } from '../kernel/layout';
+import { Frame } from '../linear/frame';
+import { forceWork, measurementWork, solveWork } from '../sampler/work';
+import { MINIMA, SCOUTS } from './policy';
+
+/** A contour at one flow time. */
+export interface Ground {
+  compiled: CompiledKernel;
+  action: CompiledAction;
+  contour: ContourValues;
+  tau: number;
+  /** A guess at the scales. */
+  mass: Mass;
+  period?: number;
+}
+
+/** The value is infinite where the flow overflows or is cut off. */
+export interface Slope {
+  value: number;
+  gradient: Float64Array;
+}
+
+export interface Measurement {
+  logJacobian: number;
+  /** Real and imaginary part of each entry in turn. */
+  observables: Float64Array;
+}
+
+/** The potential Re S(z(x, τ)), to be read at any points x on this thread. It counts the work that it is asked for. */
+export class Terrain {
+  work = 0;
+  readonly size: number;
+  readonly massFrame: Frame;
+  /** Of one force on one point. */
+  readonly forceWork: number;
+  private readonly kernels = new Map<string, Kernel>();
+
+  constructor(readonly ground: Ground) {
+    const { compiled, contour, mass } = ground;
+    this.size = compiled.size;
+    this.massFrame = new Frame(mass.centre, mass.matrix);
+    this.forceWork = forceWork(compiled, contour, mass.matrix);
+  }
+
+  /** A kernel in the white coordinates of the mass, for whoever counts its work. */
+  whiteKernel(): Kernel {
+    return this.kernel('white', { chains: SCOUTS.lanes, mass: this.ground.mass, jacobian: 'none' });
+  }
+
+  slopes(points: Float64Array[]): Slope[] {
+    const kernel = this.kernel('plain', { chains: 1, jacobian: 'none' });
+    this.work += points.length * (this.forceWork + 2 * solveWork(this.ground.mass.matrix));
+    return this.read(
+      kernel,
+      points,
+      () => kernel.evaluate(true),
+      (lane) => ({ value: valueAt(kernel, lane), gradient: this.column(kernel, kernel.gradient, lane, this.size) }),
+    );
+  }
+
+  measure(points: Float64Array[]): Measurement[] {
+    const { compiled, contour } = this.ground;
+    const kernel = this.kernel('measuring', { chains: 1 });
+    this.work += points.length * measurementWork(compiled, contour);
+    return this.read(
+      kernel,
+      points,
+      () => kernel.measure(),
+      (lane) => {
+        const row = this.column(kernel, kernel.measured, lane, kernel.measured.length / kernel.chains);
+        return { logJacobian: row[2 * MEASURED.logDeterminant], observables: row.subarray(2 * MEASURED.observables) };
+      },
+    );
+  }
+
+  /** The highest Re S on the straight lines between the Euler steps from x. The exact flow has it at its end. */
+  highestOnTheWay(x: Float64Array): number {
+    const kernel = this.kernel('plain', { chains: 1, jacobian: 'none' });
+    x.forEach((value, i) => kernel.position.fill(value, i * kernel.chains, (i + 1) * kernel.chains));
+    kernel.evaluateValue();
+    const [path, { points }] = [kernel.lastPath(), MINIMA.overshoot];
+    let highest = -Infinity;
+    for (let step = 1; step < path.length; step++) {
+      for (let k = 1; k < points; k++) {
+        const z = path[step - 1].map((from, i) => from + (k / points) * (path[step][i] - from));
+        highest = Math.max(highest, this.ground.action.evaluate(z).action[0] || -Infinity);
+      }
+    }
+    this.work += points * kernel.chains * this.forceWork;
+    return highest;
+  }
+
+  private kernel(name: string, options: KernelOptions): Kernel {
+    const { compiled, contour, tau } = this.ground;
+    const kernel = this.kernels.get(name) ?? new Kernel(compiled, contour, options);
+    this.kernels.set(name, kernel);
+    kernel.tau.fill(tau);
+    return kernel;
+  }
+
+  private read<Value>(kernel: Kernel, points: Float64Array[], run: () => void, of: (lane: number) => Value): Value[] {
+    const { chains, position } = kernel;
+    const values: Value[] = [];
+    for (let first = 0; first < points.length; first += chains) {
+      const count = Math.min(chains, points.length - first);
+      for (let lane = 0; lane < chains; lane++) {
+        const x = points[first + (lane % count)];
+        for (let i = 0; i < x.length; i++) position[i * chains + lane] = x[i];
+      }
+      run();
+      for (let lane = 0; lane < count; lane++) values.push(of(lane));
+    }
+    return values;
+  }
+
+  private column({ chains }: Kernel, rows: Float64Array, lane: number, count: number): Float64Array {
+    const column = new Float64Array(count);
+    for (let i = 0; i < count; i++) column[i] = rows[i * chains + lane];
+    return column;
+  }
+}
+
+/** After `evaluate(true)`. */
+export function valueAt(kernel: Kernel, lane: number): number {
+  const value = kernel.value[lane];
+  return Number.isFinite(value) && !kernel.isOutside(lane) ? value : Infinity;
+}

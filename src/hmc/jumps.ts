@@ -1,0 +1,162 @@
+import { Frame } from '../linear/frame';
+import type { Batch } from './batch';
+import type { Mass } from './mass';
+import { Location, type Mixture, MixtureDensity, narrowestWidth } from './mixture';
+import type { Guide } from './transitions';
+
+/** Up to this dimension a fresh draw from a component is accepted often enough to try. */
+export const REDRAWN_UP_TO = 12;
+/**
+ * No jump begins or ends where the slope is this many times a Gaussian's. Trajectories cannot leave such a place, and
+ * beyond a high barrier it is a fold of the Euler steps, which is no part of the contour.
+ */
+const STEEPEST = 25;
+
+/** A mixture, made ready for the chains of one mass. */
+export class Atlas {
+  readonly density: MixtureDensity;
+  readonly massFrame: Frame;
+  /** Each component's narrowest width, in the white coordinates of the mass. */
+  readonly widths: number[];
+  /** The factor on the step in each component. Powers of 2 let most neighbours share one. */
+  readonly stepScales: number[];
+
+  constructor(
+    readonly mixture: Mixture,
+    mass: Mass,
+  ) {
+    this.density = new MixtureDensity(mixture);
+    this.massFrame = new Frame(mass.centre, mass.matrix);
+    this.widths = mixture.components.map(({ precision }) => narrowestWidth(precision, mass.matrix));
+    this.stepScales = this.widths.map((width) => 2 ** Math.round(Math.log2(width / this.widths[0])));
+  }
+}
+
+/**
+ * Carries the chains of a batch between the components of a mixture, and sizes their local steps to where they are.
+ * Both keep exp(−U + boost) exactly invariant.
+ */
+export class Jumps implements Guide {
+  private readonly current: Location[];
+  private readonly proposed: Location[];
+  private readonly scales: Float64Array;
+  /** Of each chain's jump: the component that it aims at, or −1 if it has failed already. */
+  private readonly targets: Int32Array;
+  private readonly shares: Float64Array;
+  private readonly white: Float64Array;
+  private readonly point: Float64Array;
+
+  constructor(
+    private readonly atlas: Atlas,
+    private readonly batch: Batch,
+  ) {
+    const { chains, dimension } = batch.potential;
+    const locations = (): Location[] => Array.from({ length: chains }, () => new Location(atlas.mixture));
+    [this.current, this.proposed] = [locations(), locations()];
+    [this.white, this.point] = [new Float64Array(dimension), new Float64Array(dimension)];
+    this.scales = new Float64Array(chains);
+    this.targets = new Int32Array(chains);
+    this.shares = Float64Array.from(atlas.mixture.components, ({ share }) => share);
+    this.current.forEach((location, chain) => this.locate(chain, location));
+  }
+
+  cellOf(chain: number): number {
+    return this.current[chain].cell;
+  }
+
+  stepScale(chain: number): number {
+    const component = pick(this.current[chain].responsibilities, this.batch.randoms[chain].uniform());
+    return (this.scales[chain] = this.atlas.stepScales[component]);
+  }
+
+  /** The way back must be as likely to take the same step, and the boost may differ at the two ends. */
+  confirms(chain: number): boolean {
+    const { components } = this.atlas.mixture;
+    const [from, to] = [this.current[chain], this.proposed[chain]];
+    this.locate(chain, to);
+    let [forth, back] = [0, 0];
+    for (let k = 0; k < components.length; k++) {
+      if (this.atlas.stepScales[k] !== this.scales[chain]) continue;
+      forth += from.responsibilities[k];
+      back += to.responsibilities[k];
+    }
+    const gain = to.cell === from.cell ? 1 : Math.exp(components[to.cell].logBoost - components[from.cell].logBoost);
+    // The uniform is drawn in any case, so that rounding cannot shift the stream.
+    return this.batch.randoms[chain].uniform() * forth < gain * back && this.arrive(chain);
+  }
+
+  /**
+   * Each chain picks a component a by its responsibility and another, b, by its share s. It keeps its white coordinates,
+   * mirrors them, or draws new ones. With Q the sum of the components' densities, Metropolis then compares
+   * exp(−U + boost) / (s Q) at the two ends: the Jacobian of the map is in Q.
+   */
+  jump(): void {
+    const { potential, energyChanges } = this.batch;
+    for (let chain = 0; chain < potential.chains; chain++) this.propose(chain);
+    potential.evaluate(true);
+    for (let chain = 0; chain < potential.chains; chain++) {
+      const target = this.targets[chain];
+      if (target >= 0 && !this.isSteep(chain, target)) {
+        this.locate(chain, this.proposed[chain]);
+        energyChanges[chain] += this.energy(chain, this.proposed[chain], target);
+      } else energyChanges[chain] = Infinity;
+    }
+    this.batch.decide(this.arrival);
+  }
+
+  private readonly arrival = { confirms: (chain: number): boolean => this.arrive(chain) };
+
+  private propose(chain: number): void {
+    const { white, point, atlas, batch } = this;
+    const { position, chains, value } = batch.potential;
+    const [random, from] = [batch.randoms[chain], this.current[chain]];
+    const source = pick(from.responsibilities, random.uniform());
+    const target = pick(this.shares, random.uniform());
+    const manner = random.uniform();
+    if (white.length <= REDRAWN_UP_TO && manner < 1 / 3) atlas.density.draw(random, white);
+    else {
+      atlas.density.frames[source].whiten(from.x, white);
+      if (manner > 2 / 3) for (let i = 0; i < white.length; i++) white[i] = -white[i];
+    }
+    const mayLeave = value[chain] === Infinity || !this.isSteep(chain, source);
+    this.targets[chain] = mayLeave && atlas.density.frames[target].place(white, point) ? target : -1;
+    if (this.targets[chain] < 0) return;
+    batch.energyChanges[chain] = -this.energy(chain, from, source);
+    atlas.massFrame.whiten(point, white);
+    for (let i = 0; i < white.length; i++) position[i * chains + chain] = white[i];
+  }
+
+  private energy(chain: number, { cell, logDensity }: Location, component: number): number {
+    const { logBoost } = this.atlas.mixture.components[cell];
+    return this.batch.potential.value[chain] - logBoost + logDensity + Math.log(this.shares[component]);
+  }
+
+  private isSteep(chain: number, component: number): boolean {
+    const { gradient, chains, dimension } = this.batch.potential;
+    let squared = 0;
+    for (let i = chain; i < gradient.length; i += chains) squared += gradient[i] * gradient[i];
+    return !(squared * this.atlas.widths[component] ** 2 < STEEPEST ** 2 * dimension);
+  }
+
+  /** From the position as the batch holds it, so that a resumed chain finds the same to the last bit. */
+  private locate(chain: number, location: Location): void {
+    const { position, chains } = this.batch.potential;
+    for (let i = 0; i < this.white.length; i++) this.white[i] = position[i * chains + chain];
+    this.atlas.massFrame.place(this.white, location.x);
+    this.atlas.density.locate(location);
+  }
+
+  private arrive(chain: number): true {
+    const left = this.current[chain];
+    this.current[chain] = this.proposed[chain];
+    this.proposed[chain] = left;
+    return true;
+  }
+}
+
+/** An index, by chances that sum to 1. */
+function pick(chances: Float64Array, uniform: number): number {
+  let index = 0;
+  for (let rest = uniform - chances[0]; rest > 0 && index < chances.length - 1; rest -= chances[index]) index++;
+  return index;
+}

@@ -1,0 +1,111 @@
+import { fromWhite, type SparseFactor, toWhite, whiteGradient } from '../linear/factor';
+import { Frame } from '../linear/frame';
+import type { Random } from './random';
+
+/**
+ * An ellipsoid that covers a basin, or a part of one. Its *cell* is where its density is the highest of all. No value
+ * here can bias a result: a poor fit only makes jumps fail.
+ */
+export interface Component {
+  centre: Float64Array;
+  /** The inverse of the covariance, in x. */
+  precision: SparseFactor;
+  /** The chance that a jump aims at it. The shares sum to 1, and the first is the largest. */
+  share: number;
+  /** In its cell the sampled density is raised by e to this power, so that chains spend about `share` of their time there. */
+  logBoost: number;
+  /** How much a sample in its cell weighs, in units of the average sample. */
+  importance: number;
+  /** The number of the basin that it lies in. */
+  basin: number;
+}
+
+/** A rough map of a potential, along which chains jump. */
+export interface Mixture {
+  components: Component[];
+  period?: number;
+}
+
+/** Where a point lies in a mixture. */
+export class Location {
+  readonly x: Float64Array;
+  /** Each component's part of the summed density. */
+  readonly responsibilities: Float64Array;
+  logDensity = 0;
+  cell = 0;
+
+  constructor({ components }: Mixture) {
+    this.x = new Float64Array(components[0].centre.length);
+    this.responsibilities = new Float64Array(components.length);
+  }
+}
+
+/** Enough to tell the stiffest direction to within the factor of 2 that steps are rounded to. */
+const POWER_ITERATIONS = 8;
+
+/** The components as Student distributions, whose tails are heavier than those of most potentials. */
+export class MixtureDensity {
+  readonly frames: Frame[];
+  /** Even, and growing with the dimension, so that the radius spreads only a little more than a Gaussian's. */
+  private readonly freedom: number;
+  private readonly white: Float64Array;
+
+  constructor(readonly mixture: Mixture) {
+    const { components, period } = mixture;
+    const size = components[0].centre.length;
+    this.frames = components.map(({ centre, precision }) => new Frame(centre, precision, period));
+    this.freedom = 2 * Math.ceil(size / 2) + 4;
+    this.white = new Float64Array(size);
+  }
+
+  /** Fills in the rest of a location from its x. */
+  locate(location: Location): void {
+    const { frames, freedom, white } = this;
+    const { x, responsibilities } = location;
+    const power = (freedom + x.length) / 2;
+    let cell = 0;
+    for (let k = 0; k < frames.length; k++) {
+      responsibilities[k] = frames[k].logScale - power * Math.log(1 + frames[k].whiten(x, white) / freedom);
+      if (responsibilities[k] > responsibilities[cell]) cell = k;
+    }
+    const highest = responsibilities[cell];
+    let sum = 0;
+    for (let k = 0; k < frames.length; k++) {
+      sum += responsibilities[k] = k === cell ? 1 : Math.exp(responsibilities[k] - highest);
+    }
+    for (let k = 0; k < frames.length; k++) responsibilities[k] /= sum;
+    location.cell = cell;
+    location.logDensity = highest + Math.log(sum);
+  }
+
+  /** White coordinates, distributed as in any one component. */
+  draw(random: Random, white: Float64Array): void {
+    let product = 1;
+    for (let k = 0; k < this.freedom; k += 2) product *= random.uniform();
+    const scale = Math.sqrt(this.freedom / (-2 * Math.log(product)));
+    for (let i = 0; i < white.length; i++) white[i] = scale * random.normal();
+  }
+}
+
+/** The width of an ellipsoid in its narrowest direction, in the white coordinates of `mass`. */
+export function narrowestWidth(precision: SparseFactor, mass: SparseFactor): number {
+  let vector: Float64Array = precision.diagonal.map((_, i) => Math.cos(i * i + 1));
+  let stiffness = 1;
+  for (let iteration = 0; iteration <= POWER_ITERATIONS; iteration++) {
+    stiffness = Math.sqrt(vector.reduce((sum, entry) => sum + entry * entry, 0));
+    const unit = vector.map((entry) => entry / stiffness);
+    vector = whiteGradient(mass, gradientOfWhite(precision, toWhite(precision, fromWhite(mass, unit))));
+  }
+  return 1 / Math.sqrt(stiffness);
+}
+
+/** L D^½ y: the transpose of `toWhite`. */
+function gradientOfWhite({ order, rowStart, columns, values, diagonal }: SparseFactor, y: Float64Array): Float64Array {
+  const scaled = diagonal.map((value, i) => Math.sqrt(value) * y[order[i]]);
+  const gradient = new Float64Array(y.length);
+  order.forEach((variable, i) => {
+    gradient[variable] = scaled[i];
+    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) gradient[variable] += values[k] * scaled[columns[k]];
+  });
+  return gradient;
+}

@@ -1,0 +1,53 @@
+// Keeps each chain's counts up to date.
+import type { Pair } from '../graph/complex';
+import { Outcome } from '../hmc/batch';
+import type { Range } from '../hmc/curve';
+import type { Mixture } from '../hmc/mixture';
+import type { BasinCounts, ChainCounts, RejectionCause } from '../stats/samples';
+import type { Chain } from './jobs';
+
+const CAUSES: Partial<Record<Outcome, RejectionCause>> = {
+  [Outcome.Rejected]: 'metropolis',
+  [Outcome.Diverged]: 'divergence',
+  [Outcome.NonFinite]: 'nonFinite',
+  [Outcome.Outside]: 'actionFell',
+};
+
+/** So many failures in a row are seldom chance. They show a place that trajectories can neither leave nor enter. */
+export const TRAPPING_STREAK = 3;
+
+/** `importance` is that of the cell in which the trajectory began. */
+export function countOutcome(counts: ChainCounts, outcome: Outcome, importance: number): void {
+  const cause = CAUSES[outcome];
+  if (cause) counts.rejections[cause]++;
+  const hazards = (counts.hazards ??= { streak: 0, trapped: 0, cut: 0 });
+  hazards.streak = outcome === Outcome.Diverged || outcome === Outcome.NonFinite ? hazards.streak + 1 : 0;
+  if (hazards.streak >= TRAPPING_STREAK) hazards.trapped += importance;
+  if (outcome === Outcome.Outside) hazards.cut += importance;
+}
+
+export function countCrossing(chain: Chain, tau: number, [low, high]: Range): void {
+  const fifth = (high - low) / 5;
+  const side = tau < low + fifth ? -1 : tau > high - fifth ? 1 : chain.side;
+  if (side !== chain.side && chain.side !== 0) chain.counts.crossings++;
+  chain.side = side;
+}
+
+export function basinCountsOf(counts: ChainCounts, { components }: Mixture): BasinCounts {
+  const zeros = (): number[] => Array<number>(1 + Math.max(...components.map(({ basin }) => basin))).fill(0);
+  return (counts.basins ??= { entries: zeros(), modulus: zeros(), real: zeros(), imaginary: zeros() });
+}
+
+export function countWeight(counts: BasinCounts, basin: number, [logModulus, phase]: Pair): void {
+  if (!Number.isFinite(logModulus + phase)) return;
+  const { modulus, real, imaginary, logScale = logModulus } = counts;
+  counts.logScale = Math.max(logScale, logModulus);
+  if (logModulus > logScale) {
+    const factor = Math.exp(logScale - logModulus);
+    for (const sums of [modulus, real, imaginary]) for (let k = 0; k < sums.length; k++) sums[k] *= factor;
+  }
+  const size = Math.exp(logModulus - counts.logScale);
+  modulus[basin] += size;
+  real[basin] += size * Math.cos(phase);
+  imaginary[basin] += size * Math.sin(phase);
+}

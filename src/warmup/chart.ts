@@ -1,0 +1,89 @@
+// Finding the basins of the walkers' contour, and seeing to it that each one that counts has its walkers.
+import { type Basin, countingBasins, mixtureOf } from '../basins/catalogue';
+import { type Findings, type Home, searchBasins } from '../basins/search';
+import { Terrain } from '../basins/terrain';
+import { Random } from '../hmc/random';
+import type { Component } from '../hmc/mixture';
+import { Frame } from '../linear/frame';
+import { CHART } from './policy';
+import type { Task } from './task';
+import type { Walkers } from './walkers';
+
+export function terrainOf({ action, problem }: Task, { compiled, sampler }: Walkers, tau = sampler.tau[0]): Terrain {
+  return new Terrain({ compiled, action, contour: sampler, tau, mass: sampler.mass, period: problem.period });
+}
+
+/**
+ * For walkers at a fixed τ. The first search is wide, and later ones mainly follow what it found. It gives the walkers
+ * their catalogue and their mixture, and moves those that are not where the weight is.
+ */
+export function chart(task: Task, walkers: Walkers): Pick<Findings, 'hasLostBasin'> {
+  const { catalogue: earlier, sampler } = walkers;
+  // Basins multiply along the flow, so those that were too many to list stay so.
+  if (earlier && !earlier.isComplete) return { hasLostBasin: false };
+  const terrain = terrainOf(task, walkers);
+  const random = Random.fromLabels('scouts', task.seed, sampler.tau[0], sampler.flowSteps, earlier?.scouts ?? 0);
+  const points = walkers.points();
+  const given = [...(task.choices.startingPoints ?? []).map((x) => Float64Array.from(x)), ...(task.landmarks ?? [])];
+  const work = earlier ? CHART.work.following : CHART.work.first;
+  const { catalogue, homes, hasLostBasin } = searchBasins(terrain, { earlier, points: [...points, ...given], work, random });
+  const mixture = mixtureOf(catalogue, task.problem.period);
+  walkers.catalogue = catalogue;
+  walkers.set({ mixture });
+
+  const basins = countingBasins(catalogue);
+  const places = mixture ? byShares(mixture.components, homes, points.length) : fillingGaps(basins, homes, points.length);
+  const moved = places.map((place, walker) => (place ? drawIn(terrain, place, random) : points[walker]));
+  const isUprooted = mixture || 2 * places.filter(Boolean).length > places.length;
+  if (isUprooted) {
+    const { centre, precision } = mixture?.components[0] ?? basins[0];
+    walkers.setMass({ matrix: precision, centre }, moved);
+    walkers.set(CHART.dynamics);
+  } else if (places.some(Boolean)) walkers.setMass(sampler.mass, moved);
+  return { hasLostBasin };
+}
+
+type Place = Pick<Basin, 'centre' | 'precision'>;
+
+/** Every component gets a walker, and the rest go by the shares. Some of those on uncharted ground stay, to test it. */
+function byShares(components: Component[], homes: Home[], count: number): (Place | undefined)[] {
+  let next = 0;
+  return homes.slice(0, count).map((home, walker) => {
+    if (home === 'uncharted' && walker % 2) return undefined;
+    if (next < components.length) return components[next++];
+    let rest = (next++ * CHART.goldenRatio) % 1;
+    return components.find(({ share }) => (rest -= share) < 0) ?? components[0];
+  });
+}
+
+/** Without jumps, the test of mixing must see every basin. Walkers that are where no weight is go first. */
+function fillingGaps(basins: Basin[], homes: Home[], count: number): (Place | undefined)[] {
+  const own = homes.slice(0, count);
+  const empty = basins.filter((basin) => !own.includes(basin));
+  const wanting = empty.length > 0 ? empty : basins;
+  let next = 0;
+  return own.map((home, walker) => {
+    const isSpare = empty.length > 0 && walker % CHART.spareEvery === 0;
+    return home === 'weightless' || isSpare ? wanting[next++ % wanting.length] : undefined;
+  });
+}
+
+/** A draw from the basin's Gaussian, brought nearer to its centre for as long as it lies on a wall. */
+function drawIn(terrain: Terrain, { centre, precision }: Place, random: Random): Float64Array {
+  const [frame, white] = [new Frame(centre, precision), centre.map(() => random.normal())];
+  const points = CHART.draw.scales.map((scale) => frame.at(white.map((y) => scale * y)));
+  const values = terrain.slopes(points).map(({ value }) => value);
+  const ceiling = values[values.length - 1] + terrain.size + CHART.draw.height;
+  return points.find((_, k) => values[k] <= ceiling) ?? centre;
+}
+
+/** Whether a walker at each of these points can go: it is in the basin of `typical`, or in one of no weight beside it. */
+export function areDispensable(terrain: Terrain, typical: Float64Array, points: Float64Array[]): boolean[] {
+  const random = Random.fromLabels('dispensable');
+  const [usual, ...homes] = searchBasins(terrain, { points: [typical, ...points], work: 0, random }).homes;
+  return homes.map((home) => typeof home === 'string' || home === usual);
+}
+
+export function landmarksOf({ catalogue }: Walkers): Float64Array[] {
+  return catalogue ? countingBasins(catalogue).map(({ centre }) => centre) : [];
+}
