@@ -6,6 +6,7 @@ const SECTIONS = [
   'paper',
   'coverage',
   'verdict',
+  'random',
   'reuse',
   'reweighting',
   'lattice',
