@@ -2,7 +2,7 @@ import eslint from '@eslint/js';
 import typescript from 'typescript-eslint';
 
 const lower = ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'stats'];
-const method = ['contour', 'kernel', 'verify', 'saddles', 'diagnose', 'sampler', 'warmup'];
+const method = ['contour', 'kernel', 'verify', 'saddles', 'diagnose', 'sampler', 'basins', 'warmup'];
 
 /** What each folder of `src` may import, beside itself and the files at the top of `src`. */
 const layers = {
@@ -19,8 +19,9 @@ const layers = {
   saddles: ['graph', 'linear', 'model', 'contour', 'kernel'],
   diagnose: ['stats'],
   sampler: ['graph', 'linear', 'hmc', 'stats', 'contour', 'kernel'],
-  warmup: ['linear', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler'],
-  run: ['linear', 'compile', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler', 'warmup'],
+  basins: ['linear', 'hmc', 'stats', 'contour', 'kernel', 'sampler'],
+  warmup: ['linear', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler', 'basins'],
+  run: ['graph', 'linear', 'compile', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler', 'warmup'],
   store: ['graph', 'compile', 'model', 'hmc', 'stats', 'diagnose', 'sampler', 'warmup', 'run'],
   report: ['graph', 'model', 'stats', 'saddles', 'diagnose', 'sampler', 'run', 'store'],
   api: [...lower, ...method, 'run', 'store', 'report'],
@@ -54,8 +55,8 @@ export default typescript.config(
     },
   },
   {
-    files: ['src/warmup/**'],
-    ignores: ['src/warmup/policy.ts'],
+    files: ['src/warmup/**', 'src/basins/**'],
+    ignores: ['src/*/policy.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',
@@ -64,7 +65,7 @@ export default typescript.config(
     },
   },
   {
-    files: ['src/warmup/**', 'src/diagnose/**'],
+    files: ['src/warmup/**', 'src/basins/**', 'src/diagnose/**'],
     ignores: ['src/warmup/budget.ts'],
     rules: {
       'no-restricted-globals': [

@@ -36,7 +36,12 @@ export function descend(terrain: Terrain, scouts: readonly Scout[]): Arrival[] {
   const { factor, rungs } = DESCENT.ladder;
   const vector = new Float64Array(size);
   const arrivals = new Array<Arrival>(scouts.length);
-  const lanes = Array.from(kernel.tau, (): Lane => ({ descent: new Descent(size), scout: -1, rung: 0, isClimbing: false }));
+  const lanes = Array.from(kernel.tau, (): Lane => ({
+    descent: new Descent(size),
+    scout: -1,
+    rung: 0,
+    isClimbing: false,
+  }));
   let [next, active] = [0, 0];
 
   const begin = (lane: Lane, index: number, start: Float64Array, firstStep: number): void => {

@@ -22,6 +22,16 @@ export class Moments {
     }
   }
 
+  /** About how many spreads from their means these values lie, and at least one. */
+  leverOf(values: Float64Array): number {
+    let most = 0;
+    for (let k = 0; k < values.length; k += 2) {
+      const offset = (values[k] - this.means[k]) ** 2 + (values[k + 1] - this.means[k + 1]) ** 2;
+      most = Math.max(most, (offset * this.weight) / (this.squares[k] + this.squares[k + 1]) || 0);
+    }
+    return Math.sqrt(1 + most);
+  }
+
   meanSquareAbout(column: number, centre: number): number {
     return this.weight > 0 ? this.squares[column] / this.weight + (this.means[column] - centre) ** 2 : 0;
   }
@@ -51,12 +61,9 @@ export function influencesOf(weights: readonly number[], moments: readonly Momen
 }
 
 /** A part of the space, with what is known of its size. */
-export interface Part extends Pick<Component, 'centre' | 'precision' | 'basin'> {
+export interface Part extends Omit<Component, 'share' | 'logBoost'> {
   /** The logarithm of ∫ exp(−Re S) dx, up to a constant. */
   logMass: number;
-  /** Its share of ∫ exp(−Re S) |det J| dx. */
-  weight: number;
-  influence: number;
 }
 
 /** Components that give each part about the share of the samples that makes the error least, the largest first. */
@@ -64,15 +71,21 @@ export function componentsOf(parts: readonly Part[]): Component[] {
   const logInfluences = parts.map(({ influence }) => Math.log(influence));
   const [direct, flattened] = [normalised(logInfluences), normalised(logInfluences.map((value) => value / 2))];
   const { spread, leastShare } = INFLUENCE;
-  const shares = normalised(parts.map((_, k) => Math.log((1 - spread) * direct[k] + spread * flattened[k] + leastShare)));
-  const masses = parts.map(({ logMass }) => logMass);
-  const highest = Math.max(...masses);
-  return parts
-    .map(({ centre, precision, basin, weight }, k) => ({
-      ...{ centre, precision, basin },
-      share: shares[k],
-      logBoost: Math.log(shares[k]) - (masses[k] - highest),
-      importance: weight / shares[k],
-    }))
-    .sort((a, b) => b.share - a.share);
+  const shares = normalised(
+    parts.map((_, k) => Math.log((1 - spread) * direct[k] + spread * flattened[k] + leastShare)),
+  );
+  return boosted(parts, shares).sort((a, b) => b.share - a.share);
+}
+
+export function evenComponentsOf(parts: readonly Part[]): Component[] {
+  return boosted(parts, normalised(parts.map(() => 0)));
+}
+
+function boosted(parts: readonly Part[], shares: number[]): Component[] {
+  const highest = Math.max(...parts.map(({ logMass }) => logMass));
+  return parts.map(({ centre, precision, basin, weight, influence, logMass }, k) => ({
+    ...{ centre, precision, basin, weight, influence },
+    share: shares[k],
+    logBoost: Math.log(shares[k]) - (logMass - highest),
+  }));
 }

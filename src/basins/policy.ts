@@ -103,3 +103,26 @@ export const ROUNDS = {
   /** Every jump reads every component, so their number and their entries in all are limited. */
   components: { most: 64, entries: 1e6 },
 };
+
+export const REFIT = {
+  /** A cell's size is believed from this many samples on. */
+  leastSamples: 12,
+  /** A sample with less of its responsibility in a component does not shape it. */
+  leastResponsibility: 0.02,
+  /** A component's old shape counts as so many samples, which keeps a fit to few from collapsing. */
+  priorSamples: 8,
+  /** Far below what a fit can give, so that it is never met. */
+  leastCurvature: 1e-9,
+  births: {
+    /** Fewer samples in a cell show no tail. */
+    leastSamples: 150,
+    /** A cell gives birth if this share of its samples is covered worse than the median by e to the `gap`. */
+    worst: 0.02,
+    gap: 2,
+    /** The child is fitted to this share of them, if they have this much influence: a tenth of what long runs resolve. */
+    inherited: 0.15,
+    influence: 1e-5,
+    /** In one round. */
+    most: 6,
+  },
+};

@@ -48,7 +48,8 @@ export class Scouts {
         return this.moved(some(), variable, 1, shift(this.widths[variable]));
       },
       // With a run of them changed, as in a domain.
-      () => this.moved(some(), this.below(this.terrain.size), 1 + this.below(this.terrain.size), shift(this.commonWidth)),
+      () =>
+        this.moved(some(), this.below(this.terrain.size), 1 + this.below(this.terrain.size), shift(this.commonWidth)),
       // What takes one basin to another may take a third to a fourth, as with topological sectors and mirror images.
       () => this.combined(some(), some(), some()),
     ];

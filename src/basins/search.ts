@@ -60,7 +60,10 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
     const counting = countingBasins({ basins: [...weighed.values()] });
     if (!fitsInMixture(counting) || minima.isFull || terrain.work > ROUNDS.mostWork) break;
     const frames = counting.map(({ centre, precision }) => new Frame(centre, precision));
-    const [enoughWork, enoughScouts] = [terrain.work + work * 2 ** round, sent + ROUNDS.scoutsPerBasin * (counting.length - 1)];
+    const [enoughWork, enoughScouts] = [
+      terrain.work + work * 2 ** round,
+      sent + ROUNDS.scoutsPerBasin * (counting.length - 1),
+    ];
     do sendScouts(frames);
     while ((terrain.work < enoughWork || sent < enoughScouts) && terrain.work < ROUNDS.mostWork && !minima.isFull);
     weighed = scales.weigh();

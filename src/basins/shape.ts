@@ -39,19 +39,22 @@ export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor
     if (isAligned || pass === SHAPE.passes) {
       if (probes.some(({ sides }) => sides.some(({ value }) => value < minimum.value - SHAPE.dimple))) return undefined;
       const curvature = (i: number): number => 2 * Math.max(probes[order[i]].rise, SHAPE.rise.least);
-      return withinCircle(terrain, { ...precision, diagonal: precision.diagonal.map((value, i) => value * curvature(i)) });
+      return withinCircle(
+        { ...precision, diagonal: precision.diagonal.map((value, i) => value * curvature(i)) },
+        terrain.ground.period,
+      );
     }
-    precision = withinCircle(terrain, refineMass(precision, correlations, SHAPE.leastCurvature));
+    precision = withinCircle(refineMass(precision, correlations, SHAPE.leastCurvature), terrain.ground.period);
     terrain.work += SHAPE.turningWork * size * size * size;
   }
 }
 
-function leastPrecision({ ground: { period } }: Terrain): number {
+function leastPrecision(period: number | undefined): number {
   return period ? SHAPE.leastForAngle * ((2 * Math.PI) / period) ** 2 : 0;
 }
 
-function withinCircle(terrain: Terrain, precision: SparseFactor): SparseFactor {
-  return { ...precision, diagonal: precision.diagonal.map((value) => Math.max(value, leastPrecision(terrain))) };
+export function withinCircle(precision: SparseFactor, period: number | undefined): SparseFactor {
+  return { ...precision, diagonal: precision.diagonal.map((value) => Math.max(value, leastPrecision(period))) };
 }
 
 /** For each variable, the distance along its white axis at which the potential has risen by about ½. */
@@ -62,7 +65,7 @@ function probeAxes(terrain: Terrain, { centre, value }: Minimum, precision: Spar
   let open = Array.from(precision.order, (variable, i) => {
     const unit = new Float64Array(centre.length);
     unit[variable] = 1;
-    const widest = Math.sqrt(precision.diagonal[i] / leastPrecision(terrain));
+    const widest = Math.sqrt(precision.diagonal[i] / leastPrecision(terrain.ground.period));
     return { variable, axis: frame.at(unit), distance: first, low: 0, high: Infinity, widest };
   });
   terrain.work += open.length * solveWork(precision);
@@ -80,7 +83,8 @@ function probeAxes(terrain: Terrain, { centre, value }: Minimum, precision: Spar
       const { low, high } = search;
       if ((low === distance && rise >= SHAPE.rise.least) || low >= widest || high < bracket * low) return false;
       const ifQuadratic = Math.min(widest, distance * clamp(1 / Math.sqrt(2 * rise), 1 / factor, factor));
-      search.distance = ifQuadratic > low && ifQuadratic < high && !(low && high < Infinity) ? ifQuadratic : Math.sqrt(low * high);
+      search.distance =
+        ifQuadratic > low && ifQuadratic < high && !(low && high < Infinity) ? ifQuadratic : Math.sqrt(low * high);
       return true;
     });
   }
@@ -113,13 +117,17 @@ export function roughShape(terrain: Terrain, centre: Float64Array): SparseFactor
   // Every basin gets the same directions, so that much of the noise cancels in their ratios.
   const random = Random.fromLabels('rough shape');
   const frame = new Frame(centre, matrix);
-  const nearby = Array.from({ length: directions }, () => frame.at(centre.map(() => step * Math.sign(random.normal()))));
-  const [middle, ...others] = terrain.slopes([centre, ...nearby]).map(({ gradient }) => whiteGradient(matrix, gradient));
+  const nearby = Array.from({ length: directions }, () =>
+    frame.at(centre.map(() => step * Math.sign(random.normal()))),
+  );
+  const [middle, ...others] = terrain
+    .slopes([centre, ...nearby])
+    .map(({ gradient }) => whiteGradient(matrix, gradient));
   const logLengths = middle.map((slope, i) => {
     const length = Math.sqrt(mean(others.map((other) => (other[i] - slope) ** 2))) / step;
     return Math.log(length > least && length < Infinity ? length : least);
   });
-  return withinCircle(terrain, scaleFactor(matrix, Math.exp(mean(logLengths))));
+  return withinCircle(scaleFactor(matrix, Math.exp(mean(logLengths))), terrain.ground.period);
 }
 
 /** The logarithm of ∫ exp(−U) over a basin by Laplace's method, up to a constant. */

@@ -79,10 +79,7 @@ export class Terrain {
 
   /** The highest Re S on the straight lines between the Euler steps from x. The exact flow has it at its end. */
   highestOnTheWay(x: Float64Array): number {
-    const kernel = this.kernel('plain', { chains: 1, jacobian: 'none' });
-    x.forEach((value, i) => kernel.position.fill(value, i * kernel.chains, (i + 1) * kernel.chains));
-    kernel.evaluateValue();
-    const [path, { points }] = [kernel.lastPath(), MINIMA.overshoot];
+    const [path, { points }] = [this.pathFrom(x), MINIMA.overshoot];
     let highest = -Infinity;
     for (let step = 1; step < path.length; step++) {
       for (let k = 1; k < points; k++) {
@@ -90,8 +87,20 @@ export class Terrain {
         highest = Math.max(highest, this.ground.action.evaluate(z).action[0] || -Infinity);
       }
     }
-    this.work += points * kernel.chains * this.forceWork;
+    this.work += points * SCOUTS.lanes * this.forceWork;
     return highest;
+  }
+
+  /** z, as real and imaginary part in turn. */
+  flowed(x: Float64Array): Float64Array {
+    return this.pathFrom(x)[this.ground.contour.flowSteps];
+  }
+
+  private pathFrom(x: Float64Array): Float64Array[] {
+    const kernel = this.kernel('plain', { chains: 1, jacobian: 'none' });
+    x.forEach((value, i) => kernel.position.fill(value, i * kernel.chains, (i + 1) * kernel.chains));
+    kernel.evaluateValue();
+    return kernel.lastPath();
   }
 
   private kernel(name: string, options: KernelOptions): Kernel {

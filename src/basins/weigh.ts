@@ -61,7 +61,8 @@ export class Scales {
     const { terrain } = this;
     terrain.measure(unread.map(({ centre }) => centre)).forEach(({ logJacobian }, k) => {
       const found = unread[k];
-      if (!found.isFitted) found.frame = new Frame(found.centre, roughShape(terrain, found.centre), terrain.ground.period);
+      if (!found.isFitted)
+        found.frame = new Frame(found.centre, roughShape(terrain, found.centre), terrain.ground.period);
       this.readings.set(found, { logJacobian: Number.isFinite(logJacobian) ? logJacobian : 0 });
     });
   }
@@ -71,7 +72,9 @@ export class Scales {
     const reading = this.readings.get(found) as Reading;
     if (reading.moments) return;
     if (!found.isFitted && terrain.size <= SHAPE.denseUpTo && terrain.work < ROUNDS.mostWork) this.minima.fit(found);
-    const draws = Array.from({ length: INFLUENCE.points - 1 }, () => found.frame.at(found.centre.map(() => random.normal())));
+    const draws = Array.from({ length: INFLUENCE.points - 1 }, () =>
+      found.frame.at(found.centre.map(() => random.normal())),
+    );
     const points = [found.centre, ...draws];
     const [slopes, measurements] = [terrain.slopes(points), terrain.measure(points)];
     const moments = (reading.moments = new Moments(measurements[0].observables.length));

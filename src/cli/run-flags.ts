@@ -44,6 +44,10 @@ function runFlagGroups(): Record<string, Option[]> {
       flag('--seed <number>', 'fixes the run (default: drawn at random)', parseCount),
       flag('--out <folder>', 'store the samples and checkpoints there', parseText),
       flag('--settings <file>', "skip tuning: take an earlier result's JSON, or its settings", readSettings),
+      new Option(
+        '--starting-points <x,y,…>',
+        'a point from which to look for a basin; repeat the flag for each',
+      ).argParser((typed, points: number[][] = []) => [...points, parseList(typed, '--starting-points')]),
       new Option('--no-jacobian', 'leave det J out of the weights, for `measure` to add'),
     ],
     'When to stop (at the first limit met; with none, at a default precision):': limitFlags(),

@@ -97,7 +97,13 @@ export function autocorrelation({ diagnostics: { slowest } }: Summary): Check {
   return outcomeOf([warning('window-open', message)]);
 }
 
-export function steadyError({ diagnostics: { noisiestError, rarestEvents } }: Summary): Check {
+export function steadyError({ diagnostics: { noisiestError, rarestEvents, heaviestTail } }: Summary): Check {
+  if (heaviestTail && heaviestTail.figure > THRESHOLDS.observableTail) {
+    const message =
+      `The fluctuations of ${heaviestTail.subject} have a power-law tail, of index at least ${figure(heaviestTail.figure)}, so its variance ` +
+      'may be infinite, and its error is no guide. Change variables so that the tail is short, or measure a tamer observable.';
+    return outcomeOf([warning('heavy-tailed-observable', message)]);
+  }
   // Among many entries, one has a large outlier by chance.
   const carriers = 1 + (THRESHOLDS.varianceCarriers - 1) / Math.sqrt(Math.ceil((noisiestError?.tests ?? 1) / 2));
   const below = (finding: Finding | undefined, least: number): Finding | undefined =>

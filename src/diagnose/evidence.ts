@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { InputError } from '../errors';
-import { finite, isObject, listOf, oneOf, recordOf, type Schema, string, withFields } from '../schema';
+import { boolean, finite, isObject, listOf, oneOf, recordOf, type Schema, string, withFields } from '../schema';
 import { type Objection, type Warning, WARNING_CODES, type WarningCode } from './warnings';
 
 /** Every check that trust needs, in the order in which their warnings are listed. docs/warnings.md describes them. */
@@ -14,6 +14,7 @@ export const CHECK_NAMES = [
   'runs-agree',
   'basins-mix',
   'basin-passages',
+  'basin-visits',
   'chains-agree',
   'round-trips',
   'rejections',
@@ -31,6 +32,17 @@ export type Check =
   /** `reason` goes on a sentence that begins "Not checked, since …". */
   | { outcome: 'not-run'; reason: string };
 
+/** How warm-up looked for basins, and what it found. */
+export interface SearchRecord {
+  scouts: number;
+  /** The largest |xᵢ| from which a scout found its way down. For angles it is null: they start all round the circle. */
+  reach: number | null;
+  /** False where there are more basins of weight than can be listed. */
+  complete: boolean;
+  /** With Laplace's estimate of their shares of Σ|w|. */
+  basins: { centre: number[]; share: number }[];
+}
+
 /** What is known of whether a result can be trusted. It is plain JSON. */
 export interface Evidence {
   /** A hash of the action at its parameters, with the model's contour and period. */
@@ -41,6 +53,8 @@ export interface Evidence {
   checks: Partial<Record<CheckName, Check>>;
   /** Where walkers leave their basins only slowly: the trajectories after which they had. */
   mixingTime?: number;
+  /** Absent where no search was made, as by the first release. */
+  search?: SearchRecord;
 }
 
 export const PASSED: Check = Object.freeze({ outcome: 'passed' });
@@ -76,11 +90,15 @@ export function mergeEvidence(parts: readonly Evidence[]): Evidence {
   const [{ integral }] = parts;
   if (parts.some((part) => part.integral !== integral)) throw new InputError('the evidence is on different integrals');
   const mixingTime = Math.max(...parts.map((part) => part.mixingTime ?? 0));
+  const searches = parts.flatMap(({ search }) => search ?? []);
+  // Any one will do, so long as the order of the parts does not choose it.
+  const search = searches.length === parts.length && searches.map((one) => JSON.stringify(one)).sort()[0];
   return {
     integral,
     samplers: [...new Set(parts.flatMap(({ samplers }) => samplers))].sort(),
     checks: Object.fromEntries(CHECK_NAMES.map((name) => [name, worstOf(parts.map((part) => checkOf(part, name)))])),
     ...(mixingTime > 0 && { mixingTime }),
+    ...(search && { search: JSON.parse(search) as SearchRecord }),
   };
 }
 
@@ -105,4 +123,12 @@ export const EVIDENCE: Schema<Evidence> = withFields({
     }),
   ),
   mixingTime: v.optional(finite),
+  search: v.optional(
+    withFields({
+      scouts: finite,
+      reach: v.nullable(finite),
+      complete: boolean,
+      basins: listOf(withFields({ centre: listOf(finite), share: finite }), 0),
+    }),
+  ),
 });

@@ -1,6 +1,7 @@
 // Makes the checks, and puts their outcomes together as evidence.
 import type { Merged, Summary } from '../stats';
 import { type ChainCounts, totalOver } from '../stats/samples';
+import { basinVisits, type ChartedBasin, leastVisited } from './basins';
 import {
   type Check,
   type CheckName,
@@ -22,6 +23,8 @@ export interface Observed {
   summary: Summary;
   /** Of each chain. Where they are lost, this is why, to go on a sentence that begins "Not checked, since …". */
   counts: readonly ChainCounts[] | string;
+  /** Those between which the sampler jumps. */
+  basins?: readonly ChartedBasin[];
   /** False where the weights lack log det J. */
   weighted: boolean;
   /** The share of each chain that the summary covers. The default is all of it. */
@@ -32,6 +35,16 @@ const WEIGHTS_MISSING = warning(
   'weights-missing',
   'The weights lack det J, so there is no estimate yet. Add them with `thimble measure DIR`.',
 );
+
+const NOT_SEARCHED = notRun(
+  'the run was made with no search for basins or singularities. `thimble measure` on the stored run, or on all its shards, makes one.',
+);
+
+/** Whether warm-up has something left to find out. */
+export function isUnfinished(warmUp: Evidence): boolean {
+  const { outcome } = checkOf(warmUp, 'basins-mix');
+  return outcome === 'not-run' || (outcome === 'passed' && !warmUp.search);
+}
 
 /**
  * The part of some evidence that holds for any run of this sampler on this integral, which is warm-up's. Of evidence
@@ -44,13 +57,14 @@ export function warmUpEvidence(evidence: Evidence | undefined, integral: string,
       '`thimble measure` on the stored run, or on all its shards, tests them.';
     return { integral, samplers: [sampler], checks: { 'basins-mix': notRun(reason) } };
   }
-  const { mixingTime } = evidence;
+  const { mixingTime, search } = evidence;
   const checks = { 'basins-mix': checkOf(evidence, 'basins-mix') };
-  return { integral, samplers: [sampler], checks, ...(mixingTime && { mixingTime }) };
+  return { integral, samplers: [sampler], checks, ...(mixingTime && { mixingTime }), ...(search && { search }) };
 }
 
 /** Adds every check of the samples to warm-up's evidence. */
-export function gatherEvidence(warmUp: Evidence, { summary, counts, weighted, keptShare = 1 }: Observed): Evidence {
+export function gatherEvidence(warmUp: Evidence, observed: Observed): Evidence {
+  const { summary, counts, weighted, basins = [], keptShare = 1 } = observed;
   const { diagnostics } = summary;
   const mixing = checkOf(warmUp, 'basins-mix');
   const withWeights = (check: Check): Check => (weighted ? check : notRun('the weights lack det J.'));
@@ -58,6 +72,7 @@ export function gatherEvidence(warmUp: Evidence, { summary, counts, weighted, ke
     typeof counts === 'string' ? notRun(counts) : check(counts);
   const passages = (known: readonly ChainCounts[]): Check =>
     basinPassages(keptShare * totalOver(known, ({ trajectories }) => trajectories), warmUp.mixingTime);
+  const visits = (known: readonly ChainCounts[]): Check => basinVisits(leastVisited(basins, summary, known, keptShare));
 
   const checks: Record<CheckName, Check> = {
     // The samples can show a stuck chain by themselves, but only the counts can clear one.
@@ -71,6 +86,11 @@ export function gatherEvidence(warmUp: Evidence, { summary, counts, weighted, ke
     'runs-agree': PASSED,
     'basins-mix': mixing,
     'basin-passages': mixing.outcome === 'passed' ? withCounts(passages) : withoutMixingTime(mixing),
+    'basin-visits': !warmUp.search
+      ? withoutSearch(mixing)
+      : basins.length > 1
+        ? withWeights(withCounts(visits))
+        : PASSED,
     'chains-agree': withWeights(chainsAgree(summary)),
     'round-trips': diagnostics.tauVaries ? withCounts((known) => roundTrips(summary, known)) : PASSED,
     rejections: withWeights(withCounts((known) => rejections(summary, known))),
@@ -79,6 +99,10 @@ export function gatherEvidence(warmUp: Evidence, { summary, counts, weighted, ke
     'steady-error': withWeights(estimates.steadyError(summary)),
   };
   return { ...warmUp, checks };
+}
+
+function withoutSearch(mixing: Check): Check {
+  return mixing.outcome === 'not-run' ? mixing : NOT_SEARCHED;
 }
 
 function withoutMixingTime(mixing: Check): Check {

@@ -1,6 +1,7 @@
 import type { Summary } from '../stats';
 import { type ChainCounts, totalOver } from '../stats/samples';
 import { criticalScore } from '../stats/significance';
+import { type ChartedBasin, leastVisited } from './basins';
 import { CHECK_NAMES, checkOf, type Evidence } from './evidence';
 import { countRoundTrips } from './sampler-checks';
 import { THRESHOLDS } from './thresholds';
@@ -11,11 +12,19 @@ import { isCuredByLength } from './warnings';
  * never whether a test passes: a run that went on until a noisy test passed would get a new chance at every look. The
  * counts that are estimates must be well past what the verdict asks, so that they give no such chance either.
  */
-export function isTooShort({ diagnostics }: Summary, counts: readonly ChainCounts[], mixingTime = 0): boolean {
+export function isTooShort(
+  summary: Summary,
+  counts: readonly ChainCounts[],
+  mixingTime = 0,
+  basins: readonly ChartedBasin[] = [],
+): boolean {
+  const { diagnostics } = summary;
   const { trips, needed } = countRoundTrips(counts);
   return (
     (diagnostics.tauVaries && trips < needed) ||
     totalOver(counts, ({ trajectories }) => trajectories) < THRESHOLDS.mixingTimes * mixingTime ||
+    (leastVisited(basins, summary, counts)?.entries ?? Infinity) <
+      THRESHOLDS.planningMargin * THRESHOLDS.basinEntries ||
     diagnostics.leastSettling < plannedLength(counts.length) ||
     (diagnostics.rarestEvents?.figure ?? Infinity) < THRESHOLDS.planningMargin * THRESHOLDS.rareEvents
   );

@@ -29,7 +29,10 @@ function hasOutlier(before: number[], after: number[], hasJumped: boolean[]): bo
     return values.map((value) => (value - centre) / width);
   });
   const far = THRESHOLDS.outlierSpreads;
-  return first.some((score, walker) => !hasJumped[walker] && (Math.min(score, second[walker]) > far || Math.max(score, second[walker]) < -far));
+  return first.some(
+    (score, walker) =>
+      !hasJumped[walker] && (Math.min(score, second[walker]) > far || Math.max(score, second[walker]) < -far),
+  );
 }
 
 /** What warm-up's walkers did. 'unfinished' means that time ran out before slow mixing could be told from none. */

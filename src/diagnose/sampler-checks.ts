@@ -90,8 +90,21 @@ export function rejections(summary: Summary, counts: readonly ChainCounts[]): Ch
         'Raise --flow-steps, lower --tau, or try --flow tamed.',
     });
   }
-  // The cut removes about this share of Σ|w|, which moves a mean by share / phase of its standard deviation.
-  const bias = (rate('actionFell') / summary.averagePhase) * Math.sqrt(summary.effectiveSamples);
+  // To miss some share of Σ|w| moves a mean by about share / phase of its standard deviation.
+  const biasOf = (missed: number): number =>
+    (missed / trajectories / summary.averagePhase) * Math.sqrt(summary.effectiveSamples);
+  // What is hard to leave is as hard to enter, so about as much lies beyond as chains spend at its mouth.
+  const trapped = totalOver(counts, ({ hazards }) => hazards?.trapped ?? 0);
+  if (trapped > THRESHOLDS.trappedEvents && !(biasOf(trapped) <= THRESHOLDS.trappedBias)) {
+    warnings.push({
+      code: 'hidden-region',
+      message:
+        `In ${percent(trapped / trajectories)} of the trajectories, a chain sat where one after another diverged. That is the mouth of a ` +
+        `narrow region which it cannot enter, and which may shift the result by ${figure(biasOf(trapped))} times its error. ` +
+        'Change variables so that the widths are alike everywhere, or lower --step-size.',
+    });
+  }
+  const bias = biasOf(totalOver(counts, ({ hazards, rejections }) => hazards?.cut ?? rejections.actionFell));
   if (events('actionFell') > THRESHOLDS.actionFellEvents && !(bias <= THRESHOLDS.actionFellBias)) {
     const size = Number.isFinite(bias) ? ` by about ${figure(bias)} times its error` : '';
     warnings.push({

@@ -21,6 +21,8 @@ export const THRESHOLDS = {
   hopelessParetoIndex: 0.7,
   /** The fewest independent stretches that carry a variance. Its excess over 1 is divided by √entries. */
   varianceCarriers: 2,
+  /** The largest index of an observable's tail, at its lower bound. Normal sums give 0.15, and infinite variance over 0.4. */
+  observableTail: 0.4,
   /** The fewest events behind an observable that is nearly always the same. */
   rareEvents: 20,
   /** A run that ends by precision goes on to this many times `rareEvents` and `chainLength`, so as not to stop by luck. */
@@ -39,6 +41,10 @@ export const THRESHOLDS = {
   outlierSpreads: 5,
   /** The least length of all chains together, in the mixing times that warm-up found. */
   mixingTimes: 500,
+  /** The fewest arrivals in a basin, which fix its weight to 10%. */
+  basinEntries: 100,
+  /** That is not asked of a basin whose loss would move the result by less than this share of its error. */
+  negligibleBasin: 0.03,
 
   /** The fewest trajectories from which a chain can be called stuck. */
   stuckTrajectories: 10,
@@ -57,6 +63,9 @@ export const THRESHOLDS = {
 
   /** The largest share of trajectories that may diverge, and the largest that may overflow. */
   failureRate: 0.05,
+  /** So many trapped trajectories are always let pass. Beyond, the largest bias that they may imply, in errors. */
+  trappedEvents: 10,
+  trappedBias: 0.5,
   /** This many `actionFell` rejections are always let pass. */
   actionFellEvents: 2,
   /** The largest bias from `actionFell` rejections, in units of the statistical error. */

@@ -52,13 +52,20 @@ export class Batch {
     this.randoms = filled.map(({ random }) => Random.fromState(random));
     this.outcomes = new Uint8Array(chains);
     this.energyChanges = new Float64Array(chains);
-    potential.evaluate(true);
-    // A chain that starts at an impossible point takes the first possible one that it is offered.
-    value.forEach((level, chain) => {
-      if (!Number.isFinite(level) || potential.isOutside(chain)) value[chain] = Infinity;
-    });
     this.current = [position, tau, gradient, tauGradient, value];
     this.kept = this.current.map((array) => array.slice());
+    this.refresh();
+  }
+
+  /** Evaluates the potential and its gradients where the chains stand. */
+  refresh(): void {
+    const { potential } = this;
+    potential.evaluate(true);
+    // A chain that starts at an impossible point takes the first possible one that it is offered.
+    potential.value.forEach((level, chain) => {
+      if (!Number.isFinite(level) || potential.isOutside(chain)) potential.value[chain] = Infinity;
+    });
+    for (let k = 0; k < this.current.length; k++) this.kept[k].set(this.current[k]);
   }
 
   /** Judges each chain's proposal by `energyChanges`, and puts the rejected ones back where they were. */

@@ -14,8 +14,10 @@ export interface Component {
   share: number;
   /** In its cell the sampled density is raised by e to this power, so that chains spend about `share` of their time there. */
   logBoost: number;
-  /** How much a sample in its cell weighs, in units of the average sample. */
-  importance: number;
+  /** Its cell's estimated share of Σ|w|. */
+  weight: number;
+  /** The share of an observable's spread by which leaving its cell out would move the mean. */
+  influence: number;
   /** The number of the basin that it lies in. */
   basin: number;
 }
@@ -28,14 +30,15 @@ export interface Mixture {
 
 /** Where a point lies in a mixture. */
 export class Location {
-  readonly x: Float64Array;
   /** Each component's part of the summed density. */
   readonly responsibilities: Float64Array;
   logDensity = 0;
   cell = 0;
 
-  constructor({ components }: Mixture) {
-    this.x = new Float64Array(components[0].centre.length);
+  constructor(
+    { components }: Mixture,
+    readonly x: Float64Array = new Float64Array(components[0].centre.length),
+  ) {
     this.responsibilities = new Float64Array(components.length);
   }
 }
@@ -76,6 +79,11 @@ export class MixtureDensity {
     for (let k = 0; k < frames.length; k++) responsibilities[k] /= sum;
     location.cell = cell;
     location.logDensity = highest + Math.log(sum);
+  }
+
+  /** How hard a point pulls on a component that is being fitted, at this |y|². Far ones pull less than on a Gaussian. */
+  pullAt(squared: number): number {
+    return (this.freedom + this.white.length) / (this.freedom + squared);
   }
 
   /** White coordinates, distributed as in any one component. */

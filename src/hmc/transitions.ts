@@ -1,4 +1,5 @@
 import type { Batch, SecondTest } from './batch';
+import { Curve } from './curve';
 import type { Dynamics } from './dynamics';
 import { INTEGRATORS } from './integrators';
 import { PhaseSpace } from './phase-space';
@@ -58,5 +59,34 @@ export function metropolis(batch: Batch, { stepSize }: Pick<Dynamics, 'stepSize'
     else potential.evaluateValue();
     for (let chain = 0; chain < chains; chain++) energyChanges[chain] += value[chain];
     batch.decide(guide);
+  };
+}
+
+/** In widths of the distribution. A hop's length is log-uniform between them. */
+const HOP = { shortest: 1, longest: 6 };
+
+/**
+ * Moves one coordinate a long way, `count` times. It reads no force, and so passes a thin wall, such as a zero of the
+ * weight, at which a trajectory turns back. It leaves the gradient evaluated.
+ */
+export function hopping(batch: Batch, { logMass, tau }: Dynamics, count: number, guide?: Guide): Transition {
+  const { potential, randoms, energyChanges } = batch;
+  const { chains, dimension, position, value } = potential;
+  const mass = new Curve(logMass, tau);
+  const hop = (chain: number): void => {
+    const random = randoms[chain];
+    const width = Math.exp(-mass.at(potential.tau[chain]) / 2) * (guide?.stepScale(chain) ?? 1);
+    const length = width * HOP.shortest * (HOP.longest / HOP.shortest) ** random.uniform();
+    position[Math.floor(random.uniform() * dimension) * chains + chain] += random.uniform() < 0.5 ? length : -length;
+    energyChanges[chain] = -value[chain];
+  };
+  return () => {
+    for (let k = 0; k < count; k++) {
+      for (let chain = 0; chain < chains; chain++) hop(chain);
+      potential.evaluateValue();
+      for (let chain = 0; chain < chains; chain++) energyChanges[chain] += value[chain];
+      batch.decide(guide);
+    }
+    batch.refresh();
   };
 }

@@ -134,7 +134,9 @@ export class Kernel implements Potential {
   /** After `evaluateValue`: z of the batch's last chain after each number of steps, as real and imaginary part in turn. */
   lastPath(): Float64Array[] {
     const { lanes, dimension } = this;
-    return this.frames.map((frame) => Float64Array.from({ length: 2 * dimension }, (_, k) => frame[(k + 1) * lanes - 1]));
+    return this.frames.map((frame) =>
+      Float64Array.from({ length: 2 * dimension }, (_, k) => frame[(k + 1) * lanes - 1]),
+    );
   }
 
   measure(): void {

@@ -1,7 +1,7 @@
 import { inverseInBand, solvePositive, SymmetricBand } from '../linear/band';
 import { type FactorRow, factorFromRows, type SparseFactor } from '../linear/factor';
 import { positionsOf } from '../linear/ordering';
-import type { ComplexArray, CompiledAction } from './compiled-action';
+import type { ComplexArray, CompiledAction, ComplexRow } from './compiled-action';
 
 /** Up to this size the preconditioner is dense. Beyond it, it has the Hessian's own pattern. */
 const DENSE_SIZE = 16;
@@ -27,11 +27,17 @@ export class Rates {
   constructor(
     private readonly derivatives: CompiledAction,
     points: ComplexArray[],
+    /** With these, the rates are those of the variables x / units, and keep their digits however unlike the x are. */
+    private readonly units?: Float64Array,
   ) {
     const { size, order } = derivatives;
     const positions = positionsOf(order);
     this.squared = new SymmetricBand(size, widthOf(derivatives));
-    for (const { columns, values } of points.flatMap((z) => derivatives.hessian(z))) {
+    const inUnits = ({ columns, values }: ComplexRow, i: number): ComplexRow => ({
+      columns,
+      values: units ? values.map((value, k) => value * units[i] * units[columns[k >> 1]]) : values,
+    });
+    for (const { columns, values } of points.flatMap((z) => derivatives.hessian(z).map(inUnits))) {
       if (!values.every(Number.isFinite)) continue;
       for (let a = 0; a < columns.length; a++) {
         for (let b = 0; b < columns.length; b++) {
@@ -80,16 +86,17 @@ export class Rates {
     const rows: FactorRow[] = Array.from(order, () => ({ columns: [], values: [] }));
     const diagonal: number[] = [];
     const positions = positionsOf(order);
+    const unit = (position: number): number => this.units?.[order[position]] ?? 1;
     for (let j = 0; j < size; j++) {
       const later = this.laterNeighbours(j, positions);
       const right = later.map((i) => covariance.get(i, j));
       const slopes = solvePositive((a, b) => covariance.get(later[a], later[b]), right);
       const variance = slopes?.reduce((rest, slope, a) => rest - slope * right[a], covariance.get(j, j)) ?? 0;
       if (!slopes || !(variance > 0)) return undefined;
-      diagonal.push(1 / variance);
+      diagonal.push(1 / (variance * unit(j) ** 2));
       later.forEach((i, a) => {
         rows[i].columns.push(j);
-        rows[i].values.push(-slopes[a]);
+        rows[i].values.push((-slopes[a] * unit(j)) / unit(i));
       });
     }
     return factorFromRows(order, rows, diagonal);

@@ -4,11 +4,13 @@ import type { StoredSettings } from '../sampler/settings';
 import { deviation, formatEstimate, formatReal } from '../stats/format';
 import { entriesOf, isVector, type Pair, type ScalarEstimate } from '../stats/results';
 import type { RejectionCause } from '../stats/samples';
+import { basinRows, searchText } from './basins-text';
 import { formatCount, formatHeading, printable, table, wrap } from './table';
 
 const INDENT = '  ';
 /** A deviation from the exact value past this many errors is pointed out. */
 const SUSPECT_SIGMAS = 4;
+const SHOWN_BASINS = 8;
 
 const REJECTIONS: Record<RejectionCause, string> = {
   metropolis: 'by the Metropolis test',
@@ -96,6 +98,17 @@ function verdictLines({ reliable, warnings }: Result): string[] {
   return [verdict, ...warnings.flatMap((warning) => warningLines(warning))];
 }
 
+function basinLines(result: Result): string[] {
+  const rows = basinRows(result);
+  const rest = rows.length - 1 - SHOWN_BASINS;
+  return rows.length > 0
+    ? [
+        ...table(rows.slice(0, SHOWN_BASINS + 1), INDENT),
+        ...(rest > 0 ? [`${INDENT}and ${rest} more, which --json lists`] : []),
+      ]
+    : [];
+}
+
 function plural(count: number, one: string, many = `${one}s`): string {
   return `${formatCount(count)} ${count === 1 ? one : many}`;
 }
@@ -105,11 +118,13 @@ function samplingRows(result: Result): string[][] {
   const rejections = (Object.keys(REJECTIONS) as RejectionCause[])
     .filter((cause) => result.rejections[cause] > 0)
     .map((cause) => `${formatCount(result.rejections[cause])} ${REJECTIONS[cause]}`);
+  const search = searchText(result);
   const length = `${plural(result.chains, 'chain')} × ${plural(result.trajectories, 'trajectory', 'trajectories')}`;
   return [
     ['average phase', formatReal(result.averagePhase ?? NaN, result.averagePhaseError ?? Infinity)],
     ['effective samples', `${formatCount(result.effectiveSamples)} of ${formatCount(result.samples)}, from ${length}`],
     ...(settings.tau[0] < settings.tau[1] ? [['τ round trips', formatCount(result.roundTrips)]] : []),
+    ...(search ? [['basins', search]] : []),
     ['acceptance', Number.isFinite(acceptance) ? `${(100 * acceptance).toFixed(1)}%` : '?'],
     ['rejections', rejections.join(', ') || 'none'],
     ...(stoppedBy ? [['stopped', STOPS[stoppedBy]]] : []),
@@ -127,7 +142,7 @@ function flowText({ flow, tau, flowSteps, lambda }: StoredSettings): string {
 }
 
 function choiceRows({ settings, seed, engine }: Result): string[][] {
-  const { algorithm, integrator, stepSize, leapfrogSteps, measureEvery, massSlope } = settings;
+  const { algorithm, integrator, stepSize, leapfrogSteps, measureEvery, massSlope, mixture, hops } = settings;
   const move =
     algorithm === 'metropolis'
       ? `Metropolis, in steps of ${figure(stepSize)}`
@@ -135,6 +150,8 @@ function choiceRows({ settings, seed, engine }: Result): string[][] {
   return [
     ['flow', flowText(settings)],
     ['trajectory', move],
+    ...(mixture ? [['jumps', `among ${plural(mixture.components.length, 'component')}, after each trajectory`]] : []),
+    ...(hops ? [['hops', `${hops} after each trajectory`]] : []),
     ['measured', measureEvery === 1 ? 'after every trajectory' : `every ${measureEvery} trajectories`],
     ...(Number.isFinite(massSlope) ? [['mass slope', `c = ${figure(massSlope as number)}`]] : []),
     ['seed', String(seed)],
@@ -148,6 +165,7 @@ export function formatResult(result: Result): string {
     [formatHeading(result)],
     observableLines(result),
     verdictLines(result),
+    basinLines(result),
     table([...samplingRows(result), [], ...choiceRows(result)], INDENT),
     ['To skip tuning next time, save the result with --json > FILE, and pass --settings FILE.'],
   ];

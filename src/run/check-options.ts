@@ -70,14 +70,19 @@ export function checkOptions(options: RunOptions, size: number): void {
     throw new InputError(`${chains} chains of ${size} variables take too much memory: the limit is ${most} chains`);
   }
   const stray = options.startingPoints?.find((point) => point.length !== size);
-  if (stray) throw new InputError(`the starting point ${stray.join(',')} has ${stray.length} coordinates, but the model has ${size} variables`);
+  if (stray)
+    throw new InputError(
+      `the starting point ${stray.join(',')} has ${stray.length} coordinates, but the model has ${size} variables`,
+    );
   if (settings !== undefined) checkSettings(settings, size);
 }
 
 /** The part of `checkOptions` that needs no model. */
 export function checkOptionsAlone(options: RunOptions): void {
   conform(OPTIONS, options);
-  const choice = (Object.keys(CHOICE_ENTRIES) as (keyof Choices)[]).find((name) => name !== 'startingPoints' && options[name] !== undefined);
+  const choice = (Object.keys(CHOICE_ENTRIES) as (keyof Choices)[]).find(
+    (name) => name !== 'startingPoints' && options[name] !== undefined,
+  );
   if (options.settings !== undefined && choice) {
     throw new InputError(`${choice} cannot be given together with settings, which fix it: edit the settings instead`);
   }

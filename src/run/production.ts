@@ -1,3 +1,4 @@
+import type { ChartedBasin } from '../diagnose/basins';
 import type { Evidence } from '../diagnose/evidence';
 import type { Warning } from '../diagnose/warnings';
 import type { CompiledKernel } from '../kernel/layout';
@@ -24,6 +25,7 @@ export interface Production extends Limits, Pick<Execution, 'signal' | 'onProgre
   sampler: Sampler;
   /** What warm-up found. */
   warmUp: Evidence;
+  basins?: readonly ChartedBasin[];
   weighted: boolean;
   accumulator: Accumulator;
   recorder?: Recorder;
@@ -42,7 +44,11 @@ export async function produce(production: Production, from: Checkpoint): Promise
   const { executor, compiled, sampler, warmUp, weighted, accumulator, recorder, deadline, signal, onProgress } =
     production;
   const { trajectories: total = Infinity } = production;
-  const pace = { warmUp, workPerSweep: from.chains.length * workPerTrajectory(compiled, sampler, weighted) };
+  const pace = {
+    warmUp,
+    basins: production.basins,
+    workPerSweep: from.chains.length * workPerTrajectory(compiled, sampler, weighted),
+  };
   const sampleBytes = 8 * from.chains.length * (rowWidth(compiled.observables) + (recorder ? compiled.size : 0));
   const longestRound = sampler.measureEvery * Math.ceil(ROUND_BYTES / sampleBytes);
   const began = performance.now();

@@ -1,11 +1,12 @@
 import type { Engine } from '../compile/targets/engine';
-import type { Evidence } from '../diagnose/evidence';
+import type { Evidence, SearchRecord } from '../diagnose/evidence';
 import { verdictOf } from '../diagnose/verdict';
 import type { Warning } from '../diagnose/warnings';
 import type { ExactValues, Params } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
 import type { Estimate, Estimates, ScalarEstimate, Summary } from '../stats';
 import { type ChainCounts, REJECTION_CAUSES, type RejectionCause, totalOver } from '../stats/samples';
+import type { BasinShare } from './basin-shares';
 
 export type StopReason = 'trajectories' | 'target-error' | 'default-precision' | 'max-time' | 'interrupt' | 'gave-up';
 
@@ -39,6 +40,10 @@ export interface Result extends Provenance {
   rejections: Record<RejectionCause, number>;
   /** In τ, of all chains together. */
   roundTrips: number;
+  /** The minima of Re S on the contour that hold any weight, the largest first. For merged runs, those of the first. */
+  basins?: BasinShare[];
+  /** How far they were looked for. Both are absent where no search was made, as by the first release. */
+  search?: Omit<SearchRecord, 'basins'>;
   reliable: boolean;
   warnings: Warning[];
   /** The outcome of each check. Pass it back beside `settings`, and on the same integral they need no new test. */
@@ -50,6 +55,7 @@ export interface Findings {
   integral: string;
   estimates: Estimates & Pick<Summary, 'identities'>;
   evidence: Evidence;
+  basins?: BasinShare[];
   chains: number;
   /** Of those chains whose counts are known. */
   counts: readonly ChainCounts[];
@@ -67,7 +73,8 @@ function withheld(estimate: Estimate): Estimate {
 }
 
 export function resultOf({ settings, ...provenance }: Provenance, findings: Findings): Result {
-  const { integral, estimates, evidence, chains, counts, weighted, remarks } = findings;
+  const { integral, estimates, evidence, basins, chains, counts, weighted, remarks } = findings;
+  const { search } = evidence;
   const rejections = REJECTION_CAUSES.map(
     (cause) => [cause, totalOver(counts, (chain) => chain.rejections[cause])] as const,
   );
@@ -90,6 +97,7 @@ export function resultOf({ settings, ...provenance }: Provenance, findings: Find
     acceptance: 1 - rejected / totalOver(counts, (chain) => chain.trajectories),
     rejections: Object.fromEntries(rejections) as Result['rejections'],
     roundTrips: Math.floor(totalOver(counts, (chain) => chain.crossings) / 2),
+    ...(search && { basins, search: { scouts: search.scouts, reach: search.reach, complete: search.complete } }),
     reliable,
     warnings: [...warnings, ...remarks],
     evidence,

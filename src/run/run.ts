@@ -4,6 +4,7 @@ import { restoreSampler } from '../sampler/settings';
 import { Accumulator, summarize } from '../stats';
 import type { HandOver } from '../warmup/hand-over';
 import { burntIn } from '../warmup/walkers';
+import { basinShares, chartedBasins } from './basin-shares';
 import type { RunOptions } from './options';
 import { produce } from './production';
 import type { Recorder, Resumption } from './recorder';
@@ -29,6 +30,7 @@ export function runProblem(
     recorder?.settle(handOver);
     const sampler = restoreSampler(settings);
     const compiled = await resources.compile(sampler.flow);
+    const basins = chartedBasins(settings);
     const weighted = options.jacobian !== false;
 
     let checkpoint = resumption?.checkpoint;
@@ -44,6 +46,7 @@ export function runProblem(
       compiled,
       sampler,
       warmUp: evidence,
+      basins,
       weighted,
       accumulator,
       recorder,
@@ -65,7 +68,8 @@ export function runProblem(
       {
         integral: problem.actionHash,
         estimates: summary,
-        evidence: gatherEvidence(evidence, { summary, counts, weighted }),
+        evidence: gatherEvidence(evidence, { summary, counts, weighted, basins }),
+        basins: basinShares(settings, evidence.search, counts, weighted),
         chains,
         counts,
         weighted,

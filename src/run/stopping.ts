@@ -1,3 +1,4 @@
+import type { ChartedBasin } from '../diagnose/basins';
 import { checkOf, type Evidence } from '../diagnose/evidence';
 import { gatherEvidence } from '../diagnose/gather';
 import { isHopeless, isTooShort } from '../diagnose/length';
@@ -44,6 +45,7 @@ export interface Pace {
   workPerSweep: number;
   /** What warm-up found. */
   warmUp: Evidence;
+  basins?: readonly ChartedBasin[];
 }
 
 /** By how much a run grows between looks that serve only to show progress. */
@@ -83,14 +85,15 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
       ? DEFAULT_EFFECTIVE_SAMPLES / effectiveSamples
       : Math.max((largestError / targetError) ** 2, LEAST_EFFECTIVE_SAMPLES / effectiveSamples);
   const isHopelessNow = (summary: Summary): boolean =>
-    isHopeless(gatherEvidence(pace.warmUp, { summary, counts, weighted: true }));
+    isHopeless(gatherEvidence(pace.warmUp, { summary, counts, weighted: true, basins: pace.basins }));
 
   if (shortfall <= 1) {
     const preciseSince = checkpoint.preciseSince || done;
     const next = onward(GRACE.step, GRACE.step * done, preciseSince);
     const summary = summarize(accumulator);
     const mayGrow = done < GRACE.factor * preciseSince || work < GRACE.work;
-    if (mayGrow && isTooShort(summary, counts, pace.warmUp.mixingTime) && !isHopelessNow(summary)) return next;
+    if (mayGrow && isTooShort(summary, counts, pace.warmUp.mixingTime, pace.basins) && !isHopelessNow(summary))
+      return next;
     return { ...next, stop: targetError === undefined ? 'default-precision' : 'target-error' };
   }
 

@@ -1,5 +1,5 @@
-import { checkOf, type Evidence } from '../diagnose/evidence';
-import { warmUpEvidence } from '../diagnose/gather';
+import type { Evidence } from '../diagnose/evidence';
+import { isUnfinished, warmUpEvidence } from '../diagnose/gather';
 import { CompiledAction } from '../kernel/compiled-action';
 import type { Problem } from '../model/problem';
 import { samplerName } from '../sampler/settings';
@@ -9,9 +9,11 @@ import type { RunOptions } from './options';
 import type { Resources } from './resources';
 
 /** What holds of the evidence that came with the settings, if that leaves nothing for warm-up to find out. */
-export function standingEvidence({ actionHash }: Problem, { settings, evidence }: RunOptions): Evidence | undefined {
+export function standingEvidence({ actionHash }: Problem, options: RunOptions): Evidence | undefined {
+  const { settings, evidence, startingPoints } = options;
+  if (startingPoints?.length) return undefined;
   const standing = settings && warmUpEvidence(evidence, actionHash, samplerName(settings));
-  return standing && checkOf(standing, 'basins-mix').outcome !== 'not-run' ? standing : undefined;
+  return standing && !isUnfinished(standing) ? standing : undefined;
 }
 
 /** Tunes, or tests the settings that were given, or does neither where they come with their evidence. */

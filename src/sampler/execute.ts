@@ -5,7 +5,7 @@ import { Curve } from '../hmc/curve';
 import { meanHessian } from '../hmc/hessian';
 import { type Atlas, Jumps } from '../hmc/jumps';
 import type { Component } from '../hmc/mixture';
-import { hybridMonteCarlo, metropolis } from '../hmc/transitions';
+import { hopping, hybridMonteCarlo, metropolis } from '../hmc/transitions';
 import type { Kernel } from '../kernel/kernel';
 import { MEASURED } from '../kernel/layout';
 import { COLUMN } from '../stats/samples';
@@ -64,6 +64,7 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
   const { kernel, sampler, chains, batch, jumps } = running;
   const { measureEvery, mixture } = sampler;
   const transition = (sampler.algorithm === 'hmc' ? hybridMonteCarlo : metropolis)(batch, sampler, jumps);
+  const hop = sampler.hops ? hopping(batch, sampler, sampler.hops, jumps) : undefined;
   const first = chains[0].counts.trajectories;
   const last = first + job.trajectories;
   const sampleCount = job.measure ? Math.ceil(last / measureEvery) - Math.ceil(first / measureEvery) : 0;
@@ -75,13 +76,17 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
   for (let trajectory = first; trajectory < last; trajectory++) {
     transition();
     for (let index = 0; index < chains.length; index++) {
-      countOutcome(chains[index].counts, batch.outcomes[index], cells[index]?.importance ?? 1);
+      countOutcome(chains[index].counts, batch.outcomes[index], cells[index]);
       countCrossing(chains[index], kernel.tau[index], sampler.tau);
     }
+    hop?.();
     if (jumps && mixture) {
       jumps.jump();
       for (let index = 0; index < chains.length; index++) {
-        const [{ entries }, cell] = [basinCountsOf(chains[index].counts, mixture), mixture.components[jumps.cellOf(index)]];
+        const [{ entries }, cell] = [
+          basinCountsOf(chains[index].counts, mixture),
+          mixture.components[jumps.cellOf(index)],
+        ];
         if (cell.basin !== cells[index]?.basin) entries[cell.basin]++;
         cells[index] = cell;
       }

@@ -63,6 +63,7 @@ export function checkSettings(value: unknown, size: number): asserts value is St
     reweighting: curve,
     mass: withFields({ matrix: factor, centre: point }),
     mixture: v.optional(mixtureOfSize(size)),
+    hops: v.optional(whole(0, LIMITS.leapfrogSteps)),
     starts: listOf(withFields({ position: point, tau: finite }), 1, LIMITS.chains),
     burnIn: whole(0, LIMITS.idleTrajectories),
     basinsMix: v.optional(boolean, false),
@@ -79,7 +80,8 @@ function mixtureOfSize(size: number): Schema<StoredMixture> {
     precision: factorOfSize(size),
     share: positive,
     logBoost: finite,
-    importance: fromZero,
+    weight: fromZero,
+    influence: fromZero,
     basin: whole(0, LIMITS.components - 1),
   });
   const fields = withFields({ components: listOf(component, 1, LIMITS.components), period: v.optional(positive) });

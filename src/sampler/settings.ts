@@ -17,6 +17,8 @@ export interface Sampler extends FlowSettings, Dynamics {
   measureEvery: number;
   /** Where there are several basins, or one of an awkward shape: the map along which chains jump. */
   mixture?: Mixture;
+  /** Where basins are too many to map: the moves of one coordinate, with no force, after each trajectory. */
+  hops?: number;
 }
 
 /** A point that warm-up left, in the white coordinates of the mass. */
@@ -89,9 +91,9 @@ function storeMixture({ components, period }: Mixture): StoredMixture {
 function restoreMixture({ components, period }: StoredMixture): Mixture {
   return {
     period,
-    components: components.map(({ centre, precision, share, logBoost, importance, basin }) => ({
+    components: components.map(({ centre, precision, share, logBoost, weight, influence, basin }) => ({
       ...{ centre: Float64Array.from(centre), precision: restoreFactor(precision) },
-      ...{ share, logBoost, importance, basin },
+      ...{ share, logBoost, weight, influence, basin },
     })),
   };
 }
@@ -112,6 +114,14 @@ export function storeSettings(
   return JSON.parse(JSON.stringify(stored));
 }
 
+/** The same settings with other jumps and hops. */
+export function withMoves(
+  settings: StoredSettings,
+  { mixture, hops }: Pick<Sampler, 'mixture' | 'hops'>,
+): StoredSettings {
+  return JSON.parse(JSON.stringify({ ...settings, mixture: mixture && storeMixture(mixture), hops }));
+}
+
 /** The sampler alone, with its fields in a fixed order. */
 export function restoreSampler(settings: StoredSettings): Sampler {
   const { flow, flowSteps, lambda, preconditioner, tau, logMass, tauPotential, reweighting, tauMass, mass } = settings;
@@ -122,6 +132,7 @@ export function restoreSampler(settings: StoredSettings): Sampler {
     mass: { matrix: restoreFactor(mass.matrix), centre: Float64Array.from(mass.centre) },
     ...{ algorithm, integrator, stepSize, leapfrogSteps, jitter, measureEvery },
     mixture: settings.mixture && restoreMixture(settings.mixture),
+    hops: settings.hops,
   };
 }
 

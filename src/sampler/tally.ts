@@ -2,7 +2,7 @@
 import type { Pair } from '../graph/complex';
 import { Outcome } from '../hmc/batch';
 import type { Range } from '../hmc/curve';
-import type { Mixture } from '../hmc/mixture';
+import type { Component, Mixture } from '../hmc/mixture';
 import type { BasinCounts, ChainCounts, RejectionCause } from '../stats/samples';
 import type { Chain } from './jobs';
 
@@ -16,8 +16,9 @@ const CAUSES: Partial<Record<Outcome, RejectionCause>> = {
 /** So many failures in a row are seldom chance. They show a place that trajectories can neither leave nor enter. */
 export const TRAPPING_STREAK = 3;
 
-/** `importance` is that of the cell in which the trajectory began. */
-export function countOutcome(counts: ChainCounts, outcome: Outcome, importance: number): void {
+/** `cell` is where the trajectory began. */
+export function countOutcome(counts: ChainCounts, outcome: Outcome, cell?: Component): void {
+  const importance = cell ? cell.influence / cell.share : 1;
   const cause = CAUSES[outcome];
   if (cause) counts.rejections[cause]++;
   const hazards = (counts.hazards ??= { streak: 0, trapped: 0, cut: 0 });

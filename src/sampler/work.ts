@@ -27,10 +27,19 @@ export function forceWork(compiled: CompiledKernel, contour: ContourValues, mass
   return operation * forceCost(compiled, contour, mass) + DRIVER.step + DRIVER.stepPerVariable * compiled.size;
 }
 
-export function measurementWork(compiled: CompiledKernel, contour: ContourValues, mass?: SparseFactor, withJacobian = true): number {
+export function measurementWork(
+  compiled: CompiledKernel,
+  contour: ContourValues,
+  mass?: SparseFactor,
+  withJacobian = true,
+): number {
   const operation = VECTOR_OPERATION / compiled.binary.lanes;
   const jacobian = withJacobian ? planJacobian(compiled, contour).cost : 0;
-  return operation * (observeCost(compiled, contour, mass) + jacobian) + SAMPLE.row + SAMPLE.column * rowWidth(compiled.observables);
+  return (
+    operation * (observeCost(compiled, contour, mass) + jacobian) +
+    SAMPLE.row +
+    SAMPLE.column * rowWidth(compiled.observables)
+  );
 }
 
 /** One solve with a factor, outside the kernel. */
@@ -46,7 +55,7 @@ function jumpWork({ components }: Mixture, mass: SparseFactor): number {
 
 export function workOf(compiled: CompiledKernel, sampler: Sampler, withJacobian = true): Work {
   const { size, binary } = compiled;
-  const { mixture, mass } = sampler;
+  const { mixture, mass, hops = 0 } = sampler;
   const operation = VECTOR_OPERATION / binary.lanes;
   const force = forceWork(compiled, sampler, mass.matrix);
   const forces =
@@ -57,7 +66,8 @@ export function workOf(compiled: CompiledKernel, sampler: Sampler, withJacobian 
       operation * valueCost(compiled, sampler) +
       DRIVER.trajectory +
       DRIVER.trajectoryPerVariable * size +
- (mixture ? force + operation * valueCost(compiled, sampler) + jumpWork(mixture, mass.matrix) : 0),
+      (hops ? (hops / 2 + 1) * (force + DRIVER.trajectory) + hops * operation * valueCost(compiled, sampler) : 0) +
+      (mixture ? force + operation * valueCost(compiled, sampler) + jumpWork(mixture, mass.matrix) : 0),
     measurement: measurementWork(compiled, sampler, mass.matrix, withJacobian),
   };
 }

@@ -76,6 +76,8 @@ export interface Diagnostics {
   noisiestError?: Finding;
   /** Figure: the number of rare events that an entry's fluctuations amount to. Score: its inverse. */
   rarestEvents?: Finding;
+  /** Figure and score: a lower bound on the index of the tail of w (O − ⟨O⟩), summed over long blocks. */
+  heaviestTail?: Finding;
   /** For the observables. Figure: the error from the spread between chains over the error from within them. */
   spread?: MixingFinding;
   /** The same for the action and τ. */

@@ -58,7 +58,7 @@ export interface ChainCounts {
   basins?: BasinCounts;
 }
 
-/** Signs of weight that the chain cannot reach. Each event counts by the weight of a sample where it happened. */
+/** Signs of weight that the chain cannot reach. In a cell that is visited more than its influence calls for, they count less. */
 export interface Hazards {
   /** The trajectories in a row that have just diverged or overflowed. */
   streak: number;

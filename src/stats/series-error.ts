@@ -1,3 +1,4 @@
+import { blockTailIndex } from './block-tail';
 import { gammaMethod } from './gamma-method';
 import { varianceRatioScore } from './significance';
 
@@ -22,6 +23,8 @@ export interface SeriesError {
   events: number;
   /** The skewness of the sum. */
   skewness: number;
+  /** The k of a tail P(|δ| > t) ∝ t^(−1/k) in long blocks, at its lower bound. The variance is infinite from ½ on. */
+  tailIndex: number;
 }
 
 export const NO_FLUCTUATION: SeriesError = {
@@ -36,6 +39,7 @@ export const NO_FLUCTUATION: SeriesError = {
   carriers: Infinity,
   events: Infinity,
   skewness: 0,
+  tailIndex: 0,
 };
 
 /** A spread that passes the Γ-method's error by this score replaces it. Chance does so once in 400 times. */
@@ -92,6 +96,7 @@ export function seriesError(chains: readonly Float64Array[]): SeriesError {
     carriers,
     events,
     skewness,
+    tailIndex: blockTailIndex(chains, gamma.tauInt),
   };
 }
 

@@ -61,10 +61,11 @@ function entryNames(observables: readonly ObservableShape[]): string[] {
 function errorQuality(
   { table, entries }: Reweighting,
   names: readonly string[],
-): Pick<Diagnostics, 'slowest' | 'noisiestError' | 'rarestEvents' | 'spread' | 'leastSettling'> {
+): Pick<Diagnostics, 'slowest' | 'noisiestError' | 'rarestEvents' | 'heaviestTail' | 'spread' | 'leastSettling'> {
   const slow: Finding[] = [];
   const noisy: Finding[] = [];
   const rare: Finding[] = [];
+  const tails: Finding[] = [];
   const spreads: MixingFinding[] = [];
   const chainLength = table.samples / table.chains.length;
   for (const [entry, { parts, tauInt }] of entries.entries()) {
@@ -78,6 +79,7 @@ function errorQuality(
       noisy.push({ subject, figure: series.carriers, score: 1 / series.carriers, tests: 1 });
       const events = Math.max(series.events, series.carriers);
       rare.push({ subject, figure: events, score: 1 / events, tests: 1 });
+      tails.push({ subject, figure: series.tailIndex, score: series.tailIndex, tests: 1 });
       spreads.push(spreadFinding(subject, series, tauInt[part], table));
     }
   }
@@ -87,6 +89,7 @@ function errorQuality(
     slowest: worst(slow),
     noisiestError: worst(noisy),
     rarestEvents: worst(rare),
+    heaviestTail: worst(tails),
     spread: worst(spreads),
   };
 }

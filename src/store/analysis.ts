@@ -2,6 +2,7 @@ import { type Evidence, mergeEvidence } from '../diagnose/evidence';
 import { gatherEvidence, gatherMerged } from '../diagnose/gather';
 import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
+import { basinShares, chartedBasins } from '../run/basin-shares';
 import { type Result, resultOf } from '../run/result';
 import { Accumulator, mergeSummaries, summarize, type Summary } from '../stats';
 import { mean } from '../stats/descriptive';
@@ -52,7 +53,8 @@ export async function analyzeSelected(selected: Selected, observation: Observati
     // The runs are known to be one integral, though different versions may have traced it to different hashes.
     const warmUp = mergeEvidence(ensemble.runs.map(({ evidence }) => ({ ...evidence, integral: model.actionHash })));
     const keptShare = 1 - drop / mean(ensemble.runs.map(({ records }) => records));
-    const evidence = gatherEvidence(warmUp, { summary, counts: countsOrLoss(ensemble.runs), weighted, keptShare });
+    const [counts, basins] = [countsOrLoss(ensemble.runs), chartedBasins(ensemble.runs[0].settings)];
+    const evidence = gatherEvidence(warmUp, { summary, counts, weighted, basins, keptShare });
     summaries.push(summary);
     parts.push(ensembles.length > 1 ? attributed(evidence, ensemble) : evidence);
   }
@@ -76,6 +78,12 @@ export async function analyzeSelected(selected: Selected, observation: Observati
       integral: model.actionHash,
       estimates,
       evidence,
+      basins: basinShares(
+        settings,
+        runs[0].evidence.search,
+        countsOf(ensembles[0].runs),
+        ensembles[0].runs.every((run) => run.manifest.jacobian),
+      ),
       chains: runs.reduce((sum, { chains }) => sum + chains, 0),
       counts: countsOf(runs),
       weighted,

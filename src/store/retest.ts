@@ -1,4 +1,5 @@
-import { checkOf, type Evidence } from '../diagnose/evidence';
+import type { Evidence } from '../diagnose/evidence';
+import { isUnfinished } from '../diagnose/gather';
 import { InputError } from '../errors';
 import type { Problem } from '../model/problem';
 import { warmUpProblem } from '../run/run';
@@ -13,7 +14,7 @@ import { StoredRun } from './read';
 export async function addEvidence(runs: readonly StoredRun[], problem: Problem, options: Measuring): Promise<void> {
   const { engine, threads, signal, onProgress } = options;
   const found = new Map<string, Evidence>();
-  for (const run of runs.filter(({ evidence }) => checkOf(evidence, 'basins-mix').outcome === 'not-run')) {
+  for (const run of runs.filter(({ evidence }) => isUnfinished(evidence))) {
     const { dir, settings, manifest } = run;
     const name = samplerName(settings);
     const testing = { settings, seed: manifest.seed, engine, threads, signal, onProgress };

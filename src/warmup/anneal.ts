@@ -2,12 +2,13 @@
 import { RunError } from '../errors';
 import { LIMITS } from '../limits';
 import { scaleFactor } from '../linear/factor';
-import { clamp } from '../stats/descriptive';
+import { clamp, leastBy, norm } from '../stats/descriptive';
 import type { Budget } from './budget';
 import { chart } from './chart';
 import { accurateSteps, meetsCut, stableSteps, stepsFor } from './flow-steps';
 import { walkersMix } from './mixing-test';
 import { ANNEALING, EULER, rounded } from './policy';
+import { onlyOscillates } from './runaway';
 import { reusesRange, type Task } from './task';
 import { equilibrate } from './thermalise';
 import type { Walkers } from './walkers';
@@ -42,6 +43,8 @@ export async function moveTo(task: Task, from: Flowing, tau: number, leastSteps 
   const equilibrium = await equilibrate(task, walkers);
   // From a τ > 0 that held, walkers run away only through a hole that the Euler steps have torn.
   if (equilibrium === 'unbounded' && before === 0) {
+    const furthest = leastBy(walkers.points(), (x) => -norm(x));
+    if (tau === 0 && onlyOscillates(task.action, furthest)) return walkers;
     throw new RunError(
       'Re S keeps falling as the chains move out, so the integral does not exist: check the sign of the action',
     );

@@ -2,7 +2,7 @@ import type { Mixing } from '../diagnose/mixing';
 import type { Range } from '../hmc/curve';
 import type { Budget } from './budget';
 import { meetsCut } from './flow-steps';
-import type { Pilot } from './pilot-run';
+import { isTroubled, type Pilot } from './pilot-run';
 import { EULER } from './policy';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
@@ -31,6 +31,10 @@ export interface Candidate {
 
 export interface Adapter {
   run(state: Adapting, budget: Budget): Promise<Candidate>;
+}
+
+export function isSound({ mixing, pilot }: Candidate): boolean {
+  return mixing.walkers === 'mixed' && !isTroubled(pilot);
 }
 
 export function describeRange([low, high]: Range): string {

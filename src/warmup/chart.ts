@@ -26,24 +26,34 @@ export function chart(task: Task, walkers: Walkers): Pick<Findings, 'hasLostBasi
   const points = walkers.points();
   const given = [...(task.choices.startingPoints ?? []).map((x) => Float64Array.from(x)), ...(task.landmarks ?? [])];
   const work = earlier ? CHART.work.following : CHART.work.first;
-  const { catalogue, homes, hasLostBasin } = searchBasins(terrain, { earlier, points: [...points, ...given], work, random });
+  const { catalogue, homes, hasLostBasin } = searchBasins(terrain, {
+    earlier,
+    points: [...points, ...given],
+    work,
+    random,
+  });
   const mixture = mixtureOf(catalogue, task.problem.period);
   walkers.catalogue = catalogue;
   walkers.set({ mixture });
 
   const basins = countingBasins(catalogue);
-  const places = mixture ? byShares(mixture.components, homes, points.length) : fillingGaps(basins, homes, points.length);
+  const places = mixture
+    ? byShares(mixture.components, homes, points.length)
+    : fillingGaps(basins, homes, points.length);
   const moved = places.map((place, walker) => (place ? drawIn(terrain, place, random) : points[walker]));
   const isUprooted = mixture || 2 * places.filter(Boolean).length > places.length;
-  if (isUprooted) {
-    const { centre, precision } = mixture?.components[0] ?? basins[0];
-    walkers.setMass({ matrix: precision, centre }, moved);
-    walkers.set(CHART.dynamics);
-  } else if (places.some(Boolean)) walkers.setMass(sampler.mass, moved);
+  if (isUprooted) followLeader(walkers, mixture?.components[0] ?? basins[0], moved);
+  else if (places.some(Boolean)) walkers.setMass(sampler.mass, moved);
   return { hasLostBasin };
 }
 
 type Place = Pick<Basin, 'centre' | 'precision'>;
+
+/** Takes the mass from the basin or component that counts most. Steps elsewhere are in proportion to those there. */
+export function followLeader(walkers: Walkers, { centre, precision }: Place, points?: Float64Array[]): void {
+  walkers.setMass({ matrix: precision, centre }, points);
+  walkers.set(CHART.dynamics);
+}
 
 /** Every component gets a walker, and the rest go by the shares. Some of those on uncharted ground stay, to test it. */
 function byShares(components: Component[], homes: Home[], count: number): (Place | undefined)[] {

@@ -10,12 +10,24 @@ import { angularScale, type Task } from './task';
 export interface Scales {
   /** The rate of the plain flow's fastest mode. */
   rate: number;
-  /** The whole spectrum, found when it is first asked for. Nothing, where the matrix is too large to factor. */
+  /** Where variables differ widely in scale: each one's width, in units of 1/√rate. */
+  units?: Float64Array;
+  /** The whole spectrum, in those units, found when it is first asked for. Nothing, where the matrix is too large to factor. */
   rates(): Rates | undefined;
 }
 
 export function normalVector(random: Random, size: number): Float64Array {
   return Float64Array.from({ length: size }, () => random.normal());
+}
+
+/** The precision matrix of independent variables with these widths. */
+export function diagonalMass(rate: number, units: Float64Array): SparseFactor {
+  return { ...scalarFactor(units.length), diagonal: units.map((unit) => rate / unit ** 2) };
+}
+
+/** All that is known before any walker has moved. */
+export function firstMass({ problem }: Task, { rate, units }: Pick<Scales, 'rate' | 'units'>): SparseFactor {
+  return units ? diagonalMass(rate, units) : scalarFactor(problem.size, rate);
 }
 
 export function hessianPoints({ problem }: Task): number {
@@ -54,13 +66,13 @@ export function typicalRate(action: CompiledAction, points: ComplexArray[]): num
 
 /** B ≈ |H| at these points, or a multiple of the unit matrix where that cannot be had. */
 export function preconditionerAt(task: Task, scales: Scales, points?: ComplexArray[]): SparseFactor {
-  const { size, period } = task.problem;
+  const { period } = task.problem;
   const slowestAngle = period ? CURVATURE.slowestAngle * angularScale(period) : 0;
   const floor = Math.max(CURVATURE.slowestShare * scales.rate, slowestAngle);
-  const fallback = scalarFactor(size, scales.rate);
+  const fallback = firstMass(task, scales);
   const rates = scales.rates();
   if (!rates) return fallback;
   // The slow modes are wide, and the curvature out there is what counts for them.
   const where = points ?? cloud(task, rates.preconditioner(floor) ?? fallback);
-  return new Rates(task.action, where).preconditioner(floor) ?? fallback;
+  return new Rates(task.action, where, scales.units).preconditioner(floor) ?? fallback;
 }

@@ -1,11 +1,11 @@
 import type { FlowName, FlowSettings } from '../contour/settings';
 import { RunError } from '../errors';
+import { whiteCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
-import { scalarFactor } from '../linear/factor';
 import { freshChain } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import { moveTo } from './anneal';
-import { normalVector } from './curvature';
+import { firstMass, normalVector, type Scales } from './curvature';
 import { countFor, WALKERS } from './policy';
 import { givenRange, reusesRange, type Task } from './task';
 import { Walkers } from './walkers';
@@ -21,12 +21,16 @@ function walkerCount(task: Task): number {
 }
 
 /** Walkers at τ = 0, not yet in equilibrium: spread wider than the curvature suggests, and angles round their circle. */
-export async function disperse(task: Task, flow: FlowSettings, rate: number): Promise<Walkers> {
+export async function disperse(
+  task: Task,
+  flow: FlowSettings,
+  scales: Pick<Scales, 'rate' | 'units'>,
+): Promise<Walkers> {
   const { size, period } = task.problem;
   const sampler: Sampler = {
     ...flow,
     tau: [0, 0],
-    mass: { matrix: flow.preconditioner ?? scalarFactor(size, rate), centre: new Float64Array(size) },
+    mass: { matrix: flow.preconditioner ?? firstMass(task, scales), centre: new Float64Array(size) },
     logMass: [0],
     tauPotential: [0],
     reweighting: [0],
@@ -39,17 +43,25 @@ export async function disperse(task: Task, flow: FlowSettings, rate: number): Pr
   const chains = Array.from({ length: walkerCount(task) }, (_, walker) => {
     const random = Random.fromLabels('walker', task.seed, walker);
     const width = WALKERS.widths[walker % WALKERS.widths.length];
-    const position = normalVector(random, size).map((y) =>
-      period && !flow.preconditioner ? period * Math.sqrt(rate) * (random.uniform() - 1 / 2) : width * y,
-    );
+    const near = normalVector(random, size).map((y) => width * y);
+    const position = period
+      ? whiteCoordinates(
+          sampler.mass,
+          near.map(() => period * (random.uniform() - 1 / 2)),
+        )
+      : near;
     return freshChain({ position, tau: 0, random: random.state() });
   });
   return new Walkers(task.executor, await task.compile(flow.flow), sampler, chains);
 }
 
 /** Walkers in equilibrium on the start contour, as far as there is one. */
-export async function unflowedWalkers(task: Task, flow: FlowName, rate: number): Promise<Walkers> {
-  const walkers = await moveTo(task, { walkers: await disperse(task, { flow, flowSteps: 0 }, rate), rate }, 0);
+export async function unflowedWalkers(task: Task, flow: FlowName, scales: Scales): Promise<Walkers> {
+  const walkers = await moveTo(
+    task,
+    { walkers: await disperse(task, { flow, flowSteps: 0 }, scales), rate: scales.rate },
+    0,
+  );
   if (!walkers) throw new RunError(NOWHERE_FINITE);
   return walkers;
 }

@@ -5,8 +5,8 @@ import type { Task } from './task';
 import type { Segment, Walkers } from './walkers';
 
 /** Whether the walkers met the contour's cut more than rarely. */
-export function meetsCut({ rejections, trajectories }: Segment): boolean {
-  return rejections.actionFell > Math.max(1, EULER.cutRate * trajectories);
+export function meetsCut({ cut, trajectories }: Segment): boolean {
+  return cut > Math.max(1, EULER.cutRate * trajectories);
 }
 
 /** The fewest that follow a flow of this rate. */

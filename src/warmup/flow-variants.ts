@@ -1,10 +1,12 @@
 // Fitting a flow's own parameters: its unit of time, its preconditioner, or Λ.
+import { INFLUENCE } from '../basins/policy';
 import type { FlowName } from '../contour/settings';
 import { restoreSampler } from '../sampler/settings';
 import { median, norm } from '../stats/descriptive';
 import { annealTo, FlowFailure, type Flowing, moveSafelyTo } from './anneal';
 import type { Budget } from './budget';
-import { hessianPoints, preconditionerAt, type Scales, typicalRate } from './curvature';
+import { terrainOf } from './chart';
+import { hessianPoints, localRate, preconditionerAt, type Scales, typicalRate } from './curvature';
 import { disperse, NOWHERE_FINITE } from './disperse';
 import { ANNEALING, FLOW, rounded } from './policy';
 import type { Task } from './task';
@@ -23,6 +25,14 @@ async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Fl
   throw new FlowFailure(NOWHERE_FINITE);
 }
 
+/** The flow's rate in the fastest basin of weight, where there are several. */
+function fastestBasin(task: Task, walkers: Walkers): number {
+  const { mixture, preconditioner } = walkers.sampler;
+  const terrain = terrainOf(task, walkers);
+  const weighty = mixture?.components.filter(({ influence }) => influence >= INFLUENCE.weighty) ?? [];
+  return Math.max(0, ...weighty.map(({ centre }) => localRate(task.action, terrain.flowed(centre), preconditioner)));
+}
+
 /** The variants of a flow that are worth annealing, the likeliest first. */
 export async function variantsOf(task: Task, scales: Scales, flow: FlowName, budget: Budget): Promise<Variant[]> {
   if (flow === 'preconditioned') return [() => preconditioned(task, scales, budget)];
@@ -30,10 +40,10 @@ export async function variantsOf(task: Task, scales: Scales, flow: FlowName, bud
   const begin = (walkers: Walkers, rate: number): Promise<Flowing> => atFirstTau(task, { walkers, rate }, budget);
   const firstLambda = choices.lambda ?? FLOW.firstLambda * Math.sqrt(problem.size * scales.rate);
   const lambda = flow === 'tamed' ? firstLambda : undefined;
-  const first = await begin(await disperse(task, { flow, flowSteps: 0, lambda }, scales.rate), scales.rate);
+  const first = await begin(await disperse(task, { flow, flowSteps: 0, lambda }, scales), scales.rate);
 
   const points = await first.walkers.flowed(hessianPoints(task));
-  const found = typicalRate(action, points);
+  const found = Math.max(typicalRate(action, points), fastestBasin(task, first.walkers) / FLOW.fastestBasin);
   const rate = found > scales.rate / FLOW.implausibleRate && found < Infinity ? found : scales.rate;
   if (flow !== 'tamed' || choices.lambda !== undefined) {
     const isSameRate = Math.abs(Math.log(rate / scales.rate)) < FLOW.rateTolerance;
@@ -45,12 +55,12 @@ export async function variantsOf(task: Task, scales: Scales, flow: FlowName, bud
   );
 }
 
-/** The preconditioner makes the rate 1. */
+/** The preconditioner makes the rate 1, but for a basin that is much faster than the rest. */
 async function preconditioned(task: Task, scales: Scales, budget: Budget): Promise<Flowing> {
   const begin = (walkers: Walkers): Promise<Flowing> => atFirstTau(task, { walkers, rate: 1 }, budget);
   const given = task.reused && restoreSampler(task.reused.settings).preconditioner;
   const preconditioner = given ?? preconditionerAt(task, scales);
-  const first = await begin(await disperse(task, { flow: 'preconditioned', flowSteps: 0, preconditioner }, 1));
+  const first = await begin(await disperse(task, { flow: 'preconditioned', flowSteps: 0, preconditioner }, scales));
   if (given) return first;
   // The Hessian that matters is the one near the thimbles, which a first annealing finds.
   const near = await annealTo(task, first, FLOW.preconditionerTime, budget).catch((error: unknown) => {
@@ -58,5 +68,7 @@ async function preconditioned(task: Task, scales: Scales, budget: Budget): Promi
     throw error;
   });
   const refined = preconditionerAt(task, scales, await near.flowed(hessianPoints(task)));
-  return begin(first.walkers.fork({ preconditioner: refined }));
+  const second = await begin(first.walkers.fork({ preconditioner: refined }));
+  const rate = fastestBasin(task, second.walkers) / FLOW.fastestBasin;
+  return Math.log(rate) > FLOW.rateTolerance ? atFirstTau(task, { walkers: second.walkers, rate }, budget) : second;
 }

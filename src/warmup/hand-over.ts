@@ -1,7 +1,9 @@
-import { checkOf, type Evidence } from '../diagnose/evidence';
+import { type Catalogue, countingBasins } from '../basins/catalogue';
+import { checkOf, type Evidence, type SearchRecord } from '../diagnose/evidence';
 import { basinsMix, type Mixing } from '../diagnose/mixing';
 import { samplerName, type StoredSettings } from '../sampler/settings';
 import type { Task } from './task';
+import type { Walkers } from './walkers';
 
 /** What warm-up leaves: the sampler with its starts, and apart from them the evidence. */
 export interface HandOver {
@@ -9,14 +11,35 @@ export interface HandOver {
   evidence: Evidence;
 }
 
-export function handOver({ problem, reused }: Task, settings: StoredSettings, mixing: Mixing): HandOver {
+export function handOver(
+  { problem, reused }: Task,
+  settings: StoredSettings,
+  mixing: Mixing,
+  walkers?: Walkers,
+): HandOver {
   const { mixingTime } = mixing;
   return mirrored(settings, {
     integral: problem.actionHash,
     samplers: [samplerName(settings)],
     checks: { 'basins-mix': basinsMix(mixing, settings.tau[0], reused !== undefined) },
     ...(mixingTime && { mixingTime }),
+    ...(walkers?.catalogue && { search: recordOf(walkers.catalogue, problem.period) }),
   });
+}
+
+function recordOf(catalogue: Catalogue, period: number | undefined): SearchRecord {
+  const { scouts, reach, isComplete } = catalogue;
+  // Adding zero turns −0 into the 0 that a file would hold.
+  const basins = countingBasins(catalogue).map(({ centre, weight }) => ({
+    centre: [...centre].map((x) => x + 0),
+    share: weight,
+  }));
+  return {
+    scouts,
+    reach: period ? null : reach,
+    complete: isComplete,
+    basins: basins.sort((a, b) => b.share - a.share),
+  };
 }
 
 /** Brings up to date the two fields by which programs read the evidence from the settings. */

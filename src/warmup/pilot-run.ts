@@ -1,6 +1,7 @@
 import { workOf } from '../sampler/work';
-import { Accumulator, entriesOf, estimate, type Estimates } from '../stats';
-import { PILOT } from './policy';
+import { Accumulator, entriesOf, type Estimates } from '../stats';
+import { reweight } from '../stats/estimate';
+import { PILOT, REFINEMENT } from './policy';
 import type { Segment, Walkers } from './walkers';
 
 /** A short run with measurements, and what it says of the sampler. */
@@ -9,10 +10,22 @@ export interface Pilot {
   estimates: Estimates;
   /** The largest error, squared, that a nominal second would give. Infinite if the phase is lost in noise. */
   cost: number;
+  /** The indices of the heaviest tails. */
+  tails: { weights: number; observables: number };
 }
 
 export function costOf({ pilot }: { pilot: Pilot }): number {
   return pilot.cost;
+}
+
+/** Whether it shows signs of weight that the walkers reach too seldom, or not at all. */
+export function isTroubled({ segment: { trapped, trajectories }, tails }: Pilot): boolean {
+  const { trouble } = REFINEMENT;
+  return (
+    trapped > Math.max(trouble.events, trouble.trapped * trajectories) ||
+    tails.weights > trouble.weightTail ||
+    tails.observables > trouble.observableTail
+  );
 }
 
 export function describePilot({ estimates, cost }: Pilot): string {
@@ -23,11 +36,15 @@ export function analysePilot(walkers: Walkers, segment: Segment): Pilot {
   const { compiled, count, sampler } = walkers;
   const accumulator = new Accumulator({ observables: compiled.observables, chains: count, tau: sampler.tau });
   segment.rows.forEach((rows, chain) => accumulator.add(chain, rows));
-  const estimates = estimate(accumulator);
+  const { estimates, entries } = reweight(accumulator);
   const { averagePhase, averagePhaseError, largestError, effectiveSamples } = estimates;
   const variance = largestError > 0 ? largestError ** 2 : 1 / effectiveSamples;
   const isResolved = averagePhase > PILOT.resolved * averagePhaseError;
-  return { segment, estimates, cost: isResolved ? variance * segment.work : Infinity };
+  const tails = {
+    weights: accumulator.tail.paretoIndex() ?? 0,
+    observables: entries.reduce((most, { parts }) => Math.max(most, parts[0].tailIndex, parts[1].tailIndex), 0),
+  };
+  return { segment, estimates, tails, cost: isResolved ? variance * segment.work : Infinity };
 }
 
 /** Measures for about `work` nominal seconds, and at least `leastSamples` in all. */

@@ -42,6 +42,11 @@ export const SURVEY = {
   damping: 0.4,
   /** An overflow reads as an infinite rate, and moves the search by this factor. */
   largestFactor: 100,
+  /**
+   * Variables get units of their own if their curvatures differ by more than `unlike`. That ends once they are within
+   * `alike`, and their logarithms within `tolerance` of the rate's on average: the estimates are that noisy.
+   */
+  units: { unlike: 300, alike: 10, tolerance: 1 },
   /** The least rate: an angle of period 2π is at most 2 wide, and a real variable needs some floor for the logarithm. */
   leastRate: { angle: 0.25, real: 1e-30 },
 };
@@ -61,6 +66,8 @@ export const FLOW = {
   tamings: [1.5, 6, 0.4],
   /** A rate on the flowed contour that is this many times below the survey's is that of a flat spot, and is ignored. */
   implausibleRate: 1e6,
+  /** The fastest basin of weight may be this many times faster than the unit of time: it narrows as exp(rate × τ). */
+  fastestBasin: 4,
   /** If the logarithms of the two rates differ by more than this, annealing starts again in the new unit. */
   rateTolerance: 0.7,
 };
@@ -93,6 +100,33 @@ export const CHART = {
   spareEvery: 4,
   /** A new walker is drawn at the first of these scales at which it is no higher than N + `height` above the last. */
   draw: { scales: [1, 0.5, 0.2, 0], height: 4 },
+};
+
+export const REFINEMENT = {
+  /** Beyond this many variables, a cell's samples are too few to give its shape. */
+  upTo: 16,
+  /** Each reaches about e times further down a neck. */
+  rounds: 20,
+  /** In a round, after `burnIn` trajectories; and in the pilot run that looks for trouble. */
+  samples: { perComponent: 500, least: 3000, burnIn: 6, probe: 20_000 },
+  /**
+   * A pilot run is in trouble well before a verdict would be: at this share of trapped trajectories, if they are more
+   * than `events`, or at these indices of the tails of the weights and of an observable.
+   */
+  trouble: { trapped: 2e-4, events: 2, weightTail: 0.35, observableTail: 0.4 },
+};
+
+export const HOPS = {
+  /** After each trajectory: one for each variable, but each takes a whole evaluation of the action. */
+  most: 64,
+};
+
+export const RUNAWAY = {
+  /** Where Re S has fallen by `fall`, the phase must turn so fast that its rate to this power is more than the modulus. */
+  fall: 100,
+  power: 4,
+  /** Enough to find that place within any distance that a walker can run. */
+  halvings: 80,
 };
 
 export const STEP = {
@@ -234,6 +268,8 @@ export const SEARCH = {
   refinement: 2,
   /** A flow must beat plain reweighting by this factor, to make up for the noise of the pilots. */
   worthwhile: 1.15,
+  /** By this factor, if its own pilot run is troubled and that of plain reweighting is not. */
+  troubled: 100,
   /** By this factor it wins outright, and plain reweighting is not tuned further. */
   clearWin: 4,
 };

@@ -5,10 +5,11 @@
  *     τ given:    survey ─▶ approach ────────────────────────────────────▶ adaptation ─▶ comparison ─▶ starts
  *     reuse:      survey ─▶ approach ─▶ retest
  *
- *     adaptation: placement ─▶ m(τ) ─▶ W(τ) ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ)
+ *     adaptation: placement ─▶ m(τ) ─▶ W(τ) ─▶ jumps ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ)
  *
  * The words:
  * - *Walkers* are the many short chains on which a sampler is tuned. None of their samples enters a result.
+ * - A *basin* is a region around a minimum of Re S. Wherever walkers come to a new τ, *scouts* look for basins.
  * - *Annealing* raises τ in steps, and brings the walkers to equilibrium at each.
  * - A *pilot run* is a short run with measurements. Its *cost* is its largest error squared, times its work.
  * - A *trial* is one flow time, with its walkers and a pilot run.
@@ -23,6 +24,7 @@ import { adaptation } from './stages/adaptation';
 import { annealing } from './stages/annealing';
 import { approach } from './stages/approach';
 import { comparison } from './stages/comparison';
+import { jumps } from './stages/jumps';
 import { mixing } from './stages/mixing';
 import { pilot } from './stages/pilot';
 import { placement } from './stages/placement';
@@ -41,6 +43,7 @@ export const ADAPTATION = Schedule.from<Adapting>()
   .next(placement)
   .next(tauMass)
   .next(tauPotential)
+  .next(jumps)
   .next(trajectory)
   .next(mixing)
   .next(pilot)
@@ -72,7 +75,11 @@ export async function tune(task: Task, budget: Budget): Promise<HandOver> {
 /** Keeps the sampler of some settings, and gathers its evidence on this task's integral. */
 export async function reuse(task: Task, reused: Reuse, budget: Budget): Promise<HandOver> {
   const { flow, tau, flowSteps, lambda } = reused.settings;
-  const start = { ...task, reused, choices: { flow, tau, flowSteps, lambda } };
+  const start = {
+    ...task,
+    reused,
+    choices: { flow, tau, flowSteps, lambda, startingPoints: task.choices.startingPoints },
+  };
   try {
     const { settings, evidence } = await REUSE.run(start, budget);
     return { settings, evidence };

@@ -9,10 +9,13 @@ import { REJECTION_CAUSES, type RejectionCause, totalOver } from '../stats/sampl
 import { TIME } from './policy';
 
 /** What some trajectories of all walkers gave. */
-export interface Segment extends Pick<JobResult, 'rows' | 'traces'> {
+export interface Segment extends Pick<JobResult, 'rows' | 'configurations' | 'traces'> {
   trajectories: number;
   rejections: Record<RejectionCause, number>;
   crossings: number;
+  /** As `Hazards` counts them. */
+  trapped: number;
+  cut: number;
   /** In nominal seconds. */
   work: number;
 }
@@ -109,7 +112,7 @@ export class Walkers {
     return flowed.filter((_, walker) => valid[walker]);
   }
 
-  async advance(trajectories: number, wanted: Pick<Advance, 'measure' | 'trace'> = {}): Promise<Segment> {
+  async advance(trajectories: number, wanted: Omit<Advance, 'kind' | 'trajectories'> = {}): Promise<Segment> {
     const every = wanted.measure ? this.sampler.measureEvery : Infinity;
     const sweep = this.count * workPerTrajectory(this.compiled, { ...this.sampler, measureEvery: every });
     const longest = Math.ceil(TIME.longestJob / sweep);
@@ -132,10 +135,13 @@ export class Walkers {
     const rejections = REJECTION_CAUSES.map((cause) => [cause, totalOver(counts, (chain) => chain.rejections[cause])]);
     return {
       rows: joined(parts.map(({ rows }) => rows)),
+      configurations: joined(parts.map(({ configurations }) => configurations)),
       traces: joined(parts.map(({ traces }) => traces)),
       trajectories: trajectories * this.count,
       rejections: Object.fromEntries(rejections),
       crossings: totalOver(counts, (chain) => chain.crossings),
+      trapped: totalOver(counts, ({ hazards }) => hazards?.trapped ?? 0),
+      cut: totalOver(counts, ({ hazards }) => hazards?.cut ?? 0),
       work: sweep * trajectories,
     };
   }

@@ -2,6 +2,7 @@ import type { Warning } from '../../diagnose/warnings';
 import type { Result } from '../../run/result';
 import type { SaddleSearch } from '../../saddles/search';
 import { formatReal } from '../../stats';
+import { basinRows, searchText } from '../basins-text';
 import { saddleRows, searchSummary } from '../saddles-text';
 import { formatCount } from '../table';
 import { estimateCell, exactCells, formatTau, rowsOf } from '../text';
@@ -48,16 +49,18 @@ export function resultSection(result: Result): Markup {
   const cells = rows.map((row) => [row.name, estimateCell(row), ...(hasExact ? exactCells(row) : [])]);
   const explanation = result.reliable ? 'the run passed every check.' : 'do not trust these values or their errors.';
   const { tau } = result.settings;
+  const [search, basins] = [searchText(result), basinRows(result)];
   const facts = [
     ['average phase', phaseOf(result)],
     ['effective samples', `${formatCount(result.effectiveSamples)} of ${formatCount(result.samples)}`],
     ['acceptance', `${(100 * result.acceptance).toFixed(1)}%`],
     ...(tau[0] < tau[1] ? [['τ round trips', formatCount(result.roundTrips)]] : []),
     ['flow', flowOf(result)],
+    ...(search ? [['basins', search]] : []),
   ];
   return markup`<div class="estimates">${tableOf([heading, ...cells])}</div>
 ${verdictOf(result.reliable, explanation, result.warnings)}
-${tableOf([0, 1].map((part) => facts.map((fact) => fact[part])))}`;
+${tableOf([0, 1].map((part) => facts.map((fact) => fact[part])))}${basins.length > 0 && tableOf(basins)}`;
 }
 
 export function saddlesSection(search: SaddleSearch): Markup {

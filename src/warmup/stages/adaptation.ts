@@ -1,4 +1,4 @@
-import { adapt, type Adapter, type Candidate, describeRange } from '../candidate';
+import { adapt, type Adapter, type Candidate, describeRange, isSound } from '../candidate';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import type { Shortlisted } from './shortlist';
@@ -8,15 +8,18 @@ export interface Adapted {
   candidate?: Candidate;
 }
 
-/** Adapts a sampler to each proposal in turn, until the walkers mix on one. */
+/** Adapts a sampler to each proposal in turn, until the walkers mix on one. Past a troubled one, fixed flow times are tried too. */
 export function adaptation(adapter: Adapter): Stage<Task & Shortlisted, Adapted> {
   return {
     name: 'adaptation',
     async run(state, budget) {
       let candidate: Candidate | undefined;
       for (const proposal of budget.rationed(state.proposals, 1)) {
-        candidate = await adapt(adapter, state, proposal, budget);
-        if (candidate.mixing.walkers === 'mixed') break;
+        const mixes = candidate?.mixing.walkers === 'mixed';
+        if (mixes && proposal.range[0] < proposal.range[1]) continue;
+        const next = await adapt(adapter, state, proposal, budget);
+        if (!mixes || isSound(next)) candidate = next;
+        if (isSound(next)) break;
       }
       return { found: { candidate }, saw: candidate && describeRange(candidate.walkers.sampler.tau) };
     },

@@ -103,7 +103,9 @@ class Annealing {
   /** Its contour is whole, and gives the same answer as the last one on which the walkers mixed. */
   private isSound({ pilot, mixes, walkers }: Trial): boolean {
     const reference = this.trials.findLast((lower) => lower.mixes && costOf(lower) < Infinity) ?? this.state.unflowed;
-    return !walkers.mayHaveLostBasin && !meetsCut(pilot.segment) && !(mixes && reference && disagree(reference.pilot, pilot));
+    return (
+      !walkers.mayHaveLostBasin && !meetsCut(pilot.segment) && !(mixes && reference && disagree(reference.pilot, pilot))
+    );
   }
 
   private isFarEnough(trial: Trial): boolean {

@@ -27,7 +27,7 @@ export const approach: Stage<Task & Surveyed, Shortlisted> = {
 
 async function sourcesAcross(range: Range, state: Task & Surveyed, budget: Budget): Promise<Walkers[]> {
   const { scales, flow } = state;
-  if (range[1] === 0) return [await unflowedWalkers(state, flow, scales.rate)];
+  if (range[1] === 0) return [await unflowedWalkers(state, flow, scales)];
   const [likeliest] = await variantsOf(state, scales, flow, budget);
   const { walkers: first, rate } = await likeliest();
   const sources: Walkers[] = [];

@@ -1,4 +1,4 @@
-import { adapt, type Adapter, type Candidate } from '../candidate';
+import { adapt, type Adapter, type Candidate, isSound } from '../candidate';
 import { costOf, disagree } from '../pilot-run';
 import { SEARCH } from '../policy';
 import type { Stage } from '../stage';
@@ -18,13 +18,20 @@ export function comparison(adapter: Adapter): Stage<Task & Shortlisted & Adapted
       const { candidate, rival } = state;
       if (!rival) return { found: { winner: candidate as Candidate } };
       const flowed = candidate?.mixing.walkers === 'mixed' ? candidate : undefined;
-      if (flowed && costOf(flowed) < rival.cost / SEARCH.clearWin) {
+      if (flowed && isSound(flowed) && costOf(flowed) < rival.cost / SEARCH.clearWin) {
         return { found: { winner: flowed }, saw: 'the flow wins by far' };
       }
       const plain = await adapt(adapter, state, rival, budget);
-      return flowed && SEARCH.worthwhile * costOf(flowed) < costOf(plain) && !disagree(flowed.pilot, plain.pilot)
+      return flowed && beats(flowed, plain)
         ? { found: { winner: flowed }, saw: 'the flow wins' }
         : { found: { winner: plain }, saw: 'plain reweighting wins' };
     },
   };
+}
+
+function beats(flowed: Candidate, plain: Candidate): boolean {
+  if (disagree(flowed.pilot, plain.pilot)) return false;
+  // A troubled pilot run understates its own cost.
+  const margin = isSound(plain) && !isSound(flowed) ? SEARCH.troubled : SEARCH.worthwhile;
+  return margin * costOf(flowed) < costOf(plain);
 }

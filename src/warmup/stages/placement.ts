@@ -44,7 +44,13 @@ async function acrossRange(state: Adapting): Promise<Walkers> {
   const logMass = tabulate(range, smooth(range, taus, staircase, TAU_MASS.guess.degree));
   // Chains pass between basins at the low end, and need jumps only if they are apart even there.
   const { catalogue, sampler } = nearest(low);
-  const walkers = nearest(middle).fork({ tau: range, flowSteps, tauMass: RANGE.frozenMass, logMass, mixture: sampler.mixture });
+  const walkers = nearest(middle).fork({
+    tau: range,
+    flowSteps,
+    tauMass: RANGE.frozenMass,
+    logMass,
+    mixture: sampler.mixture,
+  });
   walkers.catalogue = catalogue;
   walkers.mayHaveLostBasin = sources.some((source) => source.mayHaveLostBasin);
 

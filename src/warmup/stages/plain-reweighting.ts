@@ -4,8 +4,9 @@ import type { Budget } from '../budget';
 import { landmarksOf } from '../chart';
 import { unflowedWalkers } from '../disperse';
 import { testMixing } from '../mixing-test';
-import { costOf, describePilot, runPilot } from '../pilot-run';
+import { costOf, describePilot, isTroubled, runPilot } from '../pilot-run';
 import { FLOW, PILOT } from '../policy';
+import { addHopsIfApart, canGrowMixture, growMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import { runTrial, type Trial } from '../trial';
@@ -23,8 +24,17 @@ export interface Reweighted {
 export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
   name: 'plain reweighting',
   async run(state, budget) {
-    const walkers = await unflowedWalkers(state, state.flow, state.scales.rate);
-    const unflowed = await runTrial(walkers, PILOT.trialWork, budget);
+    const walkers = await unflowedWalkers(state, state.flow, state.scales);
+    await addHopsIfApart(state, walkers);
+    let unflowed = await runTrial(walkers, PILOT.trialWork, budget);
+    if (
+      costOf(unflowed) < Infinity &&
+      (isTroubled(unflowed.pilot) || !unflowed.mixes) &&
+      canGrowMixture(state, walkers)
+    ) {
+      await growMixture(state, walkers, budget);
+      unflowed = await runTrial(walkers, PILOT.trialWork, budget);
+    }
     // Where nothing confines them, walkers drift apart for ever, and their average phase is noise.
     const isErgodic =
       unflowed.mixes || (costOf(unflowed) < Infinity && (await testMixing(walkers, budget)).walkers !== 'apart');

@@ -1,5 +1,5 @@
 import type { Mixing } from '../../diagnose/mixing';
-import { restoreSampler, type StoredSettings } from '../../sampler/settings';
+import { restoreSampler, type StoredSettings, withMoves } from '../../sampler/settings';
 import type { Budget } from '../budget';
 import { chooseStarts } from '../diverse';
 import { type HandOver, handOver } from '../hand-over';
@@ -8,6 +8,7 @@ import { STARTS } from '../policy';
 import type { Stage } from '../stage';
 import type { Reuse, Task } from '../task';
 import { burntIn, type Walkers } from '../walkers';
+import { jumps } from './jumps';
 import type { Shortlisted } from './shortlist';
 
 type State = Task & Shortlisted & { reused: Reuse };
@@ -19,22 +20,33 @@ type State = Task & Shortlisted & { reused: Reuse };
 export const retest: Stage<State, HandOver> = {
   name: 'retest',
   async run(state, budget) {
-    const { settings, hasSamples } = state.reused;
-    const fresh = freshWalkers(state);
+    const { hasSamples } = state.reused;
+    const settings = hasSamples ? state.reused.settings : await withFreshMixture(state, budget);
+    const fresh = freshWalkers(state, settings);
     const count = Math.max(STARTS.count, settings.starts.length);
     const old = await burntIn(state.executor, fresh.compiled, settings, count, ['start', state.seed]);
     const together = fresh.fork();
     together.chains = [...fresh.chains, ...old];
     const mixing = await testMixing(together, budget.forEvidence());
-    if (hasSamples) return { found: handOver(state, settings, mixing), saw: describeMixing(mixing) };
-    if (mixing.walkers === 'apart' || mixing.walkers === 'unfinished') return restart(state, fresh, budget);
-    return { found: handOver(state, withBurnIn(settings, mixing), mixing), saw: describeMixing(mixing) };
+    if (hasSamples) return { found: handOver(state, settings, mixing, fresh), saw: describeMixing(mixing) };
+    if (mixing.walkers === 'apart' || mixing.walkers === 'unfinished') return restart(state, settings, fresh, budget);
+    return { found: handOver(state, withBurnIn(settings, mixing), mixing, fresh), saw: describeMixing(mixing) };
   },
 };
 
+/** A mixture is a map of one integral, and this may be another. */
+async function withFreshMixture(state: State, budget: Budget): Promise<StoredSettings> {
+  const { settings } = state.reused;
+  const [lowest] = state.proposals[0].sources;
+  const isFixed = settings.tau[0] === settings.tau[1];
+  const { sampler } = isFixed ? (await jumps.run({ ...state, walkers: lowest }, budget)).found.walkers : lowest;
+  const { mixture, hops = settings.hops } = sampler;
+  return mixture || settings.mixture || hops ? withMoves(settings, { mixture, hops }) : settings;
+}
+
 /** The walkers that were annealed to the settings' flow times, now under the settings' sampler. */
-function freshWalkers({ proposals: [{ sources }], reused }: State): Walkers {
-  const sampler = restoreSampler(reused.settings);
+function freshWalkers({ proposals: [{ sources }] }: State, settings: StoredSettings): Walkers {
+  const sampler = restoreSampler(settings);
   const remassed = sources.map((source) => {
     const walkers = source.fork();
     walkers.setMass(sampler.mass);
@@ -42,17 +54,23 @@ function freshWalkers({ proposals: [{ sources }], reused }: State): Walkers {
   });
   // A basin that was lost on the way is noted in the highest.
   const walkers = remassed[remassed.length - 1].fork(sampler);
+  walkers.catalogue = sources[0].catalogue;
   walkers.chains = walkers.chains.map((_, walker) => remassed[walker % remassed.length].chains[walker]);
   return walkers;
 }
 
 /** Takes the starts from the fresh walkers. Where those do not mix either, the run's own chains will show it too. */
-async function restart(state: State, fresh: Walkers, budget: Budget): Promise<{ found: HandOver; saw: string }> {
+async function restart(
+  state: State,
+  given: StoredSettings,
+  fresh: Walkers,
+  budget: Budget,
+): Promise<{ found: HandOver; saw: string }> {
   const mixing = await testMixing(fresh, budget.forEvidence());
-  const burnIn = Math.max(state.reused.settings.burnIn, STARTS.burnIn.least);
+  const burnIn = Math.max(given.burnIn, STARTS.burnIn.least);
   const starts = chooseStarts(state, fresh);
-  const settings = withBurnIn({ ...state.reused.settings, starts, burnIn }, mixing);
-  return { found: handOver(state, settings, mixing), saw: `new starts, and ${describeMixing(mixing)}` };
+  const settings = withBurnIn({ ...given, starts, burnIn }, mixing);
+  return { found: handOver(state, settings, mixing, fresh), saw: `new starts, and ${describeMixing(mixing)}` };
 }
 
 function withBurnIn(settings: StoredSettings, { mixingTime = 0 }: Mixing): StoredSettings {

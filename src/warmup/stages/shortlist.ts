@@ -3,6 +3,7 @@ import { leastBy, mean } from '../../stats/descriptive';
 import { describeRange, type Proposal } from '../candidate';
 import { costOf } from '../pilot-run';
 import { PILOT, RANGE, rounded, SEARCH } from '../policy';
+import { canGrowMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import { bestTrial, type Trial } from '../trial';
@@ -51,7 +52,12 @@ function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit
   const sources = trials.filter(({ tau }) => tau <= high).map(({ walkers }) => walkers);
   const lows = [low, low / RANGE.deeper[0], unflowed ? 0 : low / RANGE.deeper[1]].map(rounded);
   const overRanges = [...new Set(lows)].map((end) => ({ range: [end, high] as Range, sources }));
-  return [...(fromZero && !unflowed.walkers.sampler.mixture ? [] : withJumps(trials, best).map(atTrial)), ...overRanges];
+  const jumping = fromZero && !unflowed.walkers.sampler.mixture ? [] : withJumps(trials, best);
+  if (jumping.length > 0) return [...jumping.map(atTrial), ...overRanges];
+  // Where a range gets into trouble, a mixture may mend that at a fixed τ.
+  return canGrowMixture({ problem }, best.walkers) && !fromZero
+    ? overRanges.toSpliced(1, 0, atTrial(best))
+    : overRanges;
 }
 
 /** Where the basins are known, jumps join them, and τ need not leave its best value. */

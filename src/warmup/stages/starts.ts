@@ -17,6 +17,6 @@ export const starts: Stage<Task & Compared, HandOver> = {
     const forgetting = Math.max(crossings * crossingTime(walkers, pilot.segment), mixing.mixingTime ?? 0);
     const burnIn = Math.ceil(clamp(forgetting, least, most));
     const settings = storeSettings(walkers.sampler, { starts: chooseStarts(state, walkers), burnIn, massSlope });
-    return { found: handOver(state, settings, mixing), saw: `a burn-in of ${burnIn} trajectories` };
+    return { found: handOver(state, settings, mixing, walkers), saw: `a burn-in of ${burnIn} trajectories` };
   },
 };

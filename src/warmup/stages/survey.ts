@@ -1,10 +1,11 @@
 import type { FlowName } from '../../contour/settings';
 import { canPrecondition, Rates } from '../../kernel/preconditioner';
 import { scalarFactor } from '../../linear/factor';
-import { cloud, type Scales, typicalRate } from '../curvature';
+import { cloud, firstMass, type Scales, typicalRate } from '../curvature';
 import { FLOW, rounded, SURVEY } from '../policy';
 import type { Stage } from '../stage';
 import { angularScale, givenRange, type Task } from '../task';
+import { unitsOf } from '../units';
 
 export interface Surveyed {
   scales: Scales;
@@ -15,15 +16,21 @@ export interface Surveyed {
 export const survey: Stage<Task, Surveyed> = {
   name: 'survey',
   async run(task) {
-    const { action, problem } = task;
+    const { action } = task;
     const rate = fastestRate(task);
+    const units = unitsOf(task, rate);
     let rates: Rates | undefined;
-    const measure = (): Rates => new Rates(action, cloud(task, scalarFactor(problem.size, rate)));
-    const scales = { rate, rates: () => (canPrecondition(action) ? (rates ??= measure()) : undefined) };
+    const measure = (): Rates => new Rates(action, cloud(task, firstMass(task, { rate, units })), units);
+    const scales = { rate, units, rates: () => (canPrecondition(action) ? (rates ??= measure()) : undefined) };
     const flow = chooseFlow(task, scales);
-    return { found: { scales, flow }, saw: `width ${rounded(1 / Math.sqrt(rate))}, ${flow} flow` };
+    return { found: { scales, flow }, saw: `${describeWidths(scales)}, ${flow} flow` };
   },
 };
+
+function describeWidths({ rate, units }: Scales): string {
+  if (!units) return `width ${rounded(1 / Math.sqrt(rate))}`;
+  return `widths from ${[Math.min(...units), Math.max(...units)].map((unit) => rounded(unit / Math.sqrt(rate))).join(' to ')}`;
+}
 
 /** Nothing is known of the variables' units, so this looks for the width w at which the curvature is 1/w². */
 function fastestRate(task: Task): number {
@@ -44,12 +51,16 @@ function fastestRate(task: Task): number {
 function chooseFlow(task: Task, scales: Scales): FlowName {
   const { choices, problem, reused } = task;
   if (givenRange(choices)?.[1] === 0) return reused?.settings.flow ?? 'plain';
-  return choices.flow ?? (problem.singular || choices.lambda !== undefined ? 'tamed' : untamedFlow(task, scales));
+  // Under the tamed flow, as under the plain one, a wide variable would stand still.
+  return (
+    choices.flow ??
+    ((problem.singular && !scales.units) || choices.lambda !== undefined ? 'tamed' : untamedFlow(task, scales))
+  );
 }
 
 export function untamedFlow({ choices }: Task, scales: Scales): FlowName {
   const rates = scales.rates();
-  const isStiff = rates?.reachesBelow(rates.fastest / FLOW.stiffness);
+  const isStiff = scales.units !== undefined || rates?.reachesBelow(rates.fastest / FLOW.stiffness);
   const highest = givenRange(choices)?.[1] ?? Infinity;
   return isStiff && highest * scales.rate > FLOW.longestPlainTime ? 'preconditioned' : 'plain';
 }

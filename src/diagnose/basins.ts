@@ -1,0 +1,50 @@
+// Whether the chains have been in every basin that matters, often enough to weigh it.
+import type { Summary } from '../stats/results';
+import { type ChainCounts, totalOver } from '../stats/samples';
+import { type Check, outcomeOf, PASSED } from './evidence';
+import { THRESHOLDS } from './thresholds';
+import { figure, percent, RUN_LONGER, warning } from './warnings';
+
+/** A basin between which and others the sampler jumps, as warm-up saw it. */
+export interface ChartedBasin {
+  centre: readonly number[];
+  /** Its share of Σ|w|. */
+  weight: number;
+  /** The share of an observable's spread by which leaving it out would move the mean. */
+  influence: number;
+}
+
+interface Neglect {
+  basin: ChartedBasin;
+  entries: number;
+}
+
+/** Of the basins that could move the result by a part of its error, the one that was entered least. */
+export function leastVisited(
+  basins: readonly ChartedBasin[],
+  { effectiveSamples, averagePhase }: Summary,
+  counts: readonly ChainCounts[],
+  keptShare = 1,
+): Neglect | undefined {
+  const independent = Math.sqrt(effectiveSamples) / averagePhase;
+  const visited = basins
+    .map((basin, k) => ({ basin, entries: keptShare * totalOver(counts, (chain) => chain.basins?.entries[k] ?? 0) }))
+    .filter(({ basin }) => !(basin.influence * independent < THRESHOLDS.negligibleBasin));
+  return basins.length > 1 ? visited.sort((a, b) => a.entries - b.entries)[0] : undefined;
+}
+
+export function basinVisits(neglect: Neglect | undefined): Check {
+  if (!neglect || neglect.entries >= THRESHOLDS.basinEntries) return PASSED;
+  const { basin, entries } = neglect;
+  const message =
+    `The basin at x = ${describePoint(basin.centre)}, with about ${percent(basin.weight)} of the weight, was entered ` +
+    `${Math.floor(entries)} times, and its weight needs ${THRESHOLDS.basinEntries}. ${RUN_LONGER}, or lower --tau.`;
+  return outcomeOf([warning('few-basin-visits', message)]);
+}
+
+const SHOWN_COORDINATES = 4;
+
+export function describePoint(x: readonly number[]): string {
+  const shown = [...x.slice(0, SHOWN_COORDINATES).map(figure), ...(x.length > SHOWN_COORDINATES ? ['…'] : [])];
+  return x.length === 1 ? shown[0] : `(${shown.join(', ')})`;
+}
