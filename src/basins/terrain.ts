@@ -100,7 +100,10 @@ export class Terrain {
     const kernel = this.kernel('plain', { chains: 1, jacobian: 'none' });
     x.forEach((value, i) => kernel.position.fill(value, i * kernel.chains, (i + 1) * kernel.chains));
     kernel.evaluateValue();
-    return kernel.lastPath();
+    const { compiled, contour } = this.ground;
+    return Array.from({ length: contour.flowSteps + 1 }, (_, step) =>
+      Float64Array.from({ length: 2 * x.length }, (__, k) => kernel.frames[(step * compiled.frameBytes) / 8 + k * compiled.binary.lanes]),
+    );
   }
 
   private kernel(name: string, options: KernelOptions): Kernel {

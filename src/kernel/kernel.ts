@@ -37,9 +37,9 @@ export class Kernel implements Potential {
   readonly flowed: Float64Array;
   /** After `evaluateFeatures`. */
   readonly features: Float64Array;
-  private readonly actions: Float64Array;
-  private readonly frames: Float64Array[];
-  private readonly lanes: number;
+  /** After `evaluateValue`: Re S after each number of steps, and the frames of the last vector of chains. */
+  readonly actions: Float64Array;
+  readonly frames: Float64Array;
   private readonly procedures: Instance['procedures'];
   private readonly method: JacobianMethod;
   private readonly logDeterminantOffset: number;
@@ -108,11 +108,7 @@ export class Kernel implements Potential {
     this.features = view(words.features, compiled.featureCount);
     this.configuration = view(words.configuration, size);
     this.flowed = view(words.flowed, 2 * size);
-    this.lanes = binary.lanes;
-    this.frames = Array.from({ length: flowSteps + 1 }, (_, step) => {
-      const first = (words.frames + step * compiled.frameBytes) / 8;
-      return doubles.subarray(first, first + 2 * size * binary.lanes);
-    });
+    this.frames = doubles.subarray(words.frames / 8, (words.frames + (flowSteps + 1) * compiled.frameBytes) / 8);
     this.procedures = procedures;
     this.method = plan?.method ?? JacobianMethod.None;
     const usesSystem = this.method === JacobianMethod.System && preconditioner;
@@ -129,14 +125,6 @@ export class Kernel implements Potential {
 
   isOutside(chain: number): boolean {
     return isCutOff((steps) => this.actions[steps * this.chains + chain], this.tau[chain], this.contour);
-  }
-
-  /** After `evaluateValue`: z of the batch's last chain after each number of steps, as real and imaginary part in turn. */
-  lastPath(): Float64Array[] {
-    const { lanes, dimension } = this;
-    return this.frames.map((frame) =>
-      Float64Array.from({ length: 2 * dimension }, (_, k) => frame[(k + 1) * lanes - 1]),
-    );
   }
 
   measure(): void {
