@@ -2,7 +2,7 @@ import eslint from '@eslint/js';
 import typescript from 'typescript-eslint';
 
 const lower = ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'stats'];
-const method = ['contour', 'kernel', 'verify', 'saddles', 'diagnose', 'sampler', 'basins', 'warmup'];
+const method = ['contour', 'kernel', 'verify', 'saddles', 'singular', 'diagnose', 'sampler', 'basins', 'warmup'];
 
 /** What each folder of `src` may import, beside itself and the files at the top of `src`. */
 const layers = {
@@ -17,10 +17,11 @@ const layers = {
   kernel: [...lower, 'contour'],
   verify: ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'contour', 'kernel'],
   saddles: ['graph', 'linear', 'model', 'contour', 'kernel'],
+  singular: ['graph', 'tensor', 'model', 'hmc', 'contour', 'kernel'],
   diagnose: ['stats'],
   sampler: ['graph', 'linear', 'hmc', 'stats', 'contour', 'kernel'],
   basins: ['linear', 'hmc', 'stats', 'contour', 'kernel', 'sampler'],
-  warmup: ['linear', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler', 'basins'],
+  warmup: ['linear', 'model', 'hmc', 'stats', 'contour', 'kernel', 'singular', 'diagnose', 'sampler', 'basins'],
   run: ['graph', 'linear', 'compile', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler', 'warmup'],
   store: ['graph', 'compile', 'model', 'hmc', 'stats', 'diagnose', 'sampler', 'warmup', 'run'],
   report: ['graph', 'model', 'stats', 'saddles', 'diagnose', 'sampler', 'run', 'store'],

@@ -38,7 +38,7 @@ export function errorAt(place: string, message: string, cause?: unknown): InputE
 }
 
 /** The innermost line of the user's own code on an error's stack, short of the call that `blame` made. */
-function userLine(error: unknown): string | undefined {
+export function userLine(error: unknown): string | undefined {
   for (const line of String((error as Error | undefined)?.stack).split('\n')) {
     const frame = FRAME.exec(line);
     if (!frame) continue;

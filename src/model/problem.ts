@@ -28,6 +28,8 @@ export interface Problem {
   contour?: (x: tf.Tensor) => tf.Tensor;
   /** Whether dS/dz has a log, a pole, an inverse, a root or another singularity at finite z. */
   singular: boolean;
+  /** Whether S itself or an observable has one. */
+  singularIntegrand: boolean;
   /** A SHA-256 of the action, the contour and the period. Observables, comments and formatting do not enter. */
   actionHash: string;
   observablesHash: string;
@@ -155,6 +157,7 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     observe: (z) => join(programs.observables(z)),
     contour,
     singular: new Recording(size, (z) => tf.grad(action)(z)).isSingular(),
+    singularIntegrand: recordings.action.isSingular() || recordings.observables.isSingular(),
     actionHash: sha256([size, tracedAction.hash, tracedContour?.hash, model.period]),
     observablesHash: sha256([observables, tracedObservables.hash]),
     warnings: Object.values(recordings).some((recording) => recording?.rounded) ? [{ ...ROUNDED_CONSTANT }] : [],
