@@ -14,9 +14,12 @@ export interface Origin {
 /** The matrix ops are ours, so tfjs keeps no scope with their names. */
 const MATRIX_OP = /^\s+at (?:\S+\.)?(logDet|inverse) /m;
 
+/** Under this frame, an op is part of a derivative that tfjs's tape works out. */
+const TAPE = 'backpropagateGradients';
+
 /** A graph that notes who asked for some of its nodes. A stack for every node would make all tracing slow. */
 class WatchedGraph extends Graph {
-  readonly origins = new Map<Node, Origin>();
+  readonly origins = new Map<Node, { origin: Origin; isWritten: boolean }>();
 
   constructor(private readonly wanted: Set<Node>) {
     super();
@@ -48,17 +51,18 @@ class WatchedGraph extends Graph {
     const here = new Error();
     const op = runningOps()[0] ?? MATRIX_OP.exec(here.stack ?? '')?.[1] ?? 'an op';
     const place = userLine(here);
-    this.origins.set(this.size, place === undefined ? { op } : { op, place });
+    const origin = place === undefined ? { op } : { op, place };
+    this.origins.set(this.size, { origin, isWritten: !here.stack?.includes(TAPE) });
   }
 }
 
-/** For each list of nodes that share a singularity, the first of them that has a line, or else the first. */
+/** For each list of nodes that share a singularity, the origin of the first that the user wrote, or else the first. */
 export function originsOf(problem: Problem, lists: Node[][]): Origin[] {
   if (lists.length === 0) return [];
   const graph = new WatchedGraph(new Set(lists.flat()));
   traceOwners(problem, graph);
   return lists.map((nodes) => {
-    const origins = nodes.map((node) => graph.origins.get(node) as Origin);
-    return origins.find(({ place }) => place !== undefined) ?? origins[0];
+    const origins = nodes.flatMap((node) => graph.origins.get(node) ?? []);
+    return (origins.find(({ isWritten }) => isWritten) ?? origins[0]).origin;
   });
 }

@@ -4,6 +4,7 @@ import { Complex } from '../graph/complex';
 import { examineZero } from './examine';
 import type { Findings } from './findings';
 import type { Lines } from './lines';
+import type { Path } from './paths';
 import { directionOf, fromReal, moved, type Point } from './points';
 import type { Gauge, Survey } from './survey';
 import { offsetOf } from './winding';
@@ -19,13 +20,17 @@ const [NEAR, NEARER] = [1e3 * ACCURACY, 30 * ACCURACY];
  * stays real, Cauchy's theorem holds on either side.
  */
 function leaves(survey: Survey, offset: Offset, zero: Point, direction: Point, tau: number): boolean {
-  const offsetAtEnd = (gap: number): Complex => {
+  const pathFrom = (gap: number): Path => {
     const x = moved(zero, direction, new Complex(gap)).filter((_, i) => i % 2 === 0);
-    return offset(survey.pathOf(x, tau).at(survey.paths.steps));
+    return survey.pathOf(x, tau);
   };
   return [1, -1].some((side) => {
-    const [near, nearer] = [NEAR, NEARER].map((gap) => offsetAtEnd(side * gap));
-    return nearer.im !== 0 && nearer.abs() > near.abs() / 2;
+    const paths = [NEAR, NEARER].map((gap) => pathFrom(side * gap));
+    // The start contour and the first step decide it: later steps may hop back by chance, and mend no tear.
+    return [0, 1].some((stage) => {
+      const [near, nearer] = paths.map((path) => offset(path.at(stage)));
+      return nearer.im !== 0 && nearer.abs() > near.abs() / 2;
+    });
   });
 }
 

@@ -10,15 +10,22 @@ import type { Gauge, Survey } from './survey';
 import { isUnresolved, offsetOf, turnsOf } from './winding';
 import { zeroInLine } from './zeros';
 
-/** Halvings of an edge. What is unresolved after them is a tear in the surface, and a chord bridges it. */
-const DEEPEST_EDGE = 10;
-/** Halvings of a cell before Newton's method takes over, and the most of them in either direction. */
+/**
+ * Halvings of an edge, or of a cell in one direction. A long flow draws a whole thimble out of a tiny stretch of the
+ * line. What is unresolved after this many is a tear in the surface, and a chord bridges it.
+ */
+const MOST_SPLITS = 28;
+/** Halvings on the surface before a search in the complex line takes over. */
 const FEWEST_SPLITS = 10;
-const MOST_SPLITS = 18;
 /** A zero that Newton's method finds further off than this many times the cell's size is not the cell's. */
 const NEWTON_REACH = 2;
 /** No strip gets more of the work, so that an operand which oscillates in a far tail cannot take it all. */
 const STRIP_SHARE = 1 / 4;
+
+/** A little off the true middle, where a model of round numbers would put a zero on the edge, in neither half. */
+function halfway(a: number, b: number): number {
+  return Math.min(a, b) + 0.500141421 * Math.abs(b - a);
+}
 
 interface Spot {
   place: number;
@@ -56,7 +63,7 @@ export class Sheet {
     for (const strip of strips) {
       if (survey.spent >= limit || !this.gauge.operands.some((operand) => this.findings.isOpen(operand))) return;
       this.limit = Math.min(limit, survey.spent + STRIP_SHARE * survey.allowance);
-      const paths = [...strip, (strip[0] + strip[1]) / 2].map((place) => this.column(place).path);
+      const paths = [...strip, halfway(...strip)].map((place) => this.column(place).path);
       if (paths.every((path) => path.isReal)) continue;
       const searchStages = (...stages: Cell['stages']): void =>
         this.searchCell({ places: strip, stages, splits: { places: 0, stages: 0 } });
@@ -81,16 +88,17 @@ export class Sheet {
     if (wound.length === 0) return;
 
     const isTimed = top <= 0 || top - bottom <= TIME_PRECISION * top || splits.stages >= MOST_SPLITS;
-    if (isTimed && splits.places + splits.stages >= FEWEST_SPLITS && splits.places >= FEWEST_SPLITS / 2) {
-      return wound.forEach((index) => this.examineCell(corners, index, tau));
-    }
     const side = (a: number, b: number): number => distance(corners[a].z, corners[b].z, this.survey.widths);
     const isWide = side(0, 1) + side(2, 3) > side(1, 2) + side(3, 0);
-    const across = isTimed || (isWide && splits.places < MOST_SPLITS) ? 'places' : 'stages';
+    const needsNarrowing = isWide && splits.places < MOST_SPLITS;
+    if (isTimed && !needsNarrowing && splits.places + splits.stages >= FEWEST_SPLITS) {
+      return wound.forEach((index) => this.examineCell(corners, index, tau));
+    }
+    const across = needsNarrowing ? 'places' : 'stages';
     const [low, high] = cell[across];
     const part = { ...cell, splits: { ...splits, [across]: splits[across] + 1 } };
-    this.searchCell({ ...part, [across]: [low, (low + high) / 2] });
-    this.searchCell({ ...part, [across]: [(low + high) / 2, high] });
+    this.searchCell({ ...part, [across]: [low, halfway(low, high)] });
+    this.searchCell({ ...part, [across]: [halfway(low, high), high] });
   }
 
   /** Adds each operand's turns along an edge to `windings`. */
@@ -102,7 +110,7 @@ export class Sheet {
         (operand, i) =>
           isUnresolved(operand.shape, from.values[i], middle.values[i], to.values[i]) && this.findings.isOpen(operand),
       );
-    const refines = depth < DEEPEST_EDGE && this.survey.spent < this.limit && isCoarse();
+    const refines = depth < MOST_SPLITS && this.survey.spent < this.limit && isCoarse();
     const followHalf = (a: Spot, b: Spot): void => {
       if (refines) return this.follow(a, b, windings, withCuts, depth + 1);
       for (let i = 0; i < operands.length; i++) {
@@ -123,7 +131,7 @@ export class Sheet {
     const key = `${index} ${from.place} ${from.stage}`;
     if (!isWanted() || this.seenCuts.has(key) || this.survey.spent >= this.limit) return;
     this.seenCuts.add(key);
-    for (let depth = 0; depth < DEEPEST_EDGE; depth++) {
+    for (let depth = 0; depth < FEWEST_SPLITS; depth++) {
       const middle = this.middleOf(from, to);
       if (this.turns(index, from, middle)) to = middle;
       else if (this.turns(index, middle, to)) from = middle;
@@ -162,8 +170,8 @@ export class Sheet {
   }
 
   private middleOf(a: Spot, b: Spot): Spot {
-    if (a.place === b.place) return this.spot(a.place, (this.stageReached(a) + this.stageReached(b)) / 2);
-    return this.spot((a.place + b.place) / 2, a.stage);
+    if (a.place === b.place) return this.spot(a.place, halfway(this.stageReached(a), this.stageReached(b)));
+    return this.spot(halfway(a.place, b.place), a.stage);
   }
 
   private column(place: number): { path: Path; spots: Map<number, Spot> } {

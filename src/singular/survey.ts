@@ -13,6 +13,8 @@ import { type Point, widthsOf } from './points';
 export const NEGLIGIBLE = Math.log(1e-9);
 /** Enough samples for a size that is needed to a factor of ten. */
 const TYPICAL_SAMPLES = 16;
+/** High, since a wide basin may hold its share of the weight on a high floor; not the top, which a stuck chain may be. */
+const ACTION_QUANTILE = 0.8;
 /** The work of a search, in sums or products: some tens of milliseconds. */
 const WORK = 4e6;
 /** What the bookkeeping round one evaluation, and round each operand in it, costs in that unit. */
@@ -57,8 +59,8 @@ export class Survey {
     const chosen = Array.from({ length: count }, (_, i) => points[Math.floor((i * points.length) / count)]);
     const ends = chosen.map((x) => paths.pathOf(x, tau, Infinity).at(paths.steps));
     const readings = ends.map((z) => this.read(z)).filter(({ action }) => Number.isFinite(action.re));
-    // The highest action is the cautious choice: a wide basin may hold its share of the weight on a high floor.
-    const action = readings.length > 0 ? Math.max(...readings.map((reading) => reading.action.re)) : Infinity;
+    const actions = readings.map((reading) => reading.action.re).sort((a, b) => a - b);
+    const action = actions[Math.floor(ACTION_QUANTILE * actions.length)] ?? Infinity;
     this.ceiling = action - NEGLIGIBLE;
     this.widths = widthsOf(ends);
     this.logSizes = integrand.owners.map((_, owner) => {
