@@ -22,16 +22,6 @@ export class Moments {
     }
   }
 
-  /** About how many spreads from their means these values lie, and at least one. */
-  leverOf(values: Float64Array): number {
-    let most = 0;
-    for (let k = 0; k < values.length; k += 2) {
-      const offset = (values[k] - this.means[k]) ** 2 + (values[k + 1] - this.means[k + 1]) ** 2;
-      most = Math.max(most, (offset * this.weight) / (this.squares[k] + this.squares[k + 1]) || 0);
-    }
-    return Math.sqrt(1 + most);
-  }
-
   meanSquareAbout(column: number, centre: number): number {
     return this.weight > 0 ? this.squares[column] / this.weight + (this.means[column] - centre) ** 2 : 0;
   }
@@ -52,10 +42,11 @@ export function influencesOf(weights: readonly number[], moments: readonly Momen
     moments.reduce((sum, part, k) => sum + weights[k] * of(part), 0);
   for (let column = 0; column < moments[0].means.length; column += 2) {
     const [real, imaginary] = [column, column + 1].map((index) => average(({ means }) => means[index]));
-    const square = (part: Moments): number =>
-      part.meanSquareAbout(column, real) + part.meanSquareAbout(column + 1, imaginary);
-    const variance = average(square);
-    moments.forEach((part, k) => (levers[k] = Math.max(levers[k], Math.sqrt(square(part) / variance) || 0)));
+    const distance = (part: Moments): number =>
+      Math.sqrt(part.meanSquareAbout(column, real) + part.meanSquareAbout(column + 1, imaginary));
+    // This is the spread that is left once each part has its best share of the samples.
+    const spread = average(distance);
+    moments.forEach((part, k) => (levers[k] = Math.max(levers[k], distance(part) / spread || 0)));
   }
   return weights.map((weight, k) => Math.min(1, weight * levers[k] || 0));
 }
@@ -77,8 +68,9 @@ export function componentsOf(parts: readonly Part[]): Component[] {
   return boosted(parts, shares).sort((a, b) => b.share - a.share);
 }
 
-export function evenComponentsOf(parts: readonly Part[]): Component[] {
-  return boosted(parts, normalised(parts.map(() => 0)));
+/** Components that give each part samples in proportion to its count, however little it weighs. */
+export function componentsByCount(parts: readonly Part[], counts: number[]): Component[] {
+  return boosted(parts, normalised(counts.map(Math.log)));
 }
 
 function boosted(parts: readonly Part[], shares: number[]): Component[] {

@@ -107,18 +107,23 @@ export const ROUNDS = {
 export const REFIT = {
   /** A cell's size is believed from this many samples on. */
   leastSamples: 12,
-  /** A sample with less of its responsibility in a component does not shape it. */
-  leastResponsibility: 0.02,
   /** A component's old shape counts as so many samples, which keeps a fit to few from collapsing. */
   priorSamples: 8,
   /** Far below what a fit can give, so that it is never met. */
   leastCurvature: 1e-9,
+  /**
+   * A mean Hessian takes so many points, and differences over `step`. It must exceed `least` times the inverse of their
+   * covariance. It is preferred up to `allowance` times the scatter's misfit, which is flattered by its many parameters.
+   */
+  curvature: { points: 48, step: 1e-4, least: 0.02, allowance: 1.5 },
   births: {
     /** Fewer samples in a cell show no tail. */
     leastSamples: 150,
     /** A cell gives birth if this share of its samples is covered worse than the median by e to the `gap`. */
     worst: 0.02,
-    gap: 2,
+    gap: { fixed: 1, perVariable: 0.15 },
+    /** Or if its unevenness multiplies the variance by this. */
+    variance: 3,
     /** The child is fitted to this share of them, if they have this much influence: a tenth of what long runs resolve. */
     inherited: 0.15,
     influence: 1e-5,

@@ -1,19 +1,15 @@
 // Fitting a mixture to samples. Where one ellipsoid cannot cover a basin, as in a funnel or under a heavy tail, more
 // are born from the samples that it covers worst.
-import { refineMass } from '../hmc/mass';
 import { type Component, Location, type Mixture, MixtureDensity } from '../hmc/mixture';
-import { inverseInBand, SymmetricBand } from '../linear/band';
-import type { Frame } from '../linear/frame';
+import { mean } from '../stats/descriptive';
 import { fitsInMixture } from './catalogue';
+import { ellipsoidAbout, type Point } from './ellipsoid';
 import { influencesOf, Moments, type Part } from './influence';
 import { INFLUENCE, REFIT } from './policy';
-import { withinCircle } from './shape';
+import type { Terrain } from './terrain';
 
 /** Drawn with the mixture's boosts. */
-export interface Sample {
-  x: Float64Array;
-  /** Re S. */
-  action: number;
+export interface Sample extends Point {
   /** |w|, in any common unit. */
   weight: number;
   observables: Float64Array;
@@ -21,84 +17,99 @@ export interface Sample {
 
 type Ellipsoid = Pick<Component, 'centre' | 'precision' | 'basin'>;
 
+/** What may change, beside the estimated size of each cell. */
+export interface Freedom {
+  /** Those that are fitted to their cells again. Done over and over, that would let neighbours drift. */
+  reshaped?: readonly Component[];
+  births?: boolean;
+}
+
 export interface Refit {
   /** The most influential first. */
   parts: Part[];
-  births: number;
+  /** Those of them that were just born, and those whose cells were found to be poorly covered. */
+  newborn: Part[];
+  wanting: Part[];
 }
 
-/** How much may change: only the cells' estimated sizes, their shapes too, or also their number. */
-export type Freedom = 'sizes' | 'shapes' | 'births';
+/** What the mixture says of a sample. */
+interface Cover {
+  cell: number;
+  /** The logarithms of the density of that cell's component, and of that with which jumps aim at the sample. */
+  own: number;
+  aimed: number;
+}
 
-export function refit(mixture: Mixture, samples: readonly Sample[], freedom: Freedom): Refit {
-  const { components, period } = mixture;
+export function refit(
+  terrain: Terrain,
+  mixture: Mixture,
+  samples: readonly Sample[],
+  { reshaped = [], births }: Freedom,
+): Refit {
+  const { components } = mixture;
   const density = new MixtureDensity(mixture);
-  const locations = locate(density, samples);
-  const fitted = (k: number, weightOf: (sample: number) => number): Ellipsoid => ({
-    ...fitEllipsoid(density, density.frames[k], samples, weightOf, period),
-    basin: components[k].basin,
-  });
-  // Dividing by the shares keeps a much visited neighbour from pulling a component over.
-  const membership = (k: number, { responsibilities, cell }: Location): number =>
-    responsibilities[k] < REFIT.leastResponsibility
-      ? 0
-      : responsibilities[k] * Math.min(1, components[k].share / components[cell].share);
-  const ellipsoids: Ellipsoid[] = components.map((component, k) =>
-    freedom === 'sizes' ? component : fitted(k, (sample) => membership(k, locations[sample])),
+  const covers = coversOf(density, samples);
+  const byCell = components.map((): number[] => []);
+  covers.forEach(({ cell }, sample) => byCell[cell].push(sample));
+  const fitted = (cell: number, members: number[]): Ellipsoid => {
+    const { centre, precision } = ellipsoidAbout(
+      terrain,
+      density,
+      density.frames[cell],
+      members.map((sample) => samples[sample]),
+    );
+    return { centre, precision, basin: components[cell].basin };
+  };
+  const ellipsoids = components.map((component, k) =>
+    reshaped.includes(component) ? fitted(k, byCell[k]) : component,
   );
-  for (const { cell, members } of freedom === 'births' ? poorlyCovered(mixture, samples, locations) : []) {
-    const child = fitted(cell, (sample) => Number(members.has(sample)));
+  const gaps = births ? poorlyCovered(mixture, samples, covers, byCell) : [];
+  for (const { cell, members } of gaps.slice(0, REFIT.births.most)) {
+    const child = fitted(cell, members);
     if (fitsInMixture([...ellipsoids, child])) ellipsoids.push(child);
   }
 
-  const moved = { period, components: ellipsoids.map((ellipsoid) => ({ ...components[0], ...ellipsoid })) };
-  const cells = (freedom === 'sizes' ? locations : locate(new MixtureDensity(moved), samples)).map(({ cell }) => cell);
-  const masses = locations.map(({ cell }) => Math.exp(-components[cell].logBoost) / samples.length);
-  const parts = sized(ellipsoids, components, samples, cells, masses);
-  return { parts: parts.sort((a, b) => b.influence - a.influence), births: ellipsoids.length - components.length };
-}
-
-function locate(density: MixtureDensity, samples: readonly Sample[]): Location[] {
-  return samples.map(({ x }) => {
-    const location = new Location(density.mixture, x);
-    density.locate(location);
-    return location;
-  });
-}
-
-/** A step of expectation–maximisation for a Student distribution, held back towards the shape of `frame`. */
-function fitEllipsoid(
-  density: MixtureDensity,
-  frame: Frame,
-  samples: readonly Sample[],
-  weightOf: (sample: number) => number,
-  period: number | undefined,
-): Pick<Ellipsoid, 'centre' | 'precision'> {
-  const size = frame.centre.length;
-  const [white, sums, products] = [new Float64Array(size), new Float64Array(size), new SymmetricBand(size)];
-  let total = REFIT.priorSamples;
-  for (let i = 0; i < size; i++) products.add(i, i, total);
-  samples.forEach(({ x }, sample) => {
-    if (weightOf(sample) === 0) return;
-    const weight = weightOf(sample) * density.pullAt(frame.whiten(x, white));
-    total += weight;
-    for (let i = 0; i < size; i++) {
-      sums[i] += weight * white[i];
-      for (let j = 0; j <= i; j++) products.add(i, j, weight * white[i] * white[j]);
-    }
-  });
-  const covariance = new SymmetricBand(size);
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++) covariance.add(i, j, (products.get(i, j) - (sums[i] * sums[j]) / total) / total);
-  }
-  const root = covariance.cholesky();
-  if (!root) return { centre: frame.centre, precision: frame.precision };
-  const inverse = inverseInBand(root);
-  const hessian = Float64Array.from({ length: size * size }, (_, k) => inverse.get(k % size, Math.floor(k / size)));
+  const masses = covers.map(({ cell }) => Math.exp(-components[cell].logBoost) / samples.length);
+  const parts = sized(ellipsoids, components, samples, newCells(mixture, ellipsoids, samples, covers), masses);
+  const present = (some: (Part | undefined)[]): Part[] => some.filter((part) => part !== undefined);
   return {
-    centre: frame.at(sums.map((sum) => sum / total)),
-    precision: withinCircle(refineMass(frame.precision, hessian, REFIT.leastCurvature), period),
+    parts: present(parts).sort((a, b) => b.influence - a.influence),
+    newborn: present(parts.slice(components.length)),
+    wanting: present(gaps.map(({ cell }) => parts[cell])),
   };
+}
+
+function coversOf(density: MixtureDensity, samples: readonly Sample[]): Cover[] {
+  const { components } = density.mixture;
+  const location = new Location(density.mixture);
+  return samples.map(({ x }) => {
+    location.x.set(x);
+    density.locate(location);
+    const { cell, logDensity, responsibilities } = location;
+    const aimed = components.reduce((sum, { share }, k) => sum + share * responsibilities[k], 0);
+    return { cell, own: logDensity + Math.log(responsibilities[cell]), aimed: logDensity + Math.log(aimed) };
+  });
+}
+
+/** A sample whose own component is as it was can only pass to one that has changed. */
+function newCells(
+  { components, period }: Mixture,
+  ellipsoids: Ellipsoid[],
+  samples: readonly Sample[],
+  covers: Cover[],
+): number[] {
+  const density = new MixtureDensity({ period, components: ellipsoids.map((one) => ({ ...components[0], ...one })) });
+  const all = [...ellipsoids.keys()];
+  const changed = all.filter((k) => ellipsoids[k] !== components[k]);
+  return covers.map(({ cell, own }, sample) => {
+    const isKept = ellipsoids[cell] === components[cell];
+    let [best, highest] = [cell, isKept ? own : -Infinity];
+    for (const k of isKept ? changed : all) {
+      const logDensity = density.logDensityIn(density.frames[k], samples[sample].x);
+      if (logDensity > highest) [best, highest] = [k, logDensity];
+    }
+    return best;
+  });
 }
 
 /**
@@ -108,18 +119,14 @@ function fitEllipsoid(
 function poorlyCovered(
   { components }: Mixture,
   samples: readonly Sample[],
-  locations: Location[],
-): { cell: number; members: Set<number> }[] {
-  const { leastSamples, worst, gap, inherited, influence, most } = REFIT.births;
-  const all = new Moments(samples[0].observables.length);
-  samples.forEach(({ observables, weight }) => all.add(observables, weight));
-  const needs = samples.map(({ observables, weight }) => (weight * all.leverOf(observables)) / all.weight);
-  const shortfalls = locations.map(({ cell, logDensity, responsibilities }, sample) => {
-    const aimed = components.reduce((sum, { share }, k) => sum + share * responsibilities[k], 0);
-    return Math.log(needs[sample] / aimed) + components[cell].logBoost - samples[sample].action - logDensity;
-  });
-  const byCell = components.map((): number[] => []);
-  locations.forEach(({ cell }, sample) => byCell[cell].push(sample));
+  covers: Cover[],
+  byCell: number[][],
+): { cell: number; members: number[] }[] {
+  const { leastSamples, worst, gap, variance, inherited, influence } = REFIT.births;
+  const needs = influencesOfSamples(samples);
+  const shortfalls = covers.map(
+    ({ cell, aimed }, sample) => Math.log(needs[sample]) + components[cell].logBoost - samples[sample].action - aimed,
+  );
 
   return byCell
     .flatMap((own, cell) => {
@@ -128,20 +135,38 @@ function poorlyCovered(
       const at = (share: number): number => shortfalls[own[Math.floor(share * own.length)]];
       const members = own.slice(0, Math.floor(inherited * own.length));
       const need = members.reduce((sum, sample) => sum + needs[sample], 0);
-      return at(worst) - at(1 / 2) > gap && need > influence ? [{ cell, need, members: new Set(members) }] : [];
+      const ratios = own.map((sample) => Math.exp(shortfalls[sample] - at(0)));
+      const isUneven = mean(ratios.map((ratio) => ratio * ratio)) > variance * mean(ratios) ** 2;
+      return (isUneven || at(worst) - at(1 / 2) > gap.fixed + gap.perVariable * samples[0].x.length) && need > influence
+        ? [{ cell, need, members }]
+        : [];
     })
-    .sort((a, b) => b.need - a.need)
-    .slice(0, most);
+    .sort((a, b) => b.need - a.need);
 }
 
-/** A cell with too few samples keeps what was thought of it if it is all that marks its basin, and is dropped if not. */
+function influencesOfSamples(samples: readonly Sample[]): number[] {
+  const total = samples.reduce((sum, { weight }) => sum + weight, 0);
+  const average = (of: (sample: Sample) => number): number =>
+    samples.reduce((sum, sample) => sum + sample.weight * of(sample), 0) / total;
+  const levers = samples.map(() => 1);
+  for (let column = 0; column < samples[0].observables.length; column += 2) {
+    const [real, imaginary] = [column, column + 1].map((index) => average(({ observables }) => observables[index]));
+    const distance = ({ observables }: Sample): number =>
+      Math.sqrt((observables[column] - real) ** 2 + (observables[column + 1] - imaginary) ** 2);
+    const spread = average(distance);
+    samples.forEach((sample, k) => (levers[k] = Math.max(levers[k], distance(sample) / spread || 0)));
+  }
+  return samples.map(({ weight }, k) => (weight * levers[k]) / total);
+}
+
+/** A cell with too few samples keeps what was thought of it. If it is new, it is dropped. */
 function sized(
   ellipsoids: Ellipsoid[],
   before: Component[],
   samples: readonly Sample[],
   cells: number[],
   masses: number[],
-): Part[] {
+): (Part | undefined)[] {
   const tallies = ellipsoids.map(() => ({ count: 0, mass: 0, moments: new Moments(samples[0].observables.length) }));
   samples.forEach(({ observables, weight }, sample) => {
     const tally = tallies[cells[sample]];
@@ -156,14 +181,14 @@ function sized(
     tallies.map(({ moments }) => moments),
   );
   const isKnown = tallies.map(({ count }, k) => count >= REFIT.leastSamples && weights[k] > 0);
-  return ellipsoids.flatMap(({ centre, precision, basin }, k): Part[] => {
+  return ellipsoids.map(({ centre, precision, basin }, k) => {
     const place = { centre, precision, basin };
     if (isKnown[k]) {
       const influence = Math.max(influences[k], INFLUENCE.counts);
-      return [{ ...place, logMass: Math.log(tallies[k].mass), weight: weights[k], influence }];
+      return { ...place, logMass: Math.log(tallies[k].mass), weight: weights[k], influence };
     }
-    if (k >= before.length || ellipsoids.some((other, j) => other.basin === basin && (isKnown[j] || j < k))) return [];
+    if (k >= before.length) return undefined;
     const { share, logBoost, weight, influence } = before[k];
-    return [{ ...place, logMass: Math.log(share) - logBoost, weight, influence }];
+    return { ...place, logMass: Math.log(share) - logBoost, weight, influence };
   });
 }

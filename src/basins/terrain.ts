@@ -102,7 +102,10 @@ export class Terrain {
     kernel.evaluateValue();
     const { compiled, contour } = this.ground;
     return Array.from({ length: contour.flowSteps + 1 }, (_, step) =>
-      Float64Array.from({ length: 2 * x.length }, (__, k) => kernel.frames[(step * compiled.frameBytes) / 8 + k * compiled.binary.lanes]),
+      Float64Array.from(
+        { length: 2 * x.length },
+        (__, k) => kernel.frames[(step * compiled.frameBytes) / 8 + k * compiled.binary.lanes],
+      ),
     );
   }
 

@@ -25,11 +25,15 @@ export function finiteSamples({ samples, observables, averagePhase, diagnostics:
   return outcomeOf(warnIf(invalidSamples > 0 || overflows, 'non-finite-samples', message));
 }
 
-export function phase({ samples, averagePhase, averagePhaseError, diagnostics }: Summary): Check {
+/** `obstacle` is what kept the flow short. */
+export function phase({ samples, averagePhase, averagePhaseError, diagnostics }: Summary, obstacle?: string): Check {
   if (samples === diagnostics.invalidSamples) return TOO_FEW;
   const message =
     `The average phase, ${figure(averagePhase)} ± ${figure(averagePhaseError)}, is not clearly apart from zero, ` +
-    `so the errors mean nothing. ${RUN_LONGER}, raise --tau, or try another --flow.`;
+    'so the errors mean nothing. ' +
+    (obstacle
+      ? `A longer flow would pass ${obstacle}. ${RUN_LONGER}, or take that singularity out of the integral.`
+      : `${RUN_LONGER}, raise --tau, or try another --flow.`);
   return outcomeOf(warnIf(!(diagnostics.phaseSignificance >= THRESHOLDS.phaseSigmas), 'phase-unresolved', message));
 }
 
@@ -82,10 +86,10 @@ export function runsAgree(finding: Finding | undefined): Check {
 }
 
 /** `ratios` is the number of separate ratios that the estimate is an average of. */
-export function effectiveSamples(count: number, ratios = 1): Check {
+export function effectiveSamples(count: number, ratios = 1, obstacle?: string): Check {
   // A ratio is biased by up to 1/(its effective samples) of a standard deviation, and averaging does not lessen that.
   const needed = Math.max(THRESHOLDS.effectiveSamples, (ratios / THRESHOLDS.mergeBias) ** 2);
-  const message = `The run has ${figure(count)} effective samples, and an error needs ${needed}. ${RUN_LONGER}.`;
+  const message = `The run has ${figure(count)} effective samples, and an error needs ${needed}. ${obstacle ? `A longer flow would pass ${obstacle}. ` : ''}${RUN_LONGER}.`;
   return outcomeOf(warnIf(!(count >= needed), 'few-effective-samples', message));
 }
 

@@ -7,6 +7,7 @@ import { type Objection, type Warning, WARNING_CODES, type WarningCode } from '.
 export const CHECK_NAMES = [
   'chains-move',
   'finite-samples',
+  'singularities',
   'phase',
   'weights',
   'identities',
@@ -47,6 +48,8 @@ export interface SearchRecord {
 export interface Evidence {
   /** A hash of the action at its parameters, with the model's contour and period. */
   integral: string;
+  /** A hash of the observables whose singularities were looked for. */
+  observables?: string;
   /** A hash of each sampler, with its starts. Merged runs may have several. */
   samplers: string[];
   /** One that is absent was not run. */
@@ -55,6 +58,8 @@ export interface Evidence {
   mixingTime?: number;
   /** Absent where no search was made, as by the first release. */
   search?: SearchRecord;
+  /** The singularity that kept the flow from being longer, in words. */
+  obstacle?: string;
 }
 
 export const PASSED: Check = Object.freeze({ outcome: 'passed' });
@@ -90,15 +95,19 @@ export function mergeEvidence(parts: readonly Evidence[]): Evidence {
   const [{ integral }] = parts;
   if (parts.some((part) => part.integral !== integral)) throw new InputError('the evidence is on different integrals');
   const mixingTime = Math.max(...parts.map((part) => part.mixingTime ?? 0));
-  const searches = parts.flatMap(({ search }) => search ?? []);
-  // Any one will do, so long as the order of the parts does not choose it.
-  const search = searches.length === parts.length && searches.map((one) => JSON.stringify(one)).sort()[0];
+  /** Where every part has a field, any one's will do, so long as their order does not choose it. */
+  const common = (name: 'observables' | 'search' | 'obstacle'): Partial<Evidence> =>
+    parts.every((part) => part[name])
+      ? { [name]: JSON.parse(parts.map((part) => JSON.stringify(part[name])).sort()[0]) }
+      : {};
   return {
     integral,
     samplers: [...new Set(parts.flatMap(({ samplers }) => samplers))].sort(),
     checks: Object.fromEntries(CHECK_NAMES.map((name) => [name, worstOf(parts.map((part) => checkOf(part, name)))])),
     ...(mixingTime > 0 && { mixingTime }),
-    ...(search && { search: JSON.parse(search) as SearchRecord }),
+    ...common('observables'),
+    ...common('search'),
+    ...common('obstacle'),
   };
 }
 
@@ -123,6 +132,8 @@ export const EVIDENCE: Schema<Evidence> = withFields({
     }),
   ),
   mixingTime: v.optional(finite),
+  observables: v.optional(string),
+  obstacle: v.optional(string),
   search: v.optional(
     withFields({
       scouts: finite,

@@ -37,7 +37,7 @@ const WEIGHTS_MISSING = warning(
 );
 
 const NOT_SEARCHED = notRun(
-  'the run was made with no search for basins or singularities. `thimble measure` on the stored run, or on all its shards, makes one.',
+  'the run has no record of a search for them. `thimble measure` on the stored run, or on all its shards, makes one.',
 );
 
 /** Whether warm-up has something left to find out. */
@@ -48,18 +48,31 @@ export function isUnfinished(warmUp: Evidence): boolean {
 
 /**
  * The part of some evidence that holds for any run of this sampler on this integral, which is warm-up's. Of evidence
- * on anything else, nothing holds.
+ * on anything else, nothing holds. What it says of singularities holds only for the same observables too.
  */
-export function warmUpEvidence(evidence: Evidence | undefined, integral: string, sampler: string): Evidence {
+export function warmUpEvidence(
+  evidence: Evidence | undefined,
+  { actionHash: integral, observablesHash: observables }: { actionHash: string; observablesHash: string },
+  sampler: string,
+): Evidence {
   if (evidence?.integral !== integral || !evidence.samplers.includes(sampler)) {
     const reason =
       'these settings have not been tested on this integral. ' +
       '`thimble measure` on the stored run, or on all its shards, tests them.';
     return { integral, samplers: [sampler], checks: { 'basins-mix': notRun(reason) } };
   }
-  const { mixingTime, search } = evidence;
-  const checks = { 'basins-mix': checkOf(evidence, 'basins-mix') };
-  return { integral, samplers: [sampler], checks, ...(mixingTime && { mixingTime }), ...(search && { search }) };
+  const { mixingTime, search, obstacle } = evidence;
+  const singularities = evidence.observables === observables ? evidence.checks.singularities : undefined;
+  const checks = { 'basins-mix': checkOf(evidence, 'basins-mix'), ...(singularities && { singularities }) };
+  return {
+    integral,
+    samplers: [sampler],
+    checks,
+    ...(mixingTime && { mixingTime }),
+    ...(search && { search }),
+    ...(singularities && { observables }),
+    ...(obstacle && { obstacle }),
+  };
 }
 
 /** Adds every check of the samples to warm-up's evidence. */
@@ -79,7 +92,8 @@ export function gatherEvidence(warmUp: Evidence, observed: Observed): Evidence {
     'chains-move':
       typeof counts === 'string' ? worstOf([notRun(counts), chainsMove(summary, [])]) : chainsMove(summary, counts),
     'finite-samples': estimates.finiteSamples(summary),
-    phase: withWeights(estimates.phase(summary)),
+    singularities: warmUp.checks.singularities ?? withoutSearch(mixing),
+    phase: withWeights(estimates.phase(summary, warmUp.obstacle)),
     weights: weighted ? estimates.weights(summary) : outcomeOf([WEIGHTS_MISSING]),
     identities: withWeights(estimates.identities(diagnostics.identity)),
     'tau-halves': withWeights(estimates.tauHalves(summary)),
@@ -94,7 +108,7 @@ export function gatherEvidence(warmUp: Evidence, observed: Observed): Evidence {
     'chains-agree': withWeights(chainsAgree(summary)),
     'round-trips': diagnostics.tauVaries ? withCounts((known) => roundTrips(summary, known)) : PASSED,
     rejections: withWeights(withCounts((known) => rejections(summary, known))),
-    'effective-samples': withWeights(estimates.effectiveSamples(summary.effectiveSamples)),
+    'effective-samples': withWeights(estimates.effectiveSamples(summary.effectiveSamples, 1, warmUp.obstacle)),
     autocorrelation: withWeights(estimates.autocorrelation(summary)),
     'steady-error': withWeights(estimates.steadyError(summary)),
   };

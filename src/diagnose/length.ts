@@ -40,11 +40,16 @@ function plannedLength(chains: number): number {
   return Math.max(planningMargin * chainLength, (4 * unluckyChiSquared) / (rHat ** 2 - 1));
 }
 
+/** Whether warm-up has ruled trust out already. */
+export function isCondemned(warmUp: Evidence): boolean {
+  return checkOf(warmUp, 'basins-mix').outcome !== 'passed' || checkOf(warmUp, 'singularities').outcome === 'failed';
+}
+
 /** Whether no length would make the run reliable. To stop on this can only keep a run from passing. */
 export function isHopeless(evidence: Evidence): boolean {
   const checks = CHECK_NAMES.map((name) => checkOf(evidence, name));
   return (
-    checkOf(evidence, 'basins-mix').outcome !== 'passed' ||
+    isCondemned(evidence) ||
     checks.some((check) => check.outcome === 'failed' && !check.warnings.every(({ code }) => isCuredByLength(code)))
   );
 }

@@ -19,6 +19,8 @@ const CURED_BY_LENGTH = {
   'few-round-trips': true,
   'trapped-in-tau': false,
   'tau-halves-differ': false,
+  'pole-crossed': false,
+  'branch-crossed': false,
   'identity-fails': false,
   'many-divergences': false,
   'non-finite-flows': false,

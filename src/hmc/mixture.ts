@@ -30,15 +30,14 @@ export interface Mixture {
 
 /** Where a point lies in a mixture. */
 export class Location {
+  readonly x: Float64Array;
   /** Each component's part of the summed density. */
   readonly responsibilities: Float64Array;
   logDensity = 0;
   cell = 0;
 
-  constructor(
-    { components }: Mixture,
-    readonly x: Float64Array = new Float64Array(components[0].centre.length),
-  ) {
+  constructor({ components }: Mixture) {
+    this.x = new Float64Array(components[0].centre.length);
     this.responsibilities = new Float64Array(components.length);
   }
 }
@@ -61,14 +60,18 @@ export class MixtureDensity {
     this.white = new Float64Array(size);
   }
 
+  /** Up to a constant that all components share. */
+  logDensityIn(frame: Frame, x: Float64Array): number {
+    return frame.logScale - 0.5 * (this.freedom + x.length) * Math.log(1 + frame.whiten(x, this.white) / this.freedom);
+  }
+
   /** Fills in the rest of a location from its x. */
   locate(location: Location): void {
-    const { frames, freedom, white } = this;
+    const { frames } = this;
     const { x, responsibilities } = location;
-    const power = (freedom + x.length) / 2;
     let cell = 0;
     for (let k = 0; k < frames.length; k++) {
-      responsibilities[k] = frames[k].logScale - power * Math.log(1 + frames[k].whiten(x, white) / freedom);
+      responsibilities[k] = this.logDensityIn(frames[k], x);
       if (responsibilities[k] > responsibilities[cell]) cell = k;
     }
     const highest = responsibilities[cell];

@@ -1,7 +1,7 @@
 import type { ChartedBasin } from '../diagnose/basins';
-import { checkOf, type Evidence } from '../diagnose/evidence';
+import type { Evidence } from '../diagnose/evidence';
 import { gatherEvidence } from '../diagnose/gather';
-import { isHopeless, isTooShort } from '../diagnose/length';
+import { isCondemned, isHopeless, isTooShort } from '../diagnose/length';
 import { THRESHOLDS } from '../diagnose/thresholds';
 import type { Warning } from '../diagnose/warnings';
 import type { Sampler } from '../sampler/settings';
@@ -117,8 +117,8 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
   ) {
     return giveUp('The run ended early, since no chain moves.');
   }
-  if (checkOf(pace.warmUp, 'basins-mix').outcome !== 'passed' && work > PATIENCE.condemned)
-    return giveUp(`The run ended early, since its chains do not mix. ${advice}`);
+  if (isCondemned(pace.warmUp) && work > PATIENCE.condemned)
+    return giveUp(`The run ended early, since no length would make it reliable. ${advice}`);
   const patience = targetError === undefined ? PATIENCE.byDefault : PATIENCE.hopeless;
   if (work < patience)
     return { ...next, nextLook: Math.min(next.nextLook, Math.ceil(patience / pace.workPerSweep) + 1) };

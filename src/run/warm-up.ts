@@ -3,16 +3,17 @@ import { isUnfinished, warmUpEvidence } from '../diagnose/gather';
 import { CompiledAction } from '../kernel/compiled-action';
 import type { Problem } from '../model/problem';
 import { samplerName } from '../sampler/settings';
-import { type HandOver, mirrored } from '../warmup/hand-over';
+import { crossingsOfSettings } from '../warmup/crossings';
+import { type HandOver, mirrored, withCrossings } from '../warmup/hand-over';
 import { reuse, tune } from '../warmup/schedule';
 import type { RunOptions } from './options';
 import type { Resources } from './resources';
 
-/** What holds of the evidence that came with the settings, if that leaves nothing for warm-up to find out. */
-export function standingEvidence({ actionHash }: Problem, options: RunOptions): Evidence | undefined {
+/** What holds of the evidence that came with the settings, if that leaves no walkers to be run. */
+export function standingEvidence(problem: Problem, options: RunOptions): Evidence | undefined {
   const { settings, evidence, startingPoints } = options;
   if (startingPoints?.length) return undefined;
-  const standing = settings && warmUpEvidence(evidence, actionHash, samplerName(settings));
+  const standing = settings && warmUpEvidence(evidence, problem, samplerName(settings));
   return standing && !isUnfinished(standing) ? standing : undefined;
 }
 
@@ -25,8 +26,12 @@ export async function warmUp(
 ): Promise<HandOver> {
   const { settings, onProgress } = options;
   const standing = standingEvidence(problem, options);
-  if (settings && standing) return mirrored(settings, standing);
   const { identity, executor, compile, budget } = resources;
+  if (settings && standing) {
+    if (standing.checks.singularities) return mirrored(settings, standing);
+    const crossings = await crossingsOfSettings({ problem, seed: identity.seed, compile }, settings);
+    return mirrored(settings, withCrossings(standing, problem, crossings));
+  }
   onProgress?.({ stage: 'compiling', detail: "the action's derivatives", trajectories: 0 });
   const task = {
     problem,

@@ -1,5 +1,6 @@
 // Cauchy's theorem moves the integral to the contour only if no singularity lies on the way: see docs/singularities.md.
 import type { ContourValues } from '../contour/settings';
+import type { Crossing } from '../diagnose/singularities';
 import { Random } from '../hmc/random';
 import type { CompiledKernel } from '../kernel/layout';
 import type { Problem } from '../model/problem';
@@ -33,17 +34,7 @@ export interface Sweep {
   seed: string | number;
 }
 
-export interface Crossing {
-  /** An essential singularity counts as a pole, and a cut as a branch point. */
-  kind: 'pole' | 'branch';
-  owner: 'action' | { observable: string };
-  /** As the user wrote it. */
-  op: string;
-  /** `file:line`. */
-  place?: string;
-  /** About the flow time at which the contour first meets it; 0 if the start contour is past it, or it is real. */
-  tau: number;
-}
+export type { Crossing };
 
 /** Without them there is nothing to cross. */
 export function hasSingularOps(problem: Problem): boolean {

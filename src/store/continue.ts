@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { setImmediate as breathe } from 'node:timers/promises';
 import { type Engine, nativeProblem } from '../compile/targets/engine';
 import type { Warning } from '../diagnose/warnings';
+import { isUnfinished } from '../diagnose/gather';
 import { InputError } from '../errors';
 import type { Problem } from '../model/problem';
 import type { Execution, Limits, RunOptions } from '../run/options';
@@ -35,7 +36,9 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
     // The problem is known to be the run's integral, though a later version may trace it to another hash.
     const evidence = settings && { ...evidenceOf(manifest, settings), integral: problem.actionHash };
     const options: RunOptions = {
-      ...(settings ? { settings, evidence } : choices),
+      ...(evidence
+        ? { settings, evidence, ...(isUnfinished(evidence) && { startingPoints: choices.startingPoints }) }
+        : choices),
       ...limits,
       seed,
       shard,

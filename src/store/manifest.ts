@@ -76,7 +76,7 @@ export function manifestOf(model: StoredModel, identity: Identity, options: RunO
   const { trajectories, targetError, maxTime, settings, jacobian = true } = options;
   const limits = { trajectories, targetError, maxTime };
   const choices = Object.fromEntries(Object.entries(options).filter(([name]) => Object.hasOwn(CHOICE_ENTRIES, name)));
-  const evidence = settings && warmUpEvidence(options.evidence, model.actionHash, samplerName(settings));
+  const evidence = settings && warmUpEvidence(options.evidence, model, samplerName(settings));
   return { versions: versions(), model, ...identity, jacobian, choices, limits, settings, evidence };
 }
 

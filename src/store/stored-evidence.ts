@@ -9,7 +9,7 @@ export function evidenceOf(manifest: Manifest, settings: StoredSettings): Eviden
   const [integral, sampler] = [manifest.model.actionHash, samplerName(settings)];
   const check = manifest.evidence ? undefined : checkInSettings(manifest, settings);
   const evidence = check ? { integral, samplers: [sampler], checks: { 'basins-mix': check } } : manifest.evidence;
-  return warmUpEvidence(evidence, integral, sampler);
+  return warmUpEvidence(evidence, manifest.model, sampler);
 }
 
 /**

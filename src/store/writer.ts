@@ -56,7 +56,8 @@ export class Writer implements Recorder {
   }
 
   settle({ settings, evidence }: HandOver): void {
-    const named = { ...evidence, integral: this.manifest.model.actionHash };
+    const { actionHash, observablesHash } = this.manifest.model;
+    const named = { ...evidence, integral: actionHash, observables: observablesHash };
     this.writing(() => writeManifest(this.dir, { ...this.manifest, settings, evidence: named }));
   }
 

@@ -1,6 +1,8 @@
 import type { Mixing } from '../diagnose/mixing';
+import type { Crossing } from '../diagnose/singularities';
 import type { Range } from '../hmc/curve';
 import type { Budget } from './budget';
+import { mayYieldToSteps } from './crossings';
 import { meetsCut } from './flow-steps';
 import { isTroubled, type Pilot } from './pilot-run';
 import { EULER } from './policy';
@@ -26,6 +28,7 @@ export interface Candidate {
   walkers: Walkers;
   pilot: Pilot;
   mixing: Mixing;
+  crossings: Crossing[];
   massSlope?: number;
 }
 
@@ -33,8 +36,13 @@ export interface Adapter {
   run(state: Adapting, budget: Budget): Promise<Candidate>;
 }
 
-export function isSound({ mixing, pilot }: Candidate): boolean {
-  return mixing.walkers === 'mixed' && !isTroubled(pilot);
+/** Whether a run with it could be trusted. */
+export function isValid({ mixing, crossings }: Candidate): boolean {
+  return mixing.walkers === 'mixed' && crossings.length === 0;
+}
+
+export function isSound(candidate: Candidate): boolean {
+  return isValid(candidate) && !isTroubled(candidate.pilot);
 }
 
 export function describeRange([low, high]: Range): string {
@@ -46,7 +54,7 @@ export async function adapt(adapter: Adapter, task: Task, proposal: Proposal, bu
   const withSteps = (flowSteps: number): Promise<Candidate> => adapter.run({ ...task, ...proposal, flowSteps }, budget);
   let candidate = await withSteps(proposal.sources[proposal.sources.length - 1].sampler.flowSteps);
   for (let retry = 0; retry < EULER.retries && task.choices.flowSteps === undefined; retry++) {
-    if (!meetsCut(candidate.pilot.segment)) break;
+    if (!meetsCut(candidate.pilot.segment) && !mayYieldToSteps(candidate.crossings)) break;
     const { flowSteps } = candidate.walkers.sampler;
     const finer = await budget.optional(() => withSteps(Math.ceil(EULER.growth * flowSteps)));
     if (!finer) break;

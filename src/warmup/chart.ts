@@ -34,6 +34,7 @@ export function chart(task: Task, walkers: Walkers): Pick<Findings, 'hasLostBasi
   });
   const mixture = mixtureOf(catalogue, task.problem.period);
   walkers.catalogue = catalogue;
+  walkers.hasGrownMixture = false;
   walkers.set({ mixture });
 
   const basins = countingBasins(catalogue);

@@ -6,6 +6,7 @@ import { median, norm } from '../stats/descriptive';
 import { annealTo, FlowFailure, type Flowing, moveSafelyTo } from './anneal';
 import type { Budget } from './budget';
 import { terrainOf } from './chart';
+import { isAvoidable } from './crossings';
 import { hessianPoints, localRate, preconditionerAt, type Scales, typicalRate } from './curvature';
 import { disperse, NOWHERE_FINITE } from './disperse';
 import { ANNEALING, FLOW, rounded } from './policy';
@@ -18,10 +19,13 @@ export type Variant = () => Promise<Flowing>;
 async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Flowing> {
   const { rate } = from;
   const lowest = [task.choices.tau ?? []].flat().find((tau) => tau > 0) ?? Infinity;
+  let crossed: Walkers | undefined;
   for (let tau = ANNEALING.first / rate; tau * rate > ANNEALING.retreat.least; tau /= ANNEALING.retreat.factor) {
     const walkers = await moveSafelyTo(task, from, { tau: Math.min(lowest, rounded(tau)), steps: 1 }, budget);
-    if (walkers) return { walkers, rate };
+    if (walkers && !isAvoidable(walkers.crossings)) return { walkers, rate };
+    crossed ??= walkers;
   }
+  if (crossed) return { walkers: crossed, rate };
   throw new FlowFailure(NOWHERE_FINITE);
 }
 

@@ -1,9 +1,9 @@
 import { type Catalogue, countingBasins } from '../basins/catalogue';
 import { checkOf, type Evidence, type SearchRecord } from '../diagnose/evidence';
 import { basinsMix, type Mixing } from '../diagnose/mixing';
+import { type Crossing, describeCrossing, singularities } from '../diagnose/singularities';
 import { samplerName, type StoredSettings } from '../sampler/settings';
 import type { Task } from './task';
-import type { Walkers } from './walkers';
 
 /** What warm-up leaves: the sampler with its starts, and apart from them the evidence. */
 export interface HandOver {
@@ -11,20 +11,37 @@ export interface HandOver {
   evidence: Evidence;
 }
 
-export function handOver(
-  { problem, reused }: Task,
-  settings: StoredSettings,
-  mixing: Mixing,
-  walkers?: Walkers,
-): HandOver {
+/** What warm-up has seen of a sampler. */
+export interface Seen {
+  mixing: Mixing;
+  crossings: Crossing[];
+  catalogue?: Catalogue;
+}
+
+export function handOver(task: Task, settings: StoredSettings, { mixing, crossings, catalogue }: Seen): HandOver {
+  const { problem, reused, obstacle } = task;
   const { mixingTime } = mixing;
-  return mirrored(settings, {
+  const evidence = {
     integral: problem.actionHash,
     samplers: [samplerName(settings)],
     checks: { 'basins-mix': basinsMix(mixing, settings.tau[0], reused !== undefined) },
     ...(mixingTime && { mixingTime }),
-    ...(walkers?.catalogue && { search: recordOf(walkers.catalogue, problem.period) }),
-  });
+    ...(catalogue && { search: recordOf(catalogue, problem.period) }),
+    ...(obstacle && { obstacle: describeCrossing(obstacle) }),
+  };
+  return mirrored(settings, withCrossings(evidence, problem, crossings));
+}
+
+export function withCrossings(
+  evidence: Evidence,
+  { observablesHash }: Task['problem'],
+  crossings: Crossing[],
+): Evidence {
+  return {
+    ...evidence,
+    observables: observablesHash,
+    checks: { ...evidence.checks, singularities: singularities(crossings) },
+  };
 }
 
 function recordOf(catalogue: Catalogue, period: number | undefined): SearchRecord {

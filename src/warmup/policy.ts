@@ -106,9 +106,12 @@ export const REFINEMENT = {
   /** Beyond this many variables, a cell's samples are too few to give its shape. */
   upTo: 16,
   /** Each reaches about e times further down a neck. */
-  rounds: 20,
-  /** In a round, after `burnIn` trajectories; and in the pilot run that looks for trouble. */
-  samples: { perComponent: 500, least: 3000, burnIn: 6, probe: 20_000 },
+  rounds: 32,
+  /**
+   * For a cell that may yet give birth, and for one that is settled; the fewest in a round,
+   * after `burnIn` trajectories; and those of the pilot run that looks for trouble.
+   */
+  samples: { open: 600, settled: 80, least: 3000, burnIn: 6, probe: 20_000 },
   /**
    * A pilot run is in trouble well before a verdict would be: at this share of trapped trajectories, if they are more
    * than `events`, or at these indices of the tails of the weights and of an observable.
@@ -266,6 +269,8 @@ export const SEARCH = {
   farBehind: 2,
   /** A trial that gains nothing may only be short of Euler steps, and is repeated with this many times more. */
   refinement: 2,
+  /** A flow goes up to this share of the time at which it would meet a singularity. Nearer, the integrand has a spike. */
+  clearance: 0.7,
   /** A flow must beat plain reweighting by this factor, to make up for the noise of the pilots. */
   worthwhile: 1.15,
   /** By this factor, if its own pilot run is troubled and that of plain reweighting is not. */

@@ -1,10 +1,10 @@
 // Improving a sampler whose walkers cannot reach all of the weight.
-import { componentsOf, evenComponentsOf, type Part } from '../basins/influence';
+import { componentsByCount, componentsOf } from '../basins/influence';
 import { type Freedom, refit, type Refit, type Sample } from '../basins/refit';
 import type { Component, Mixture } from '../hmc/mixture';
 import { COLUMN, rowWidth } from '../stats/samples';
 import type { Budget } from './budget';
-import { followLeader } from './chart';
+import { followLeader, terrainOf } from './chart';
 import { tuneMass } from './mass-matrix';
 import { walkersMix } from './mixing-test';
 import { HOPS, MIXING, REFINEMENT } from './policy';
@@ -13,48 +13,65 @@ import type { Task } from './task';
 import type { Walkers } from './walkers';
 
 export function canGrowMixture({ problem }: Pick<Task, 'problem'>, walkers: Walkers): boolean {
-  return problem.size <= REFINEMENT.upTo && !walkers.tauVaries && walkers.catalogue?.isComplete === true;
+  return (
+    problem.size <= REFINEMENT.upTo &&
+    !walkers.tauVaries &&
+    !walkers.hasGrownMixture &&
+    walkers.catalogue?.isComplete === true
+  );
 }
 
-/** Puts measured sizes in the place of Laplace's estimates, and with few variables measured shapes too. */
+/** Puts measurements in the place of Laplace's estimates: of each basin's size, and with few variables of its shape. */
 export async function calibrate(task: Task, walkers: Walkers): Promise<void> {
-  const { mixture } = walkers.sampler;
-  if (!mixture || walkers.tauVaries) return;
-  const fit = await refitted(walkers, mixture, task.problem.size <= REFINEMENT.upTo ? 'shapes' : 'sizes');
+  const { components = [] } = walkers.sampler.mixture ?? {};
+  if (components.length === 0 || walkers.tauVaries || walkers.hasGrownMixture) return;
+  const reshaped = task.problem.size <= REFINEMENT.upTo ? components : [];
+  const fit = await refitted(task, walkers, REFINEMENT.samples.open * components.length, { reshaped });
   if (fit) await adopt(task, walkers, componentsOf(fit.parts));
 }
 
 /**
- * Adds components until all that matters is covered. Meanwhile every cell gets the same share of the samples, so that
- * each round sees a little further down a neck, or out along a tail, than the last.
+ * Adds components until all that matters is covered. Meanwhile the samples go to the newest cells, however little they
+ * weigh, so that each round sees further down a neck, or out along a tail, than the last.
  */
 export async function growMixture(task: Task, walkers: Walkers, budget: Budget): Promise<void> {
   const { mass, mixture } = walkers.sampler;
+  const { open, settled } = REFINEMENT.samples;
   const whole = { centre: mass.centre, precision: mass.matrix, basin: 0, logMass: 0, weight: 1, influence: 1 };
-  let parts: Part[] | undefined;
   if (!mixture) await adopt(task, walkers, componentsOf([whole]));
+  let [young, count, isReview] = [componentsIn(walkers), open * componentsIn(walkers).length, false];
+  let fit: Refit | undefined;
   for (const round of budget.rationed(Array(REFINEMENT.rounds).keys(), 1)) {
-    const fit = await refitted(walkers, walkers.sampler.mixture as Mixture, round === 0 ? 'shapes' : 'births');
-    if (!fit) break;
-    parts = fit.parts;
-    await adopt(task, walkers, evenComponentsOf(parts));
-    if (round > 0 && fit.births === 0) break;
+    const next = await refitted(task, walkers, count, { reshaped: young, births: round > 0 });
+    if (!next) break;
+    const { parts, newborn, wanting } = (fit = next);
+    // It ends only when a review of all cells finds nothing.
+    if (isReview && newborn.length === 0) break;
+    isReview = newborn.length === 0;
+    const counts = parts.map((part) => (isReview || newborn.includes(part) || wanting.includes(part) ? open : settled));
+    await adopt(task, walkers, componentsByCount(parts, counts));
+    young = componentsIn(walkers).filter((_, k) => newborn.includes(parts[k]));
+    count = counts.reduce((sum, own) => sum + own);
   }
-  parts = (await refitted(walkers, walkers.sampler.mixture as Mixture, 'sizes'))?.parts ?? parts;
-  if (parts) await adopt(task, walkers, componentsOf(parts));
+  if (fit) await adopt(task, walkers, componentsOf(fit.parts));
+  walkers.hasGrownMixture = true;
+}
+
+function componentsIn({ sampler }: Walkers): Component[] {
+  return sampler.mixture?.components ?? [];
 }
 
 async function adopt(task: Task, walkers: Walkers, components: Component[]): Promise<void> {
   walkers.set({ mixture: { period: task.problem.period, components } });
   followLeader(walkers, components[0]);
-  await tuneMass(task, walkers);
+  if (task.problem.size > REFINEMENT.upTo) await tuneMass(task, walkers);
   await tuneStep(walkers);
 }
 
-async function refitted(walkers: Walkers, mixture: Mixture, freedom: Freedom): Promise<Refit | undefined> {
-  const { perComponent, least, burnIn } = REFINEMENT.samples;
+async function refitted(task: Task, walkers: Walkers, wanted: number, freedom: Freedom): Promise<Refit | undefined> {
+  const { least, burnIn } = REFINEMENT.samples;
   const { size, observables } = walkers.compiled;
-  const count = Math.max(perComponent * mixture.components.length, size <= REFINEMENT.upTo ? least : 0);
+  const count = Math.max(wanted, size <= REFINEMENT.upTo ? least : 0);
   const measuring = walkers.fork({ measureEvery: 1 });
   await measuring.advance(burnIn);
   const { rows, configurations } = await measuring.advance(Math.ceil(count / walkers.count), {
@@ -77,7 +94,10 @@ async function refitted(walkers: Walkers, mixture: Mixture, freedom: Freedom): P
     weight: Math.exp(row[COLUMN.logWeight] - highest),
     observables: row.subarray(COLUMN.observables),
   }));
-  const fit = samples.length > 0 ? refit(mixture, samples, freedom) : undefined;
+  const fit =
+    samples.length > 0
+      ? refit(terrainOf(task, walkers), walkers.sampler.mixture as Mixture, samples, freedom)
+      : undefined;
   return fit?.parts.length ? fit : undefined;
 }
 

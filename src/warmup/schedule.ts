@@ -5,7 +5,7 @@
  *     τ given:    survey ─▶ approach ────────────────────────────────────▶ adaptation ─▶ comparison ─▶ starts
  *     reuse:      survey ─▶ approach ─▶ retest
  *
- *     adaptation: placement ─▶ m(τ) ─▶ W(τ) ─▶ jumps ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ)
+ *     adaptation: placement ─▶ m(τ) ─▶ W(τ) ─▶ jumps ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ) ─▶ singularities
  *
  * The words:
  * - *Walkers* are the many short chains on which a sampler is tuned. None of their samples enters a result.
@@ -18,6 +18,7 @@
 import { FlowFailure } from './anneal';
 import type { Budget } from './budget';
 import type { Adapting } from './candidate';
+import { crossingsOfSettings } from './crossings';
 import { type HandOver, handOver } from './hand-over';
 import { Schedule } from './stage';
 import { adaptation } from './stages/adaptation';
@@ -31,6 +32,7 @@ import { placement } from './stages/placement';
 import { plainReweighting } from './stages/plain-reweighting';
 import { retest } from './stages/retest';
 import { shortlist } from './stages/shortlist';
+import { singularities } from './stages/singularities';
 import { starts } from './stages/starts';
 import { survey } from './stages/survey';
 import { tauMass } from './stages/tau-mass';
@@ -47,7 +49,8 @@ export const ADAPTATION = Schedule.from<Adapting>()
   .next(trajectory)
   .next(mixing)
   .next(pilot)
-  .next(tauWeights);
+  .next(tauWeights)
+  .next(singularities);
 
 export const TAU_FREE = Schedule.from<Task>()
   .next(survey)
@@ -85,7 +88,11 @@ export async function reuse(task: Task, reused: Reuse, budget: Budget): Promise<
     return { settings, evidence };
   } catch (error) {
     // The settings' own starts may still lie where the flow holds, so there can be a run, though not a reliable one.
-    if (error instanceof FlowFailure) return handOver(start, reused.settings, { walkers: 'basin-lost' });
+    if (error instanceof FlowFailure)
+      return handOver(start, reused.settings, {
+        mixing: { walkers: 'basin-lost' },
+        crossings: await crossingsOfSettings(start, reused.settings),
+      });
     throw error;
   }
 }

@@ -1,4 +1,5 @@
 import type { FlowName } from '../contour/settings';
+import type { Crossing } from '../diagnose/singularities';
 import type { Range } from '../hmc/curve';
 import type { CompiledAction } from '../kernel/compiled-action';
 import type { CompiledKernel } from '../kernel/layout';
@@ -22,6 +23,8 @@ export interface Task {
   reused?: Reuse;
   /** The centres of basins that earlier stages have found, on whatever contour. */
   landmarks?: Float64Array[];
+  /** The singularity that has kept annealing from going further. */
+  obstacle?: Crossing;
   seed: number;
   executor: Executor;
   compile(flow: FlowName): Promise<CompiledKernel>;

@@ -1,4 +1,5 @@
 import type { Catalogue } from '../basins/catalogue';
+import type { Crossing } from '../diagnose/singularities';
 import { type Mass, originalCoordinates, whiteCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
 import type { CompiledKernel } from '../kernel/layout';
@@ -41,6 +42,10 @@ export class Walkers {
   mayHaveLostBasin = false;
   /** The basins of their contour, once it has been searched. */
   catalogue: Catalogue | undefined;
+  /** Set once their mixture has been fitted to their samples, and is more than the catalogue's. */
+  hasGrownMixture = false;
+  /** The singularities that it has passed, as far as annealing has looked. */
+  crossings: Crossing[] = [];
 
   constructor(
     private readonly executor: Executor,
@@ -67,6 +72,7 @@ export class Walkers {
     const fork = new Walkers(this.executor, this.compiled, { ...this.sampler, ...changes }, this.chains);
     fork.mayHaveLostBasin = this.mayHaveLostBasin;
     fork.catalogue = this.catalogue;
+    fork.hasGrownMixture = this.hasGrownMixture;
     return fork;
   }
 

@@ -1,4 +1,4 @@
-import { adapt, type Adapter, type Candidate, describeRange, isSound } from '../candidate';
+import { adapt, type Adapter, type Candidate, describeRange, isSound, isValid } from '../candidate';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import type { Shortlisted } from './shortlist';
@@ -15,10 +15,11 @@ export function adaptation(adapter: Adapter): Stage<Task & Shortlisted, Adapted>
     async run(state, budget) {
       let candidate: Candidate | undefined;
       for (const proposal of budget.rationed(state.proposals, 1)) {
-        const mixes = candidate?.mixing.walkers === 'mixed';
-        if (mixes && proposal.range[0] < proposal.range[1]) continue;
+        const isUsable = candidate !== undefined && isValid(candidate);
+        if (candidate?.crossings.some(({ tau }) => tau < proposal.range[1])) continue;
+        if (isUsable && proposal.range[0] < proposal.range[1]) continue;
         const next = await adapt(adapter, state, proposal, budget);
-        if (!mixes || isSound(next)) candidate = next;
+        if (!isUsable || isSound(next)) candidate = next;
         if (isSound(next)) break;
       }
       return { found: { candidate }, saw: candidate && describeRange(candidate.walkers.sampler.tau) };

@@ -5,7 +5,7 @@ import { landmarksOf } from '../chart';
 import { meetsCut, stepsFor } from '../flow-steps';
 import { variantsOf } from '../flow-variants';
 import { costOf, describePilot, disagree } from '../pilot-run';
-import { EULER, PILOT, SEARCH } from '../policy';
+import { EULER, PILOT, rounded, SEARCH } from '../policy';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import { bestTrial, runTrial, type Trial } from '../trial';
@@ -18,6 +18,7 @@ export interface Annealed {
   /** What a trial's pilot run was given. */
   trialWork: number;
   landmarks?: Task['landmarks'];
+  obstacle?: Task['obstacle'];
 }
 
 type State = Task & Surveyed & Reweighted;
@@ -33,13 +34,16 @@ export const annealing: Stage<State, Annealed> = {
     if (unflowed && !(unflowed.pilot.estimates.averagePhase < SEARCH.noSignProblem)) {
       return { found: { trials, trialWork }, saw: 'no flow is needed' };
     }
+    let obstacle: Task['obstacle'];
     for (const variant of budget.rationed(await variantsOf(state, scales, flow, budget), 1)) {
-      trials.push(await new Annealing(state, await variant(), trialWork, budget).run());
+      const ascent = new Annealing(state, await variant(), trialWork, budget);
+      trials.push(await ascent.run());
+      obstacle ??= ascent.obstacle;
       if (unflowed && !(costOf(bestTrial(trials[0])) < SEARCH.farBehind * costOf(unflowed))) break;
     }
     const { tau, pilot } = bestTrial(trials.flat());
     const landmarks = trials.flatMap(([first]) => landmarksOf(first.walkers));
-    return { found: { trials, trialWork, landmarks }, saw: `best at τ = ${tau}, ${describePilot(pilot)}` };
+    return { found: { trials, trialWork, landmarks, obstacle }, saw: `best at τ = ${tau}, ${describePilot(pilot)}` };
   },
 };
 
@@ -49,6 +53,7 @@ function gains(lower: Trial, upper: Trial): boolean {
 
 /** The trials of one variant of the flow. */
 class Annealing {
+  obstacle: Task['obstacle'];
   private readonly trials: Trial[] = [];
   /** A flow that is far behind plain reweighting, and not gaining, is given up early. */
   private readonly costToBeat: number;
@@ -82,14 +87,19 @@ class Annealing {
   private async tryAt(tau: number, steps: number): Promise<Trial | undefined> {
     const from = { walkers: this.latest.walkers, rate: this.first.rate };
     const walkers = await moveSafelyTo(this.state, from, { tau, steps }, this.budget);
+    if (walkers?.crossings.length && this.latest.walkers.crossings.length === 0) {
+      [this.obstacle] = walkers.crossings;
+      return undefined;
+    }
     return walkers && runTrial(walkers, this.work, this.budget);
   }
 
   private async tryNext(): Promise<Trial | undefined> {
     const { latest, state } = this;
     const tau = nextTau(latest.tau, this.first.rate);
+    if (this.obstacle) return undefined;
     const trial = await this.tryAt(tau, await stepsFor(state, latest.walkers, tau));
-    if (!trial) return undefined;
+    if (!trial) return this.tryShortOfObstacle();
 
     const isPromising = latest === leastBy(this.trials, costOf) && costOf(latest) < SEARCH.farBehind * this.costToBeat;
     const isCut = meetsCut(trial.pilot.segment);
@@ -98,6 +108,12 @@ class Annealing {
     if (!mayLackSteps || state.choices.flowSteps !== undefined || steps > EULER.mostSteps) return trial;
     const finer = await this.budget.optional(() => this.tryAt(tau, steps));
     return finer && (isCut || costOf(finer) < costOf(trial)) ? finer : trial;
+  }
+
+  private async tryShortOfObstacle(): Promise<Trial | undefined> {
+    const { latest, obstacle, state } = this;
+    const tau = rounded(SEARCH.clearance * (obstacle?.tau ?? 0));
+    return tau > latest.tau ? this.tryAt(tau, await stepsFor(state, latest.walkers, tau)) : undefined;
   }
 
   /** Its contour is whole, and gives the same answer as the last one on which the walkers mixed. */

@@ -1,4 +1,4 @@
-import { adapt, type Adapter, type Candidate, isSound } from '../candidate';
+import { adapt, type Adapter, type Candidate, isSound, isValid } from '../candidate';
 import { costOf, disagree } from '../pilot-run';
 import { SEARCH } from '../policy';
 import type { Stage } from '../stage';
@@ -17,7 +17,7 @@ export function comparison(adapter: Adapter): Stage<Task & Shortlisted & Adapted
     async run(state, budget) {
       const { candidate, rival } = state;
       if (!rival) return { found: { winner: candidate as Candidate } };
-      const flowed = candidate?.mixing.walkers === 'mixed' ? candidate : undefined;
+      const flowed = candidate && isValid(candidate) ? candidate : undefined;
       if (flowed && isSound(flowed) && costOf(flowed) < rival.cost / SEARCH.clearWin) {
         return { found: { winner: flowed }, saw: 'the flow wins by far' };
       }

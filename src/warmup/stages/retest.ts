@@ -1,6 +1,7 @@
 import type { Mixing } from '../../diagnose/mixing';
 import { restoreSampler, type StoredSettings, withMoves } from '../../sampler/settings';
 import type { Budget } from '../budget';
+import { crossingsOf } from '../crossings';
 import { chooseStarts } from '../diverse';
 import { type HandOver, handOver } from '../hand-over';
 import { describeMixing, testMixing } from '../mixing-test';
@@ -28,9 +29,10 @@ export const retest: Stage<State, HandOver> = {
     const together = fresh.fork();
     together.chains = [...fresh.chains, ...old];
     const mixing = await testMixing(together, budget.forEvidence());
-    if (hasSamples) return { found: handOver(state, settings, mixing, fresh), saw: describeMixing(mixing) };
+    const seen = { mixing, crossings: crossingsOf(state, together), catalogue: fresh.catalogue };
+    if (hasSamples) return { found: handOver(state, settings, seen), saw: describeMixing(mixing) };
     if (mixing.walkers === 'apart' || mixing.walkers === 'unfinished') return restart(state, settings, fresh, budget);
-    return { found: handOver(state, withBurnIn(settings, mixing), mixing, fresh), saw: describeMixing(mixing) };
+    return { found: handOver(state, withBurnIn(settings, mixing), seen), saw: describeMixing(mixing) };
   },
 };
 
@@ -70,7 +72,10 @@ async function restart(
   const burnIn = Math.max(given.burnIn, STARTS.burnIn.least);
   const starts = chooseStarts(state, fresh);
   const settings = withBurnIn({ ...given, starts, burnIn }, mixing);
-  return { found: handOver(state, settings, mixing, fresh), saw: `new starts, and ${describeMixing(mixing)}` };
+  return {
+    found: handOver(state, settings, { mixing, crossings: crossingsOf(state, fresh), catalogue: fresh.catalogue }),
+    saw: `new starts, and ${describeMixing(mixing)}`,
+  };
 }
 
 function withBurnIn(settings: StoredSettings, { mixingTime = 0 }: Mixing): StoredSettings {

@@ -12,11 +12,14 @@ import type { Compared } from './comparison';
 export const starts: Stage<Task & Compared, HandOver> = {
   name: 'starts',
   async run(state) {
-    const { walkers, pilot, mixing, massSlope } = state.winner;
+    const { walkers, pilot, mixing, crossings: passed, massSlope } = state.winner;
     const { crossings, least, most } = STARTS.burnIn;
     const forgetting = Math.max(crossings * crossingTime(walkers, pilot.segment), mixing.mixingTime ?? 0);
     const burnIn = Math.ceil(clamp(forgetting, least, most));
     const settings = storeSettings(walkers.sampler, { starts: chooseStarts(state, walkers), burnIn, massSlope });
-    return { found: handOver(state, settings, mixing, walkers), saw: `a burn-in of ${burnIn} trajectories` };
+    return {
+      found: handOver(state, settings, { mixing, crossings: passed, catalogue: walkers.catalogue }),
+      saw: `a burn-in of ${burnIn} trajectories`,
+    };
   },
 };

@@ -36,16 +36,18 @@ function describeWidths({ rate, units }: Scales): string {
 function fastestRate(task: Task): number {
   const { size, period } = task.problem;
   const least = period ? SURVEY.leastRate.angle * angularScale(period) : SURVEY.leastRate.real;
-  let rate = 1;
+  let [rate, first] = [1, 1];
   for (let iteration = 0; iteration < SURVEY.iterations; iteration++) {
     const found = typicalRate(task.action, cloud(task, scalarFactor(size, rate)));
     // A linear or constant action has no scale at all.
     if (found === 0 && iteration === 0) break;
+    if (iteration === 0 && found < Infinity) first = Math.max(found, least);
     const ratio = Math.max(found, least) / rate;
     if (Math.abs(Math.log(ratio)) < SURVEY.tolerance) return rate * ratio;
     rate *= Math.min(ratio ** SURVEY.damping, SURVEY.largestFactor);
   }
-  return rate;
+  // About a singular point at the origin, such as that of log |x|, every width is too wide. Then 1 is as good as any.
+  return first;
 }
 
 function chooseFlow(task: Task, scales: Scales): FlowName {

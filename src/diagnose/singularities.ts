@@ -1,0 +1,37 @@
+import { type Check, outcomeOf } from './evidence';
+import { figure, type Objection, warning } from './warnings';
+
+/** A singularity between the real plane and the contour. */
+export interface Crossing {
+  /** An essential singularity counts as a pole, and a cut as a branch point. */
+  kind: 'pole' | 'branch';
+  owner: 'action' | { observable: string };
+  /** As the user wrote it. */
+  op: string;
+  /** `file:line`. */
+  place?: string;
+  /** About the flow time at which the contour first meets it; 0 if the start contour is past it, or it is real. */
+  tau: number;
+}
+
+export function describeCrossing({ kind, owner, op, place }: Crossing): string {
+  const whose = owner === 'action' ? 'the action' : `the observable ${owner.observable}`;
+  return `a ${kind === 'pole' ? 'pole' : 'branch point'} of ${whose} (${op}${place ? `, at ${place}` : ''})`;
+}
+
+function objectionTo(crossing: Crossing): Objection {
+  const { kind, owner, tau } = crossing;
+  const shorter = `It is met at about τ = ${figure(tau)}: lower --tau${owner === 'action' ? ', or raise --flow-steps' : ''}.`;
+  const atStart =
+    "It lies on the real plane or under the model's own contour: change variables, or move it off the plane.";
+  return warning(
+    kind === 'pole' ? 'pole-crossed' : 'branch-crossed',
+    `The contour passes ${describeCrossing(crossing)}, and so gives another integral. ${tau > 0 ? shorter : atStart}`,
+  );
+}
+
+/** Names the first crossing of each kind. */
+export function singularities(crossings: readonly Crossing[]): Check {
+  const firsts = crossings.filter(({ kind }, k) => crossings.findIndex((other) => other.kind === kind) === k);
+  return outcomeOf(firsts.map(objectionTo));
+}
