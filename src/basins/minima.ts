@@ -3,16 +3,18 @@ import { Frame } from '../linear/frame';
 import { solveWork } from '../sampler/work';
 import type { Arrival } from './descend';
 import { MINIMA, SHAPE } from './policy';
-import { fitShape, type Minimum } from './shape';
+import { fitShape, isResolved, type Minimum } from './shape';
 import type { Terrain } from './terrain';
 
 /** A minimum that scouts have reached. */
 export interface Found extends Minimum {
-  /** A 'dimple' has no barrier worth the name. A 'fold' lies where an Euler step has overshot. */
-  kind: 'basin' | 'dimple' | 'fold';
+  /** A 'dimple' has no barrier worth the name. An 'artefact' comes of rounding, or of an Euler step that has overshot. */
+  kind: 'basin' | 'dimple' | 'artefact';
   /** Its own once it is fitted, and the mass's until then. */
   frame: Frame;
   isFitted: boolean;
+  /** As in `Shape`. */
+  doubt: number;
   /** The shape that it had at an earlier flow time. */
   guess?: SparseFactor;
 }
@@ -41,25 +43,31 @@ export class Minima {
     const known = this.twinOf({ centre, value });
     this.isFull ||= !known && this.list.length === MINIMA.most;
     if (known || this.isFull) return known;
-    const kind = tau > 0 && terrain.highestOnTheWay(centre) > value + MINIMA.overshoot.height ? 'fold' : 'basin';
-    const found: Found = { centre, value, kind, frame: new Frame(centre, mass.matrix, period), isFitted: false, guess };
+    const kind = tau > 0 && terrain.highestOnTheWay(centre) > value + MINIMA.overshoot.height ? 'artefact' : 'basin';
+    const found: Found = { centre, value, kind, frame: new Frame(centre, mass.matrix, period), isFitted: false, doubt: 0, guess };
     if (kind === 'basin' && terrain.size <= SHAPE.eagerUpTo) this.fit(found);
     this.list.push(found);
     return found;
   }
 
   fit(found: Found): void {
-    const precision = fitShape(this.terrain, found, found.guess ?? found.frame.precision);
-    if (!precision) found.kind = 'dimple';
-    else [found.frame, found.isFitted] = [new Frame(found.centre, precision, this.terrain.ground.period), true];
+    const { period } = this.terrain.ground;
+    const shape = fitShape(this.terrain, found, found.guess ?? found.frame.precision);
+    if (!shape || !isResolved(shape)) found.kind = shape ? 'artefact' : 'dimple';
+    else {
+      const { centre, value, precision, doubt } = shape;
+      const twin = value < found.value ? this.twinOf(shape, found) : undefined;
+      Object.assign(found, { centre, value, doubt, frame: new Frame(centre, precision, period), isFitted: true });
+      if (twin?.kind === 'basin') found.kind = 'dimple';
+    }
   }
 
-  private twinOf({ centre, value }: Minimum): Found | undefined {
+  private twinOf({ centre, value }: Minimum, itself?: Found): Found | undefined {
     const { same, valley } = MINIMA;
     const near: { found: Found; distance: number }[] = [];
     for (const found of this.list) {
       const gap = Math.abs(found.value - value) - same.rounding * Math.abs(value);
-      if (gap > valley.barrier) continue;
+      if (gap > valley.barrier || found === itself) continue;
       const distance = found.frame.whiten(centre, this.white);
       this.terrain.work += solveWork(found.frame.precision);
       if (gap < same.value && distance < 1 && (found.isFitted || found.kind !== 'basin')) return found;

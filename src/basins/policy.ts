@@ -67,6 +67,10 @@ export const SHAPE = {
   probe: { first: 0.004, factor: 16, tries: 24, bracket: 1.3 },
   /** A minimum with ground this much lower within one width is a dimple on a slope, which chains cross unaided. */
   dimple: 0.25,
+  /** A minimum is one if within so many of Newton's steps, tried at these lengths, none gains more than `gain`. */
+  polish: { steps: 6, gain: 1e-3, lengths: [1, 0.3, 0.1] },
+  /** The most widths that a centre may lie from zero: beyond, rounding is a thousandth of a width. */
+  finest: 1e13,
   /** No angle is wider than its circle: the uniform variance is 1/0.3 at period 2π. */
   leastForAngle: 0.3,
   /** The rough volume of a basin: random directions, the step along them, and the least curvature that is believed. */

@@ -97,6 +97,6 @@ function track(terrain: Terrain, minima: Minima, { centre, precision }: Basin, r
     firstStep,
   }));
   return descend(terrain, party)
-    .map((arrival) => arrival.ending === 'falling' || (minima.add(arrival, precision)?.kind ?? 'fold') !== 'fold')
+    .map((arrival) => arrival.ending === 'falling' || (minima.add(arrival, precision)?.kind ?? 'artefact') !== 'artefact')
     .includes(true);
 }

@@ -2,10 +2,10 @@
 // bottom, so that a flat bottom or a kink gets its true width.
 import { refineMass } from '../hmc/mass';
 import { Random } from '../hmc/random';
-import { logDeterminantOf, scaleFactor, type SparseFactor, whiteGradient } from '../linear/factor';
+import { logDeterminantOf, scaleFactor, solve, type SparseFactor, whiteGradient } from '../linear/factor';
 import { Frame } from '../linear/frame';
 import { solveWork } from '../sampler/work';
-import { clamp, mean } from '../stats/descriptive';
+import { clamp, mean, norm } from '../stats/descriptive';
 import { SHAPE } from './policy';
 import type { Slope, Terrain } from './terrain';
 
@@ -21,9 +21,16 @@ interface Probe {
   sides: Slope[];
 }
 
-/** The inverse covariance. Nothing, if this is no basin: it is flat without end, or a dimple on a slope. */
-export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor): SparseFactor | undefined {
-  const { size } = terrain;
+export interface Shape extends Minimum {
+  /** The inverse covariance. */
+  precision: SparseFactor;
+  /** By about e to this power, the basin may hold more than its ellipsoid says. At the bottom of a funnel it is large. */
+  doubt: number;
+}
+
+/** Nothing, if this is no basin: it is flat without end, a dimple on a slope, or the floor of a valley that goes on. */
+export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor): Shape | undefined {
+  const { size, ground } = terrain;
   let precision = guess;
   for (let pass = 1; ; pass++) {
     const probes = probeAxes(terrain, minimum, precision);
@@ -36,17 +43,44 @@ export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor
       return row.reduce((sum, entry) => sum + entry * entry, -1) < SHAPE.aligned;
     });
     terrain.work += size * solveWork(precision);
-    if (isAligned || pass === SHAPE.passes) {
-      if (probes.some(({ sides }) => sides.some(({ value }) => value < minimum.value - SHAPE.dimple))) return undefined;
-      const curvature = (i: number): number => 2 * Math.max(probes[order[i]].rise, SHAPE.rise.least);
-      return withinCircle(
-        { ...precision, diagonal: precision.diagonal.map((value, i) => value * curvature(i)) },
-        terrain.ground.period,
-      );
-    }
-    precision = withinCircle(refineMass(precision, correlations, SHAPE.leastCurvature), terrain.ground.period);
+    if (isAligned || pass === SHAPE.passes) return finished(terrain, minimum, precision, probes);
+    precision = withinCircle(refineMass(precision, correlations, SHAPE.leastCurvature), ground.period);
     terrain.work += SHAPE.turningWork * size * size * size;
   }
+}
+
+/** `probes` lie at ±1 in the white coordinates of `probed`. */
+function finished(terrain: Terrain, minimum: Minimum, probed: SparseFactor, probes: Probe[]): Shape | undefined {
+  const sides = probes.flatMap((probe) => probe.sides);
+  if (sides.some(({ value }) => value < minimum.value - SHAPE.dimple)) return undefined;
+  const diagonal = probed.diagonal.map((value, i) => value * 2 * Math.max(probes[probed.order[i]].rise, SHAPE.rise.least));
+  const precision = withinCircle({ ...probed, diagonal }, terrain.ground.period);
+  const bottom = polished(terrain, minimum, precision);
+  // The mean gradient over the ellipsoid is the pull of entropy, towards where the basin widens. Following it gains
+  // half its square: the next term of Laplace's series.
+  const pull = minimum.centre.map((_, i) => sides.reduce((sum, { gradient }) => sum + gradient[i] / 2, 0));
+  return bottom && { ...bottom, precision, doubt: norm(whiteGradient(precision, pull)) ** 2 / 2 || 0 };
+}
+
+/** Newton's steps, until they gain nothing. A descent can stall in a narrow valley, but these keep gaining there. */
+function polished(terrain: Terrain, minimum: Minimum, precision: SparseFactor): Minimum | undefined {
+  const { steps, gain, lengths } = SHAPE.polish;
+  let { centre, value } = minimum;
+  for (let step = 0; step < steps; step++) {
+    const [from, [{ gradient }]] = [centre, terrain.slopes([centre])];
+    const newton = solve(precision, gradient);
+    const points = lengths.map((length) => from.map((x, i) => x - length * newton[i]));
+    const values = terrain.slopes(points).map((slope) => slope.value);
+    const lowest = Math.min(...values);
+    if (!(lowest < value - gain)) return { centre, value };
+    [centre, value] = [points[values.indexOf(lowest)], lowest];
+  }
+  return undefined;
+}
+
+/** Whether a double has digits enough to tell points within the ellipsoid apart. */
+export function isResolved({ centre, precision: { order, diagonal } }: Shape): boolean {
+  return order.every((variable, i) => Math.abs(centre[variable]) * Math.sqrt(diagonal[i]) < SHAPE.finest);
 }
 
 function leastPrecision(period: number | undefined): number {

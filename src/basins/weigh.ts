@@ -32,7 +32,7 @@ export class Scales {
 
     const { fixed, perVariable } = SHAPE.worthFitting;
     const floor = Math.max(...all.map((found) => this.logWeight(found))) - fixed - perVariable * this.terrain.size;
-    const worthy = all.filter((found) => this.logWeight(found) > floor);
+    const worthy = all.filter((found) => this.logWeight(found) + found.doubt > floor);
     worthy.sort((a, b) => this.logWeight(b) - this.logWeight(a)).forEach((found) => this.readClosely(found));
     const basins = worthy.filter(({ kind }) => kind === 'basin');
     if (basins.length === 0) return new Map();
@@ -42,9 +42,11 @@ export class Scales {
       weights,
       basins.map((found) => this.readings.get(found)?.moments as Moments),
     );
+    // A basin that may be far heavier than it seems gets samples, which will weigh it.
+    const mayCount = ({ doubt }: Found, k: number): number => Math.min(INFLUENCE.weighty, Math.max(influences[k], Number.MIN_VALUE) * Math.exp(doubt));
     const weighed = basins.map((found, k): [Found, Basin] => [
       found,
-      { ...this.place(found), weight: weights[k], influence: influences[k] },
+      { ...this.place(found), weight: weights[k], influence: Math.max(influences[k], mayCount(found, k)) },
     ]);
     return new Map(weighed.sort(([, a], [, b]) => b.influence - a.influence));
   }

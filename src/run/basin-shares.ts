@@ -2,7 +2,7 @@ import type { ChartedBasin } from '../diagnose/basins';
 import type { SearchRecord } from '../diagnose/evidence';
 import type { Pair } from '../graph/complex';
 import type { StoredSettings } from '../sampler/settings';
-import { type BasinCounts, type ChainCounts, totalOver } from '../stats/samples';
+import { type ChainCounts, totalOver } from '../stats/samples';
 
 /** A region around a minimum of Re S on the contour. On a flowed contour it is, as a rule, a thimble. */
 export interface BasinShare {
@@ -36,7 +36,7 @@ export function basinShares(
   const charted = chartedBasins(settings);
   if (charted.length === 0) return search?.basins ?? [];
   const highest = Math.max(...counts.map(({ basins }) => basins?.logScale ?? -Infinity));
-  const sums = (name: keyof Omit<BasinCounts, 'logScale' | 'entries'>): number[] =>
+  const sums = (name: 'modulus' | 'real' | 'imaginary'): number[] =>
     charted.map((_, k) =>
       totalOver(counts, ({ basins }) =>
         basins?.logScale === undefined ? 0 : basins[name][k] * Math.exp(basins.logScale - highest),

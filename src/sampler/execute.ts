@@ -11,7 +11,7 @@ import { MEASURED } from '../kernel/layout';
 import { COLUMN } from '../stats/samples';
 import { type Advance, type Chain, HESSIAN_GROUP, type Job, type JobResult, TRACE } from './jobs';
 import type { Sampler } from './settings';
-import { basinCountsOf, countCrossing, countOutcome, countWeight } from './tally';
+import { basinCountsOf, countCrossing, countOutcome, countPassage, countWeight } from './tally';
 
 export function needsJacobian(job: Job): boolean {
   return job.kind === 'advance' ? job.measure === 'withJacobian' : job.kind === 'measure' && job.jacobian;
@@ -83,11 +83,8 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
     if (jumps && mixture) {
       jumps.jump();
       for (let index = 0; index < chains.length; index++) {
-        const [{ entries }, cell] = [
-          basinCountsOf(chains[index].counts, mixture),
-          mixture.components[jumps.cellOf(index)],
-        ];
-        if (cell.basin !== cells[index]?.basin) entries[cell.basin]++;
+        const cell = mixture.components[jumps.cellOf(index)];
+        countPassage(basinCountsOf(chains[index].counts, mixture), cells[index], cell);
         cells[index] = cell;
       }
     }

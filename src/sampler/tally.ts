@@ -14,7 +14,7 @@ const CAUSES: Partial<Record<Outcome, RejectionCause>> = {
 };
 
 /** So many failures in a row are seldom chance. They show a place that trajectories can neither leave nor enter. */
-export const TRAPPING_STREAK = 3;
+const TRAPPING_STREAK = 6;
 
 /** `cell` is where the trajectory began. */
 export function countOutcome(counts: ChainCounts, outcome: Outcome, cell?: Component): void {
@@ -36,7 +36,7 @@ export function countCrossing(chain: Chain, tau: number, [low, high]: Range): vo
 
 export function basinCountsOf(counts: ChainCounts, { components }: Mixture): BasinCounts {
   const zeros = (): number[] => Array<number>(1 + Math.max(...components.map(({ basin }) => basin))).fill(0);
-  return (counts.basins ??= { entries: zeros(), modulus: zeros(), real: zeros(), imaginary: zeros() });
+  return (counts.basins ??= { passages: 0, entries: zeros(), modulus: zeros(), real: zeros(), imaginary: zeros() });
 }
 
 export function countWeight(counts: BasinCounts, basin: number, [logModulus, phase]: Pair): void {
@@ -51,4 +51,9 @@ export function countWeight(counts: BasinCounts, basin: number, [logModulus, pha
   modulus[basin] += size;
   real[basin] += size * Math.cos(phase);
   imaginary[basin] += size * Math.sin(phase);
+}
+
+export function countPassage(counts: BasinCounts, from: Component | undefined, to: Component): void {
+  if (to !== from) counts.passages++;
+  if (to.basin !== from?.basin) counts.entries[to.basin]++;
 }

@@ -68,8 +68,10 @@ export interface Hazards {
   cut: number;
 }
 
-/** Lists with an entry for each basin. */
+/** The lists have an entry for each basin. */
 export interface BasinCounts {
+  /** Passages from any cell of the mixture to another. */
+  passages: number;
   /** Arrivals from another basin. */
   entries: number[];
   /** Σ|w| and Σw over the samples, in units of exp(logScale). */

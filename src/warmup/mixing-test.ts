@@ -15,9 +15,7 @@ export async function walkersMix(walkers: Walkers, trajectories = MIXING.quick):
   const hasJumped = walkers.chains.map(() => false);
   const advance = async (count: number, trace = false): Promise<Float64Array[]> => {
     const { traces } = await walkers.advance(count, { trace });
-    walkers.chains.forEach(
-      ({ counts }, walker) => (hasJumped[walker] ||= counts.basins?.entries.some(Boolean) === true),
-    );
+    walkers.chains.forEach(({ counts }, walker) => (hasJumped[walker] ||= Boolean(counts.basins?.passages)));
     return traces;
   };
   const summedFeatures = async (): Promise<Float64Array[]> => {

@@ -116,7 +116,7 @@ export const REFINEMENT = {
    * A pilot run is in trouble well before a verdict would be: at this share of trapped trajectories, if they are more
    * than `events`, or at these indices of the tails of the weights and of an observable.
    */
-  trouble: { trapped: 2e-4, events: 2, weightTail: 0.35, observableTail: 0.4 },
+  trouble: { trapped: 2e-4, events: 2, weightTail: 0.35, observableTail: 0.35 },
 };
 
 export const HOPS = {
@@ -243,6 +243,8 @@ export const PILOT = {
   finalThinning: 3,
   /** A pilot's own error means something only with its average phase this many errors from zero. */
   resolved: 4,
+  /** With it this many errors from zero, the cost is good to some tens of percent, and a longer pilot is of no use. */
+  clear: 20,
   /** A phase between these many errors gives a very noisy cost. A pilot under `ifUnder` times its work is made `factor` times. */
   faint: { from: 2.5, to: 8, ifUnder: 4, factor: 6 },
   /** Two pilots disagree beyond this many errors, which are themselves rough, and beyond rounding. */

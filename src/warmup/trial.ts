@@ -15,19 +15,32 @@ export interface Trial {
   pilot: Pilot;
 }
 
-/** `work` is for the pilot run. */
+/** `work` is about the most for the pilot run. */
 export async function runTrial(walkers: Walkers, work: number, budget: Budget): Promise<Trial> {
   const { trialSamples: samples, faint } = PILOT;
   const { trajectory, measurement } = workOf(walkers.compiled, walkers.sampler);
   walkers.set({ measureEvery: clamp(Math.round(Math.sqrt(measurement / trajectory)), 1, PILOT.mostThinning) });
   const mixes = await walkersMix(walkers);
-  let pilot = await runPilot(walkers, work, clamp(samples.work / measurement, samples.least, samples.most));
+  const leastSamples = clamp(samples.work / measurement, samples.least, samples.most);
+  let pilot = await runPilot(walkers, Math.min(work, PILOT.trialWork), leastSamples);
+  // A phase that shows clearly needs no more.
+  for (
+    let longer = PILOT.growth * pilot.segment.work;
+    !isClear(pilot) && longer < (PILOT.growth * work) / 2;
+    longer *= PILOT.growth
+  ) {
+    pilot = await runPilot(walkers, Math.min(work, longer), 0);
+  }
   const { averagePhase, averagePhaseError } = pilot.estimates;
   const isFaint = averagePhase > faint.from * averagePhaseError && averagePhase < faint.to * averagePhaseError;
   if (isFaint && pilot.segment.work < faint.ifUnder * work) {
     pilot = (await budget.optional(() => runPilot(walkers, faint.factor * work, 0))) ?? pilot;
   }
   return { walkers, tau: walkers.sampler.tau[0], mixes, pilot };
+}
+
+function isClear({ estimates: { averagePhase, averagePhaseError } }: Pilot): boolean {
+  return averagePhase > PILOT.clear * averagePhaseError;
 }
 
 /** Of trials whose phase is lost in noise, the one with most signal is the best guess. */

@@ -71,7 +71,9 @@ class Annealing {
     const { trials, budget } = this;
     trials.push(await runTrial(this.first.walkers, this.work, budget));
     while (trials.length < SEARCH.mostTrials) {
-      const trial = await budget.optional(() => this.tryNext());
+      // While the phase is lost in noise on every contour, time that is left for samples is of no use.
+      const isLost = Math.min(this.costToBeat, ...trials.map(costOf)) === Infinity;
+      const trial = await (isLost ? budget.forEvidence() : budget).optional(() => this.tryNext());
       if (!trial || !this.isSound(trial)) break;
       const isLast = this.isFarEnough(trial);
       trials.push(trial);

@@ -1,7 +1,8 @@
 import { countingBasins } from '../../basins/catalogue';
 import { chart } from '../chart';
 import { isTroubled, runPilot } from '../pilot-run';
-import { PILOT, REFINEMENT } from '../policy';
+import { walkersMix } from '../mixing-test';
+import { MIXING, PILOT, REFINEMENT } from '../policy';
 import { addHopsIfApart, calibrate, canGrowMixture, growMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
@@ -17,8 +18,9 @@ export const jumps: Stage<Task & Placed, Placed> = {
     await calibrate(state, walkers);
     if (canGrowMixture(state, walkers)) {
       await budget.optional(async () => {
-        const probe = await runPilot(walkers.fork({ measureEvery: 1 }), PILOT.trialWork, REFINEMENT.samples.probe);
-        if (isTroubled(probe)) await growMixture(state, walkers, budget);
+        const probe = await runPilot(walkers.fork({ measureEvery: 1 }), PILOT.finalWork, REFINEMENT.samples.probe);
+        const jumpsFail = walkers.sampler.mixture && !(await walkersMix(walkers.fork(), MIXING.shortest));
+        if (jumpsFail || isTroubled(probe)) await growMixture(state, walkers, budget);
       });
     }
     await addHopsIfApart(state, walkers);
