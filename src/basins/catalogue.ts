@@ -3,7 +3,10 @@ import { componentsOf, type Part } from './influence';
 import { INFLUENCE, ROUNDS } from './policy';
 
 /** A local minimum of Re S on the contour, with Laplace's estimate of its weight. */
-export type Basin = Omit<Part, 'basin'>;
+export interface Basin extends Omit<Part, 'basin'> {
+  /** Re S at the centre. */
+  value: number;
+}
 
 /** What a search has found on one contour. */
 export interface Catalogue {
@@ -15,11 +18,18 @@ export interface Catalogue {
   scouts: number;
   /** The largest |xᵢ| from which one of them found its way down. */
   reach: number;
+  /** That of the basins which the flow has lost on the way here, as it was when they were last seen. */
+  lostInfluence: number;
 }
 
 /** Those that a run must sample. */
 export function countingBasins({ basins }: Pick<Catalogue, 'basins'>): Basin[] {
   return basins.filter(({ influence }) => influence >= INFLUENCE.counts);
+}
+
+/** The influence of the basins that were seen, and will not be sampled. */
+export function neglectedIn({ basins, lostInfluence }: Catalogue): number {
+  return basins.reduce((sum, { influence }) => sum + (influence < INFLUENCE.counts ? influence : 0), lostInfluence);
 }
 
 export function fitsInMixture(parts: readonly Pick<Basin, 'precision'>[]): boolean {

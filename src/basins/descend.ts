@@ -25,6 +25,9 @@ interface Lane {
   isClimbing: boolean;
 }
 
+/** Their arrays take longer to make than a small party takes to descend. */
+const DESCENTS = new WeakMap<Terrain, Descent[]>();
+
 /**
  * Follows each scout downhill. A basin narrows as τ grows, and around it the flow overflows. So a scout that starts off
  * the contour descends first at a much smaller τ, where the basin is still wide.
@@ -36,8 +39,10 @@ export function descend(terrain: Terrain, scouts: readonly Scout[]): Arrival[] {
   const { factor, rungs } = DESCENT.ladder;
   const vector = new Float64Array(size);
   const arrivals = new Array<Arrival>(scouts.length);
-  const lanes = Array.from(kernel.tau, (): Lane => ({
-    descent: new Descent(size),
+  const descents = DESCENTS.get(terrain) ?? [];
+  DESCENTS.set(terrain, descents);
+  const lanes = Array.from(kernel.tau, (_, index): Lane => ({
+    descent: (descents[index] ??= new Descent(size)),
     scout: -1,
     rung: 0,
     isClimbing: false,

@@ -60,7 +60,10 @@ export interface Part extends Omit<Component, 'share' | 'logBoost'> {
 /** Components that give each part about the share of the samples that makes the error least, the largest first. */
 export function componentsOf(parts: readonly Part[]): Component[] {
   const logInfluences = parts.map(({ influence }) => Math.log(influence));
-  const [direct, flattened] = [normalised(logInfluences), normalised(logInfluences.map((value) => value / 2))];
+  const [direct, flattened] = [
+    normalised(logInfluences),
+    normalised(logInfluences.map((value) => value * INFLUENCE.flattening)),
+  ];
   const { spread, leastShare } = INFLUENCE;
   const shares = normalised(
     parts.map((_, k) => Math.log((1 - spread) * direct[k] + spread * flattened[k] + leastShare)),
@@ -70,7 +73,11 @@ export function componentsOf(parts: readonly Part[]): Component[] {
 
 /** Components that give each part samples in proportion to its count, however little it weighs. */
 export function componentsByCount(parts: readonly Part[], counts: number[]): Component[] {
-  return boosted(parts, normalised(counts.map(Math.log)));
+  // While they are being explored, none is slight.
+  return boosted(parts, normalised(counts.map(Math.log))).map((one) => ({
+    ...one,
+    influence: Math.max(one.influence, one.share),
+  }));
 }
 
 function boosted(parts: readonly Part[], shares: number[]): Component[] {

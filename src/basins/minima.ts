@@ -1,22 +1,22 @@
-import type { SparseFactor } from '../linear/factor';
 import { Frame } from '../linear/frame';
 import { solveWork } from '../sampler/work';
+import type { Basin } from './catalogue';
 import type { Arrival } from './descend';
 import { MINIMA, SHAPE } from './policy';
-import { fitShape, isResolved, type Minimum } from './shape';
+import { fitShape, isResolved, type Minimum, type Shapeless } from './shape';
 import type { Terrain } from './terrain';
 
 /** A minimum that scouts have reached. */
 export interface Found extends Minimum {
-  /** A 'dimple' has no barrier worth the name. An 'artefact' comes of rounding, or of an Euler step that has overshot. */
-  kind: 'basin' | 'dimple' | 'artefact';
+  /** An 'artefact' comes of rounding, or of an Euler step that has overshot. */
+  kind: 'basin' | Shapeless | 'artefact';
   /** Its own once it is fitted, and the mass's until then. */
   frame: Frame;
   isFitted: boolean;
   /** As in `Shape`. */
   doubt: number;
-  /** The shape that it had at an earlier flow time. */
-  guess?: SparseFactor;
+  /** What it was at an earlier flow time. */
+  earlier?: Basin;
 }
 
 /** The distinct minima among the places where scouts have settled. */
@@ -35,7 +35,7 @@ export class Minima {
   }
 
   /** The minimum that a scout has reached, if it has reached one. */
-  add({ ending, point, value }: Arrival, guess?: SparseFactor): Found | undefined {
+  add({ ending, point, value }: Arrival, earlier?: Basin): Found | undefined {
     if (ending !== 'settled') return undefined;
     const { terrain } = this;
     const { mass, period, tau } = terrain.ground;
@@ -44,7 +44,15 @@ export class Minima {
     this.isFull ||= !known && this.list.length === MINIMA.most;
     if (known || this.isFull) return known;
     const kind = tau > 0 && terrain.highestOnTheWay(centre) > value + MINIMA.overshoot.height ? 'artefact' : 'basin';
-    const found: Found = { centre, value, kind, frame: new Frame(centre, mass.matrix, period), isFitted: false, doubt: 0, guess };
+    const found: Found = {
+      centre,
+      value,
+      kind,
+      frame: new Frame(centre, mass.matrix, period),
+      isFitted: false,
+      doubt: 0,
+      earlier,
+    };
     if (kind === 'basin' && terrain.size <= SHAPE.eagerUpTo) this.fit(found);
     this.list.push(found);
     return found;
@@ -52,8 +60,9 @@ export class Minima {
 
   fit(found: Found): void {
     const { period } = this.terrain.ground;
-    const shape = fitShape(this.terrain, found, found.guess ?? found.frame.precision);
-    if (!shape || !isResolved(shape)) found.kind = shape ? 'artefact' : 'dimple';
+    const shape = fitShape(this.terrain, found, (found.earlier ?? found.frame).precision);
+    if (typeof shape === 'string') found.kind = shape;
+    else if (!isResolved(shape)) found.kind = 'artefact';
     else {
       const { centre, value, precision, doubt } = shape;
       const twin = value < found.value ? this.twinOf(shape, found) : undefined;

@@ -13,14 +13,14 @@ export const SCOUTS = {
   /** Scouts that descend side by side. */
   lanes: 16,
   /** Scouts that are sent at a time. Lanes idle while the last ones finish, so cheap ones go in large parties. */
-  party: (size: number): number => (size <= 16 ? 96 : 16),
+  party: (size: number): number => (size <= 4 ? 96 : size <= 16 ? 48 : 16),
 };
 
 export const DESCENT = {
   /** Pairs that L-BFGS remembers. */
-  memory: 6,
+  memory: 5,
   /** A descent has settled when twice in a row it expects to fall by less than this, or than rounding of the value. */
-  tolerance: 1e-6,
+  tolerance: 1e-4,
   rounding: 1e-13,
   /** The share of the expected fall that a step must achieve: Armijo's rule. */
   sufficient: 1e-4,
@@ -36,7 +36,7 @@ export const DESCENT = {
   /** Where the flow fails at a start, the scout first descends at a τ this many times smaller, up to so many times over. */
   ladder: { factor: 1000, rungs: 2 },
   /** The work of a step beside its force, and of sending and receiving a scout. */
-  work: { fixed: 100e-9, perVariable: 30e-9, scout: 2e-6 },
+  work: { fixed: 200e-9, perVariable: 70e-9, scout: 4e-6 },
 };
 
 export const MINIMA = {
@@ -89,16 +89,19 @@ export const INFLUENCE = {
    * runs resolve 1e-4, and Laplace's estimate may be 100 times too low.
    */
   counts: 1e-6,
+  /** Weights shift along the flow, so basins down to this are followed. */
+  followed: 1e-10,
   /** From here on a basin would matter to an ordinary run: to find one prolongs the search, and to lose one spoils a flow. */
   weighty: 1e-4,
-  /** This part of the samples is dealt by the square root of the influence, so that slight basins are visited often. */
-  spread: 0.2,
+  /** This part of the samples is dealt by that power of the influence, so that slight basins are visited often. */
+  spread: 0.25,
+  flattening: 0.25,
   /** The least share of the samples. A basin that is entered less often than this would keep the run waiting. */
   leastShare: 0.004,
 };
 
 export const ROUNDS = {
-  /** The search goes on, twice as long each time, until a round finds nothing new that is weighty. */
+  /** The second round is half as long as the first, and later ones double. They go on until a round finds nothing new that is weighty. */
   most: 6,
   /** Scouts in a round, however costly: at least so many for each further basin that counts. */
   scoutsPerBasin: 24,

@@ -31,13 +31,15 @@ export interface Findings {
   homes: Home[];
   /** Whether the flow fails all about a basin that was weighty before. */
   hasLostBasin: boolean;
+  /** Whether all the points lead to ground that is level without end. */
+  isFlat: boolean;
 }
 
 /** Sends scouts downhill from near and far, round after round, until they find no new basin of weight. */
 export function searchBasins(terrain: Terrain, { earlier, points, work, random }: Search): Findings {
   const minima = new Minima(terrain);
   const [scales, scouts] = [new Scales(terrain, minima, random), new Scouts(terrain, random)];
-  const lost = (earlier?.basins ?? []).filter((basin) => !track(terrain, minima, basin, random));
+  const lost = track(terrain, minima, earlier?.basins ?? [], random);
   const tracked = new Set(minima.list);
   const arrivals = descend(
     terrain,
@@ -55,13 +57,15 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   };
 
   let weighed = scales.weigh();
-  let [known, isComplete] = [tracked, false];
+  // Where Re S does not confine the variables, no basin can hold the chains, and a flow must come first.
+  const isFlat = terrain.ground.tau === 0 && reached.length > 0 && reached.every((found) => found?.kind === 'flat');
+  let [known, isComplete] = [tracked, isFlat];
   for (let round = 0; round < ROUNDS.most && !isComplete && work > 0; round++) {
     const counting = countingBasins({ basins: [...weighed.values()] });
     if (!fitsInMixture(counting) || minima.isFull || terrain.work > ROUNDS.mostWork) break;
     const frames = counting.map(({ centre, precision }) => new Frame(centre, precision));
     const [enoughWork, enoughScouts] = [
-      terrain.work + work * 2 ** round,
+      terrain.work + (work * 2 ** Math.abs(round - 1)) / 2,
       sent + ROUNDS.scoutsPerBasin * (counting.length - 1),
     ];
     do sendScouts(frames);
@@ -75,9 +79,17 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   }
   const basins = [...weighed.values()];
   isComplete &&= !minima.isFull && fitsInMixture(countingBasins({ basins }));
+  const lostInfluence = lost.reduce((sum, { influence }) => sum + influence, earlier?.lostInfluence ?? 0);
   return {
-    catalogue: { basins: basins.slice(0, ROUNDS.components.most), isComplete, scouts: sent, reach },
+    catalogue: {
+      basins: basins.filter(({ influence }) => influence > INFLUENCE.followed).slice(0, ROUNDS.components.most),
+      isComplete,
+      scouts: sent,
+      reach,
+      lostInfluence,
+    },
     homes: arrivals.map((arrival, k) => homeOf(arrival, reached[k], weighed)),
+    isFlat,
     hasLostBasin: lost.some(({ influence }) => influence >= INFLUENCE.weighty),
   };
 }
@@ -85,18 +97,22 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
 function homeOf({ ending }: Arrival, found: Found | undefined, weighed: Map<Found, Basin>): Home {
   const basin = found && weighed.get(found);
   if (basin) return basin.influence >= INFLUENCE.counts ? basin : 'weightless';
-  return ending === 'off-contour' || (found && found.kind !== 'dimple') ? 'weightless' : 'uncharted';
+  return ending === 'off-contour' || found?.kind === 'basin' || found?.kind === 'artefact' ? 'weightless' : 'uncharted';
 }
 
-/** Follows a basin to this contour, and says whether it could. It may have merged with another, which is no loss. */
-function track(terrain: Terrain, minima: Minima, { centre, precision }: Basin, random: Random): boolean {
-  const frame = new Frame(centre, precision);
-  const firstStep = SCOUTS.trackers.firstStep * narrowestWidth(precision, terrain.ground.mass.matrix);
-  const party = Array.from({ length: SCOUTS.trackers.count }, (_, k) => ({
-    start: frame.at(centre.map(() => (k / SCOUTS.trackers.count) * random.normal())),
-    firstStep,
-  }));
-  return descend(terrain, party)
-    .map((arrival) => arrival.ending === 'falling' || (minima.add(arrival, precision)?.kind ?? 'artefact') !== 'artefact')
-    .includes(true);
+/** Follows basins to this contour, and gives those that it could not. One may merge with another, which is no loss. */
+function track(terrain: Terrain, minima: Minima, basins: readonly Basin[], random: Random): Basin[] {
+  const { count, firstStep } = SCOUTS.trackers;
+  const parties = basins.map(({ centre, precision, influence }) => {
+    const [frame, width] = [new Frame(centre, precision), narrowestWidth(precision, terrain.ground.mass.matrix)];
+    return Array.from({ length: influence < INFLUENCE.counts ? 1 : count }, (_, k) => ({
+      start: frame.at(centre.map(() => (k / count) * random.normal())),
+      firstStep: firstStep * width,
+    }));
+  });
+  const arrivals = descend(terrain, parties.flat());
+  return basins.filter((basin, k) => {
+    const kinds = arrivals.splice(0, parties[k].length).map((arrival) => minima.add(arrival, basin)?.kind);
+    return !kinds.includes('basin') && !kinds.includes('dimple');
+  });
 }

@@ -28,13 +28,15 @@ export interface Shape extends Minimum {
   doubt: number;
 }
 
-/** Nothing, if this is no basin: it is flat without end, a dimple on a slope, or the floor of a valley that goes on. */
-export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor): Shape | undefined {
+/** Why a minimum is no basin: it is flat without end, a dimple on a slope, or the floor of a valley that goes on. */
+export type Shapeless = 'flat' | 'dimple' | 'valley';
+
+export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor): Shape | Shapeless {
   const { size, ground } = terrain;
   let precision = guess;
   for (let pass = 1; ; pass++) {
     const probes = probeAxes(terrain, minimum, precision);
-    if (!probes) return undefined;
+    if (!probes) return 'flat';
     const { order, diagonal } = precision;
     precision = { ...precision, diagonal: diagonal.map((value, i) => value / probes[order[i]].distance ** 2) };
     const correlations = correlationsOf(probes, precision);
@@ -50,16 +52,18 @@ export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor
 }
 
 /** `probes` lie at ±1 in the white coordinates of `probed`. */
-function finished(terrain: Terrain, minimum: Minimum, probed: SparseFactor, probes: Probe[]): Shape | undefined {
+function finished(terrain: Terrain, minimum: Minimum, probed: SparseFactor, probes: Probe[]): Shape | Shapeless {
   const sides = probes.flatMap((probe) => probe.sides);
-  if (sides.some(({ value }) => value < minimum.value - SHAPE.dimple)) return undefined;
-  const diagonal = probed.diagonal.map((value, i) => value * 2 * Math.max(probes[probed.order[i]].rise, SHAPE.rise.least));
+  if (sides.some(({ value }) => value < minimum.value - SHAPE.dimple)) return 'dimple';
+  const diagonal = probed.diagonal.map(
+    (value, i) => value * 2 * Math.max(probes[probed.order[i]].rise, SHAPE.rise.least),
+  );
   const precision = withinCircle({ ...probed, diagonal }, terrain.ground.period);
   const bottom = polished(terrain, minimum, precision);
   // The mean gradient over the ellipsoid is the pull of entropy, towards where the basin widens. Following it gains
   // half its square: the next term of Laplace's series.
   const pull = minimum.centre.map((_, i) => sides.reduce((sum, { gradient }) => sum + gradient[i] / 2, 0));
-  return bottom && { ...bottom, precision, doubt: norm(whiteGradient(precision, pull)) ** 2 / 2 || 0 };
+  return bottom ? { ...bottom, precision, doubt: norm(whiteGradient(precision, pull)) ** 2 / 2 || 0 } : 'valley';
 }
 
 /** Newton's steps, until they gain nothing. A descent can stall in a narrow valley, but these keep gaining there. */

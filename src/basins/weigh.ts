@@ -42,17 +42,20 @@ export class Scales {
       weights,
       basins.map((found) => this.readings.get(found)?.moments as Moments),
     );
-    // A basin that may be far heavier than it seems gets samples, which will weigh it.
-    const mayCount = ({ doubt }: Found, k: number): number => Math.min(INFLUENCE.weighty, Math.max(influences[k], Number.MIN_VALUE) * Math.exp(doubt));
+    const leader = basins[weights.indexOf(Math.max(...weights))];
     const weighed = basins.map((found, k): [Found, Basin] => [
       found,
-      { ...this.place(found), weight: weights[k], influence: Math.max(influences[k], mayCount(found, k)) },
+      {
+        ...this.place(found),
+        weight: weights[k],
+        influence: Math.max(influences[k], possibleInfluence(found, influences[k], leader)),
+      },
     ]);
     return new Map(weighed.sort(([, a], [, b]) => b.influence - a.influence));
   }
 
   private place({ centre, value, frame: { precision } }: Found): Omit<Basin, 'weight' | 'influence'> {
-    return { centre, precision, logMass: logMassOf(value, precision) };
+    return { centre, precision, value, logMass: logMassOf(value, precision) };
   }
 
   private logWeight(found: Found): number {
@@ -84,4 +87,14 @@ export class Scales {
     const ceiling = found.value + terrain.size + INFLUENCE.points;
     measurements.forEach(({ observables }, k) => moments.add(observables, Number(slopes[k].value < ceiling)));
   }
+}
+
+/**
+ * A basin that may count for far more than Laplace's estimate gets samples, which will weigh it. That estimate fails at
+ * the bottom of a funnel, and where the flow has bent a basin: there it falls, though Re S has not risen.
+ */
+function possibleInfluence({ doubt, value, earlier }: Found, estimate: number, leader: Found): number {
+  const rise = earlier && leader.earlier ? value - leader.value - (earlier.value - leader.earlier.value) : Infinity;
+  const inherited = (earlier?.influence ?? 0) * Math.exp(-Math.max(0, rise));
+  return Math.min(INFLUENCE.weighty, Math.max(inherited, Math.max(estimate, Number.MIN_VALUE) * Math.exp(doubt)));
 }

@@ -3,7 +3,7 @@ import type { Summary } from '../stats/results';
 import { type ChainCounts, totalOver } from '../stats/samples';
 import { type Check, outcomeOf, PASSED } from './evidence';
 import { THRESHOLDS } from './thresholds';
-import { figure, percent, RUN_LONGER, warning } from './warnings';
+import { figure, percent, RUN_LONGER, warnIf, warning } from './warnings';
 
 /** A basin between which and others the sampler jumps, as warm-up saw it. */
 export interface ChartedBasin {
@@ -12,6 +12,8 @@ export interface ChartedBasin {
   weight: number;
   /** The share of an observable's spread by which leaving it out would move the mean. */
   influence: number;
+  /** Whether a part of it gets far more samples than its influence calls for. */
+  hasSlightCells: boolean;
 }
 
 interface Neglect {
@@ -40,6 +42,15 @@ export function basinVisits(neglect: Neglect | undefined): Check {
     `The basin at x = ${describePoint(basin.centre)}, with about ${percent(basin.weight)} of the weight, was entered ` +
     `${Math.floor(entries)} times, and its weight needs ${THRESHOLDS.basinEntries}. ${RUN_LONGER}, or lower --tau.`;
   return outcomeOf([warning('few-basin-visits', message)]);
+}
+
+/** Basins too slight for any usual run are left out, and a very long one must not rest on that. */
+export function neglectedBasins(neglected: number, { effectiveSamples, averagePhase }: Summary): Check {
+  const bias = (neglected * Math.sqrt(effectiveSamples)) / averagePhase;
+  const message =
+    `Warm-up left out slight basins, or lost them along the flow, and at this precision they may shift the result by ` +
+    `${figure(bias)} times its error. Lower --tau, or raise --flow-steps.`;
+  return outcomeOf(warnIf(bias > THRESHOLDS.neglectBias, 'basin-left-out', message));
 }
 
 const SHOWN_COORDINATES = 4;

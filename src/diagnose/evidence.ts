@@ -40,6 +40,8 @@ export interface SearchRecord {
   reach: number | null;
   /** False where there are more basins of weight than can be listed. */
   complete: boolean;
+  /** The share of an observable's spread by which the basins that are not sampled could move its mean. */
+  neglected: number;
   /** With Laplace's estimate of their shares of Σ|w|. */
   basins: { centre: number[]; share: number }[];
 }
@@ -139,6 +141,7 @@ export const EVIDENCE: Schema<Evidence> = withFields({
       scouts: finite,
       reach: v.nullable(finite),
       complete: boolean,
+      neglected: finite,
       basins: listOf(withFields({ centre: listOf(finite), share: finite }), 0),
     }),
   ),

@@ -1,7 +1,7 @@
 // Makes the checks, and puts their outcomes together as evidence.
 import type { Merged, Summary } from '../stats';
 import { type ChainCounts, totalOver } from '../stats/samples';
-import { basinVisits, type ChartedBasin, leastVisited } from './basins';
+import { basinVisits, type ChartedBasin, leastVisited, neglectedBasins } from './basins';
 import {
   type Check,
   type CheckName,
@@ -100,12 +100,18 @@ export function gatherEvidence(warmUp: Evidence, observed: Observed): Evidence {
     'runs-agree': PASSED,
     'basins-mix': mixing,
     'basin-passages': mixing.outcome === 'passed' ? withCounts(passages) : withoutMixingTime(mixing),
-    'basin-visits': !warmUp.search
-      ? withoutSearch(mixing)
-      : basins.length > 1
-        ? withWeights(withCounts(visits))
-        : PASSED,
-    'chains-agree': withWeights(chainsAgree(summary)),
+    'basin-visits': warmUp.search
+      ? worstOf([
+          basins.length > 1 ? withWeights(withCounts(visits)) : PASSED,
+          neglectedBasins(warmUp.search.neglected, summary),
+        ])
+      : withoutSearch(mixing),
+    'chains-agree': withWeights(
+      chainsAgree(
+        summary,
+        basins.some(({ hasSlightCells }) => hasSlightCells),
+      ),
+    ),
     'round-trips': diagnostics.tauVaries ? withCounts((known) => roundTrips(summary, known)) : PASSED,
     rejections: withWeights(withCounts((known) => rejections(summary, known))),
     'effective-samples': withWeights(estimates.effectiveSamples(summary.effectiveSamples, 1, warmUp.obstacle)),

@@ -19,13 +19,16 @@ export function isTooShort(
   basins: readonly ChartedBasin[] = [],
 ): boolean {
   const { diagnostics } = summary;
+  const settling = basins.some(({ hasSlightCells }) => hasSlightCells)
+    ? diagnostics.weightedSettling
+    : diagnostics.leastSettling;
   const { trips, needed } = countRoundTrips(counts);
   return (
     (diagnostics.tauVaries && trips < needed) ||
     totalOver(counts, ({ trajectories }) => trajectories) < THRESHOLDS.mixingTimes * mixingTime ||
     (leastVisited(basins, summary, counts)?.entries ?? Infinity) <
       THRESHOLDS.planningMargin * THRESHOLDS.basinEntries ||
-    diagnostics.leastSettling < plannedLength(counts.length) ||
+    settling < plannedLength(counts.length) ||
     (diagnostics.rarestEvents?.figure ?? Infinity) < THRESHOLDS.planningMargin * THRESHOLDS.rareEvents
   );
 }

@@ -73,8 +73,8 @@ interface Disagreement {
   signs: string;
 }
 
-/** The chains of the run itself, which start in every basin that the walkers found, must come to agree. */
-export function chainsAgree({ tau, diagnostics }: Summary): Check {
+/** The chains of the run itself, which start in every basin that the walkers found, must come to agree. Where some cells are slight, only what is weighted can tell. */
+export function chainsAgree({ tau, diagnostics }: Summary, hasSlightCells = false): Check {
   if (!diagnostics.monitorRHat && !diagnostics.traceRHat) return TOO_FEW;
   const isFixedFlow = !diagnostics.tauVaries && tau[0] > 0;
   const classify = (finding: MixingFinding, isMonitor: boolean): WarningCode => {
@@ -90,13 +90,13 @@ export function chainsAgree({ tau, diagnostics }: Summary): Check {
     const signs = `${finding.subject} scatters between chains ${figure(finding.figure)} times as much as it should`;
     return [{ code: classify(finding, isMonitor), signs }];
   };
-  const found = [
+  const unweighted = [
     ...byRHat(diagnostics.monitorRHat, true),
     ...byRHat(diagnostics.traceRHat, false),
-    ...bySpread(diagnostics.spread, false),
     ...bySpread(diagnostics.monitorSpread, true),
     ...bySpread(diagnostics.traceSpread, false),
   ];
+  const found = [...(hasSlightCells ? [] : unweighted), ...bySpread(diagnostics.spread, false)];
   const report = (code: WarningCode, headline: string, advice: string): Objection[] => {
     const signs = found.filter((one) => one.code === code).map((one) => one.signs);
     return warnIf(signs.length > 0, code, `${headline}: ${signs.slice(0, 2).join('; ')}. ${advice}`);

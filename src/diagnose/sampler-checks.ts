@@ -93,14 +93,14 @@ export function rejections(summary: Summary, counts: readonly ChainCounts[]): Ch
   // To miss some share of Σ|w| moves a mean by about share / phase of its standard deviation.
   const biasOf = (missed: number): number =>
     (missed / trajectories / summary.averagePhase) * Math.sqrt(summary.effectiveSamples);
-  // What is hard to leave is as hard to enter, so about as much lies beyond as chains spend at its mouth.
+  // What is hard to leave is as hard to enter, so the time that chains spend at its mouth shows how much lies beyond.
   const trapped = totalOver(counts, ({ hazards }) => hazards?.trapped ?? 0);
   if (trapped > THRESHOLDS.trappedEvents && !(biasOf(trapped) <= THRESHOLDS.trappedBias)) {
     warnings.push({
       code: 'hidden-region',
       message:
         `In ${percent(trapped / trajectories)} of the trajectories, a chain sat where one after another diverged. That is the mouth of a ` +
-        `narrow region which it cannot enter, and which may shift the result by ${figure(biasOf(trapped))} times its error. ` +
+        `narrow region which it cannot enter, and which may shift the result by up to ${figure((2 * biasOf(trapped)) / THRESHOLDS.trappedBias)} times its error. ` +
         'Change variables so that the widths are alike everywhere, or lower --step-size.',
     });
   }

@@ -45,6 +45,8 @@ export const THRESHOLDS = {
   basinEntries: 100,
   /** That is not asked of a basin whose loss would move the result by less than this share of its error. */
   negligibleBasin: 0.03,
+  /** The largest bias from basins that are not sampled at all, in errors. */
+  neglectBias: 0.5,
 
   /** The fewest trajectories from which a chain can be called stuck. */
   stuckTrajectories: 10,
@@ -63,9 +65,12 @@ export const THRESHOLDS = {
 
   /** The largest share of trajectories that may diverge, and the largest that may overflow. */
   failureRate: 0.05,
-  /** So many trapped trajectories are always let pass. Beyond, the largest bias that they may imply, in errors. */
+  /**
+   * So many trapped trajectories are always let pass. Beyond, this is the most that their own share may amount to, in
+   * errors. The bias from what lies behind them was 1 to 10 times that, in funnels of 2 to 10 variables.
+   */
   trappedEvents: 10,
-  trappedBias: 0.5,
+  trappedBias: 0.2,
   /** This many `actionFell` rejections are always let pass. */
   actionFellEvents: 2,
   /** The largest bias from `actionFell` rejections, in units of the statistical error. */

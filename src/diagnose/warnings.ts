@@ -15,6 +15,7 @@ const CURED_BY_LENGTH = {
   'basins-do-not-mix': false,
   'few-basin-passages': true,
   'few-basin-visits': true,
+  'basin-left-out': false,
   'stuck-chain': false,
   'few-round-trips': true,
   'trapped-in-tau': false,

@@ -20,6 +20,7 @@ export class Atlas {
   readonly widths: number[];
   /** The factor on the step in each component. Powers of 2 let most neighbours share one. */
   readonly stepScales: number[];
+  readonly floors: number[];
 
   constructor(
     readonly mixture: Mixture,
@@ -29,6 +30,10 @@ export class Atlas {
     this.massFrame = new Frame(mass.centre, mass.matrix);
     this.widths = mixture.components.map(({ precision }) => narrowestWidth(precision, mass.matrix));
     this.stepScales = this.widths.map((width) => 2 ** Math.round(Math.log2(width / this.widths[0])));
+    const floors = mixture.components.map(
+      ({ logBoost, share }, k) => logBoost - Math.log(share) - this.density.frames[k].logScale,
+    );
+    this.floors = floors.map((floor) => floor - floors[0]);
   }
 }
 
@@ -62,6 +67,11 @@ export class Jumps implements Guide {
 
   cellOf(chain: number): number {
     return this.current[chain].cell;
+  }
+
+  /** About how far the potential in a chain's cell lies above that in the first. */
+  floorUnder(chain: number): number {
+    return this.atlas.floors[this.current[chain].cell];
   }
 
   stepScale(chain: number): number {

@@ -28,6 +28,17 @@ export interface Mixture {
   period?: number;
 }
 
+/** A cell is slight if its samples count for less than this share of the average one. */
+const SLIGHT = 0.3;
+
+/**
+ * Whether a cell gets far more samples than its influence calls for. Chains may linger there at little cost to the
+ * result, so unweighted tests of mixing must not look there. It is enough that they enter often.
+ */
+export function isSlight({ influence, share }: Pick<Component, 'influence' | 'share'>): boolean {
+  return influence < SLIGHT * share;
+}
+
 /** Where a point lies in a mixture. */
 export class Location {
   readonly x: Float64Array;

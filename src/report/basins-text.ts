@@ -10,7 +10,7 @@ export function basinRows({ basins = [] }: Result): string[][] {
   const rows = basins.map(({ centre, share, contribution: [re, im] = [0, 0], entries = 0 }) => [
     describePoint(centre),
     percent(share),
-    ...(isMeasured ? [`${re.toFixed(3)} ${im < 0 ? '-' : '+'} ${Math.abs(im).toFixed(3)}i`, formatCount(entries)] : []),
+    ...(isMeasured ? [`${part(re, im)} ${im < 0 ? '-' : '+'} ${part(Math.abs(im), re)}i`, formatCount(entries)] : []),
   ]);
   const heading = [
     'basin at x',
@@ -28,4 +28,10 @@ export function searchText({ basins = [], search }: Result): string | undefined 
       ? 'all round the circle'
       : `as far out as |x| = ${figure(Number(search.reach.toPrecision(1)))}`;
   return `${found} by ${formatCount(search.scouts)} scouts from ${reach}`;
+}
+
+/** To three digits of the larger of the two. */
+function part(value: number, other: number): string {
+  const decimals = 2 - Math.floor(Math.log10(Math.hypot(value, other) || 1));
+  return value.toFixed(Math.min(Math.max(decimals, 0), 12));
 }

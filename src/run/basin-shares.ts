@@ -1,6 +1,7 @@
 import type { ChartedBasin } from '../diagnose/basins';
 import type { SearchRecord } from '../diagnose/evidence';
 import type { Pair } from '../graph/complex';
+import { isSlight } from '../hmc/mixture';
 import type { StoredSettings } from '../sampler/settings';
 import { type ChainCounts, totalOver } from '../stats/samples';
 
@@ -22,7 +23,12 @@ export function chartedBasins({ mixture }: Pick<StoredSettings, 'mixture'>): Cha
   return Array.from({ length: Math.max(-1, ...components.map(({ basin }) => basin)) + 1 }, (_, number) => {
     const own = components.filter(({ basin }) => basin === number);
     const sum = (name: 'weight' | 'influence'): number => own.reduce((total, component) => total + component[name], 0);
-    return { centre: own[0]?.centre ?? [], weight: sum('weight'), influence: sum('influence') };
+    return {
+      centre: own[0]?.centre ?? [],
+      weight: sum('weight'),
+      influence: sum('influence'),
+      hasSlightCells: own.some(isSlight),
+    };
   });
 }
 

@@ -43,7 +43,7 @@ export interface Result extends Provenance {
   /** The minima of Re S on the contour that hold any weight, the largest first. For merged runs, those of the first. */
   basins?: BasinShare[];
   /** How far they were looked for. Both are absent where no search was made, as by the first release. */
-  search?: Omit<SearchRecord, 'basins'>;
+  search?: Pick<SearchRecord, 'scouts' | 'reach' | 'complete'>;
   reliable: boolean;
   warnings: Warning[];
   /** The outcome of each check. Pass it back beside `settings`, and on the same integral they need no new test. */

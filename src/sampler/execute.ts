@@ -4,7 +4,7 @@ import { Batch } from '../hmc/batch';
 import { Curve } from '../hmc/curve';
 import { meanHessian } from '../hmc/hessian';
 import { type Atlas, Jumps } from '../hmc/jumps';
-import type { Component } from '../hmc/mixture';
+import { type Component, isSlight } from '../hmc/mixture';
 import { hopping, hybridMonteCarlo, metropolis } from '../hmc/transitions';
 import type { Kernel } from '../kernel/kernel';
 import { MEASURED } from '../kernel/layout';
@@ -90,7 +90,7 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
     }
     if (job.trace) {
       kernel.evaluateFeatures();
-      traces.forEach((trace, chain) => writeTrace(kernel, chain, trace, (trajectory - first) * traceWidth));
+      traces.forEach((trace, chain) => writeTrace(running, chain, trace, (trajectory - first) * traceWidth));
     }
     if (job.measure && trajectory % measureEvery === 0) samples.take();
   }
@@ -105,12 +105,15 @@ function componentOf({ sampler, jumps }: Running, chain: number): Component | un
   return jumps && sampler.mixture?.components[jumps.cellOf(chain)];
 }
 
-function writeTrace(kernel: Kernel, chain: number, trace: Float64Array, at: number): void {
+function writeTrace(running: Running, chain: number, trace: Float64Array, at: number): void {
+  const { kernel, jumps } = running;
+  const [{ features, chains }, cell] = [kernel, componentOf(running, chain)];
   trace[at + TRACE.tau] = kernel.tau[chain];
-  trace[at + TRACE.value] = kernel.value[chain];
+  trace[at + TRACE.value] = kernel.value[chain] - (jumps?.floorUnder(chain) ?? 0);
   trace[at + TRACE.tauGradient] = kernel.tauGradient[chain];
-  const { features, chains } = kernel;
-  for (let from = chain, to = at + TRACE.features; from < features.length; from += chains) trace[to++] = features[from];
+  const isHidden = cell && isSlight(cell);
+  for (let from = chain, to = at + TRACE.features; from < features.length; from += chains)
+    trace[to++] = isHidden ? NaN : features[from];
 }
 
 /** Measures a kernel's chains, and lays the results out as each chain's rows. */

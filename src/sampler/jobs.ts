@@ -15,7 +15,10 @@ export function freshChain({ position, tau, random }: ChainState): Chain {
   return { position, tau, random, counts: { trajectories: 0, rejections, crossings: 0 }, side: 0 };
 }
 
-/** Columns of a trace, which has a row for each trajectory. From the potential on, they tell basins apart. */
+/**
+ * Columns of a trace, which has a row for each trajectory. From the potential on, they tell basins apart. Under a
+ * mixture, the potential is measured from the floor of each cell, and in a slight cell the features are NaN.
+ */
 export const TRACE = { tau: 0, tauGradient: 1, value: 2, features: 3 } as const;
 
 export interface Advance {

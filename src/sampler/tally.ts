@@ -2,7 +2,7 @@
 import type { Pair } from '../graph/complex';
 import { Outcome } from '../hmc/batch';
 import type { Range } from '../hmc/curve';
-import type { Component, Mixture } from '../hmc/mixture';
+import { type Component, isSlight, type Mixture } from '../hmc/mixture';
 import type { BasinCounts, ChainCounts, RejectionCause } from '../stats/samples';
 import type { Chain } from './jobs';
 
@@ -20,7 +20,8 @@ const TRAPPING_STREAK = 6;
 export function countOutcome(counts: ChainCounts, outcome: Outcome, cell?: Component): void {
   const importance = cell ? cell.influence / cell.share : 1;
   const cause = CAUSES[outcome];
-  if (cause) counts.rejections[cause]++;
+  // Jumps do the work in a slight cell, and its rejections must not set the step for the rest.
+  if (cause && !(cell && isSlight(cell))) counts.rejections[cause]++;
   const hazards = (counts.hazards ??= { streak: 0, trapped: 0, cut: 0 });
   hazards.streak = outcome === Outcome.Diverged || outcome === Outcome.NonFinite ? hazards.streak + 1 : 0;
   if (hazards.streak >= TRAPPING_STREAK) hazards.trapped += importance;

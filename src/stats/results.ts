@@ -70,6 +70,8 @@ export interface Diagnostics {
   paretoIndex?: number;
   /** The least `settling` of any observable, the action, τ and the monitors. */
   leastSettling: number;
+  /** That of the observables alone. */
+  weightedSettling: number;
   /** Figure: the chains' mean length over τ_int. Score: its inverse, or infinity if the window never closed. */
   slowest?: Finding;
   /** Figure: the number of independent stretches that carry the variance. Score: its inverse. */

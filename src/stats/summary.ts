@@ -46,6 +46,7 @@ export function summarize(accumulator: Accumulator): Summary {
       ...quality,
       ...agreement,
       leastSettling: Math.min(quality.leastSettling, agreement.leastSettling),
+      weightedSettling: quality.leastSettling,
       tauHalves: tauVaries && isTestable ? compareTauHalves(coarse, names, 1 / phaseSignificance) : undefined,
       identity: isTestable ? worst(identityTests) : undefined,
     },

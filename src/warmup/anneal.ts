@@ -5,12 +5,11 @@ import { scaleFactor } from '../linear/factor';
 import { clamp, leastBy, norm } from '../stats/descriptive';
 import type { Budget } from './budget';
 import { chart } from './chart';
-import { crossingsOf, mayYieldToSteps } from './crossings';
 import { accurateSteps, meetsCut, stableSteps, stepsFor } from './flow-steps';
 import { walkersMix } from './mixing-test';
 import { ANNEALING, EULER, rounded } from './policy';
 import { onlyOscillates } from './runaway';
-import { givenRange, reusesRange, type Task } from './task';
+import { reusesRange, type Task } from './task';
 import { equilibrate } from './thermalise';
 import type { Walkers } from './walkers';
 
@@ -68,14 +67,10 @@ export async function moveSafelyTo(
     } while (count <= EULER.mostSteps);
   }
   let walkers: Walkers | undefined;
-  let leaps = 0;
   for (const count of budget.rationed(stepCounts(), 1)) {
     walkers = await moveTo(task, from, tau, count);
-    // A given τ is kept whatever it passes, so only its end needs a search.
-    if (walkers && !givenRange(task.choices)) walkers.crossings = crossingsOf(task, walkers);
     if (task.choices.flowSteps !== undefined || tau === 0) break;
     if (!walkers || walkers.mayHaveLostBasin !== from.walkers.mayHaveLostBasin) continue;
-    if (mayYieldToSteps(walkers.crossings) && leaps++ < EULER.retries) continue;
     if (!meetsCut(await walkers.advance(EULER.probeTrajectories))) break;
   }
   return walkers;

@@ -1,3 +1,4 @@
+import { INFLUENCE } from '../basins/policy';
 import type { Mixing } from '../diagnose/mixing';
 import type { Crossing } from '../diagnose/singularities';
 import type { Range } from '../hmc/curve';
@@ -5,7 +6,8 @@ import type { Budget } from './budget';
 import { mayYieldToSteps } from './crossings';
 import { meetsCut } from './flow-steps';
 import { isTroubled, type Pilot } from './pilot-run';
-import { EULER } from './policy';
+import { EULER, MIXING, PILOT } from './policy';
+import { canGrowMixture } from './refine';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
 
@@ -21,6 +23,8 @@ export interface Proposal {
 /** The state that adaptation begins with. */
 export interface Adapting extends Task, Proposal {
   flowSteps: number;
+  /** Whether the mixture is to be grown from the walkers' samples. */
+  growsMixture?: boolean;
 }
 
 /** A sampler that is ready to run, with its walkers and a pilot run of its own. */
@@ -37,8 +41,13 @@ export interface Adapter {
 }
 
 /** Whether a run with it could be trusted. */
-export function isValid({ mixing, crossings }: Candidate): boolean {
-  return mixing.walkers === 'mixed' && crossings.length === 0;
+export function isValid({ mixing, crossings, walkers, pilot }: Candidate): boolean {
+  const { entries, trajectories } = pilot.segment;
+  const weighty = walkers.sampler.mixture?.components.filter(({ influence }) => influence >= INFLUENCE.weighty) ?? [];
+  const areEntered =
+    entries.length < 2 ||
+    weighty.every(({ basin }) => entries[basin] >= Math.floor(MIXING.leastEntries * trajectories));
+  return mixing.walkers === 'mixed' && areEntered && crossings.length === 0;
 }
 
 export function isSound(candidate: Candidate): boolean {
@@ -61,4 +70,14 @@ export async function adapt(adapter: Adapter, task: Task, proposal: Proposal, bu
     candidate = finer;
   }
   return candidate;
+}
+
+/** Adapts a candidate that is not sound once more, with a grown mixture, if it can have one. */
+export async function mend(adapter: Adapter, task: Task, candidate: Candidate, budget: Budget): Promise<Candidate> {
+  const { walkers, crossings } = candidate;
+  if (isSound(candidate) || crossings.length > 0 || !canGrowMixture(task, walkers)) return candidate;
+  const { tau: range, flowSteps } = walkers.sampler;
+  const again = { ...task, range, flowSteps, sources: [walkers], pilotWork: PILOT.finalWork, growsMixture: true };
+  const grown = await (isValid(candidate) ? budget : budget.forEvidence()).optional(() => adapter.run(again, budget));
+  return grown && (isValid(grown) || !isValid(candidate)) ? grown : candidate;
 }

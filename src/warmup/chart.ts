@@ -18,30 +18,43 @@ export function terrainOf({ action, problem }: Task, { compiled, sampler }: Walk
  * their catalogue and their mixture, and moves those that are not where the weight is.
  */
 export function chart(task: Task, walkers: Walkers): Pick<Findings, 'hasLostBasin'> {
-  const { catalogue: earlier, sampler } = walkers;
+  const { catalogue: earlier = task.unflowedBasins, sampler } = walkers;
   // Basins multiply along the flow, so those that were too many to list stay so.
-  if (earlier && !earlier.isComplete) return { hasLostBasin: false };
+  if (earlier && (!earlier.isComplete || task.keepsCatalogue)) {
+    walkers.catalogue = earlier;
+    return { hasLostBasin: false };
+  }
   const terrain = terrainOf(task, walkers);
   const random = Random.fromLabels('scouts', task.seed, sampler.tau[0], sampler.flowSteps, earlier?.scouts ?? 0);
   const points = walkers.points();
-  const given = [...(task.choices.startingPoints ?? []).map((x) => Float64Array.from(x)), ...(task.landmarks ?? [])];
+  const given = [
+    ...(task.choices.startingPoints ?? []).map((x) => Float64Array.from(x)),
+    ...(earlier && sampler.tau[0] > 0 ? [] : (task.landmarks ?? [])),
+  ];
+  const descending = sampler.mixture ? points.slice(-CHART.descending) : points;
   const work = earlier ? CHART.work.following : CHART.work.first;
-  const { catalogue, homes, hasLostBasin } = searchBasins(terrain, {
+  const { catalogue, hasLostBasin, ...found } = searchBasins(terrain, {
     earlier,
-    points: [...points, ...given],
+    points: [...given, ...descending],
     work,
     random,
   });
+  const homes = points.map((_, walker): Home =>
+    walker < points.length - descending.length ? 'weightless' : (found.homes.at(walker - points.length) as Home),
+  );
   const mixture = mixtureOf(catalogue, task.problem.period);
   walkers.catalogue = catalogue;
   walkers.hasGrownMixture = false;
   walkers.set({ mixture });
 
   const basins = countingBasins(catalogue);
-  const places = mixture
-    ? byShares(mixture.components, homes, points.length)
-    : fillingGaps(basins, homes, points.length);
-  const moved = places.map((place, walker) => (place ? drawIn(terrain, place, random) : points[walker]));
+  const places = mixture ? byShares(mixture.components, homes) : fillingGaps(basins, homes);
+  const draws = drawIn(
+    terrain,
+    places.filter((place) => place !== undefined),
+    random,
+  );
+  const moved = places.map((place, walker) => (place ? (draws.shift() as Float64Array) : points[walker]));
   const isUprooted = mixture || 2 * places.filter(Boolean).length > places.length;
   if (isUprooted) followLeader(walkers, mixture?.components[0] ?? basins[0], moved);
   else if (places.some(Boolean)) walkers.setMass(sampler.mass, moved);
@@ -57,9 +70,9 @@ export function followLeader(walkers: Walkers, { centre, precision }: Place, poi
 }
 
 /** Every component gets a walker, and the rest go by the shares. Some of those on uncharted ground stay, to test it. */
-function byShares(components: Component[], homes: Home[], count: number): (Place | undefined)[] {
+function byShares(components: Component[], homes: Home[]): (Place | undefined)[] {
   let next = 0;
-  return homes.slice(0, count).map((home, walker) => {
+  return homes.map((home, walker) => {
     if (home === 'uncharted' && walker % 2) return undefined;
     if (next < components.length) return components[next++];
     let rest = (next++ * CHART.goldenRatio) % 1;
@@ -68,24 +81,33 @@ function byShares(components: Component[], homes: Home[], count: number): (Place
 }
 
 /** Without jumps, the test of mixing must see every basin. Walkers that are where no weight is go first. */
-function fillingGaps(basins: Basin[], homes: Home[], count: number): (Place | undefined)[] {
-  const own = homes.slice(0, count);
-  const empty = basins.filter((basin) => !own.includes(basin));
+function fillingGaps(basins: Basin[], homes: Home[]): (Place | undefined)[] {
+  const empty = basins.filter((basin) => !homes.includes(basin));
   const wanting = empty.length > 0 ? empty : basins;
   let next = 0;
-  return own.map((home, walker) => {
+  return homes.map((home, walker) => {
     const isSpare = empty.length > 0 && walker % CHART.spareEvery === 0;
     return home === 'weightless' || isSpare ? wanting[next++ % wanting.length] : undefined;
   });
 }
 
-/** A draw from the basin's Gaussian, brought nearer to its centre for as long as it lies on a wall. */
-function drawIn(terrain: Terrain, { centre, precision }: Place, random: Random): Float64Array {
-  const [frame, white] = [new Frame(centre, precision), centre.map(() => random.normal())];
-  const points = CHART.draw.scales.map((scale) => frame.at(white.map((y) => scale * y)));
-  const values = terrain.slopes(points).map(({ value }) => value);
-  const ceiling = values[values.length - 1] + terrain.size + CHART.draw.height;
-  return points.find((_, k) => values[k] <= ceiling) ?? centre;
+/** Draws from the basins' Gaussians, each brought nearer to its centre for as long as it lies on a wall. */
+function drawIn(terrain: Terrain, places: Place[], random: Random): Float64Array[] {
+  const frames = new Map([...new Set(places)].map((place) => [place, new Frame(place.centre, place.precision)]));
+  const floors = terrain.slopes([...frames.keys()].map(({ centre }) => centre));
+  const ceilings = new Map(
+    [...frames.keys()].map((place, k) => [place, floors[k].value + terrain.size + CHART.draw.height]),
+  );
+  const points = places.map(({ centre }) => centre);
+  let open = [...places.keys()];
+  for (const scale of CHART.draw.scales) {
+    const draws = open.map((k) => (frames.get(places[k]) as Frame).at(points[k].map(() => scale * random.normal())));
+    const slopes = terrain.slopes(draws);
+    open = open.filter(
+      (k, draw) => !(slopes[draw].value <= (ceilings.get(places[k]) as number) && (points[k] = draws[draw])),
+    );
+  }
+  return points;
 }
 
 /** Whether a walker at each of these points can go: it is in the basin of `typical`, or in one of no weight beside it. */
@@ -97,4 +119,14 @@ export function areDispensable(terrain: Terrain, typical: Float64Array, points: 
 
 export function landmarksOf({ catalogue }: Walkers): Float64Array[] {
   return catalogue ? countingBasins(catalogue).map(({ centre }) => centre) : [];
+}
+
+/** Whether Re S is level without end in some direction, as that of an integral which only oscillates is. */
+export function isUnconfined(task: Task, walkers: Walkers): boolean {
+  const search = {
+    points: walkers.points().slice(0, CHART.descending),
+    work: 0,
+    random: Random.fromLabels('unconfined'),
+  };
+  return searchBasins(terrainOf(task, walkers), search).isFlat;
 }

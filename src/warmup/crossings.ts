@@ -55,8 +55,3 @@ export async function crossingsOfSettings(
 export function mayYieldToSteps([first]: readonly Crossing[]): boolean {
   return first !== undefined && first.owner === 'action' && first.tau > 0;
 }
-
-/** Whether a shorter flow would keep clear. */
-export function isAvoidable([first]: readonly Crossing[]): boolean {
-  return first !== undefined && first.tau > 0;
-}

@@ -22,7 +22,10 @@ export function diverseChains({ problem: { period } }: Task, walkers: Walkers, c
   });
 }
 
-export function chooseStarts(task: Task, walkers: Walkers): Start[] {
+/** None lies in a slight cell: chains that lingered there would give it far more than its share. */
+export function chooseStarts(task: Task, all: Walkers): Start[] {
+  const walkers = all.fork();
+  walkers.leaveSlightCells();
   // Adding zero turns −0 into the 0 that a file would hold.
   return diverseChains(task, walkers, STARTS.count).map(({ position, tau }) => ({
     position: [...position].map((y) => y + 0),

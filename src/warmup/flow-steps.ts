@@ -27,7 +27,10 @@ export async function stableSteps(
   const { flow, preconditioner } = walkers.sampler;
   // The tamed flow slows down by itself wherever the action is steep.
   if (flow === 'tamed') return 1;
-  const rates = (await walkers.flowed()).map((z) => localRate(action, z, preconditioner));
+  // A slight basin is followed by scouts, who tell if it is lost. It must not set the cost of all the rest.
+  const counting = walkers.fork();
+  counting.leaveSlightCells();
+  const rates = (await counting.flowed()).map((z) => localRate(action, z, preconditioner));
   return Math.ceil((tau * Math.max(0, ...rates)) / limit);
 }
 

@@ -6,7 +6,6 @@ import { median, norm } from '../stats/descriptive';
 import { annealTo, FlowFailure, type Flowing, moveSafelyTo } from './anneal';
 import type { Budget } from './budget';
 import { terrainOf } from './chart';
-import { isAvoidable } from './crossings';
 import { hessianPoints, localRate, preconditionerAt, type Scales, typicalRate } from './curvature';
 import { disperse, NOWHERE_FINITE } from './disperse';
 import { ANNEALING, FLOW, rounded } from './policy';
@@ -19,13 +18,10 @@ export type Variant = () => Promise<Flowing>;
 async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Flowing> {
   const { rate } = from;
   const lowest = [task.choices.tau ?? []].flat().find((tau) => tau > 0) ?? Infinity;
-  let crossed: Walkers | undefined;
   for (let tau = ANNEALING.first / rate; tau * rate > ANNEALING.retreat.least; tau /= ANNEALING.retreat.factor) {
     const walkers = await moveSafelyTo(task, from, { tau: Math.min(lowest, rounded(tau)), steps: 1 }, budget);
-    if (walkers && !isAvoidable(walkers.crossings)) return { walkers, rate };
-    crossed ??= walkers;
+    if (walkers) return { walkers, rate };
   }
-  if (crossed) return { walkers: crossed, rate };
   throw new FlowFailure(NOWHERE_FINITE);
 }
 
@@ -67,7 +63,7 @@ async function preconditioned(task: Task, scales: Scales, budget: Budget): Promi
   const first = await begin(await disperse(task, { flow: 'preconditioned', flowSteps: 0, preconditioner }, scales));
   if (given) return first;
   // The Hessian that matters is the one near the thimbles, which a first annealing finds.
-  const near = await annealTo(task, first, FLOW.preconditionerTime, budget).catch((error: unknown) => {
+  const near = await annealTo(...inMainBasin(task, first), FLOW.preconditionerTime, budget).catch((error: unknown) => {
     if (error instanceof FlowFailure) return first.walkers;
     throw error;
   });
@@ -75,4 +71,16 @@ async function preconditioned(task: Task, scales: Scales, budget: Budget): Promi
   const second = await begin(first.walkers.fork({ preconditioner: refined }));
   const rate = fastestBasin(task, second.walkers) / FLOW.fastestBasin;
   return Math.log(rate) > FLOW.rateTolerance ? atFirstTau(task, { walkers: second.walkers, rate }, budget) : second;
+}
+
+/** Where one basin has nearly all the weight, walkers that only look for the typical Hessian can leave out the rest. */
+function inMainBasin(task: Task, { walkers: all, rate }: Flowing): [Task, Flowing] {
+  const { mixture } = all.sampler;
+  if (mixture && mixture.components[0].weight < FLOW.dominant) return [task, { walkers: all, rate }];
+  const walkers = all.fork({ mixture: undefined });
+  walkers.replace(all.cells()?.map((cell) => cell === mixture?.components[0]) ?? []);
+  return [
+    { ...task, keepsCatalogue: true },
+    { walkers, rate },
+  ];
 }

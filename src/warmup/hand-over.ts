@@ -1,4 +1,4 @@
-import { type Catalogue, countingBasins } from '../basins/catalogue';
+import { type Catalogue, countingBasins, neglectedIn } from '../basins/catalogue';
 import { checkOf, type Evidence, type SearchRecord } from '../diagnose/evidence';
 import { basinsMix, type Mixing } from '../diagnose/mixing';
 import { type Crossing, describeCrossing, singularities } from '../diagnose/singularities';
@@ -55,6 +55,7 @@ function recordOf(catalogue: Catalogue, period: number | undefined): SearchRecor
     scouts,
     reach: period ? null : reach,
     complete: isComplete,
+    neglected: neglectedIn(catalogue),
     basins: basins.sort((a, b) => b.share - a.share),
   };
 }

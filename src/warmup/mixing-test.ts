@@ -18,18 +18,27 @@ export async function walkersMix(walkers: Walkers, trajectories = MIXING.quick):
     walkers.chains.forEach(({ counts }, walker) => (hasJumped[walker] ||= Boolean(counts.basins?.passages)));
     return traces;
   };
-  const summedFeatures = async (): Promise<Float64Array[]> => {
-    const sums = walkers.chains.map(() => new Float64Array(width));
-    for (let look = 0; look < looks; look += stride === 1 ? looks : 1) {
-      if (stride > 1) await advance(stride - 1);
-      const traces = await advance(stride === 1 ? looks : 1, true);
-      traces.forEach((trace, walker) => trace.forEach((value, index) => (sums[walker][index % width] += value)));
+  const meanFeatures = async (): Promise<Float64Array[]> => {
+    const [sums, counts] = [walkers.chains.map(() => new Float64Array(width)), walkers.chains.map(() => 0)];
+    // A job has a cost of its own, so a short test traces every trajectory, and skips those between its looks.
+    const isTracedWhole = stride * looks * width <= MIXING.tracedWhole || stride === 1;
+    for (let look = 0; look < looks; look += isTracedWhole ? looks : 1) {
+      if (!isTracedWhole) await advance(stride - 1);
+      for (const [walker, trace] of (await advance(isTracedWhole ? stride * looks : 1, true)).entries()) {
+        for (let row = trace.length - width; row >= 0; row -= stride * width) {
+          if (Number.isNaN(trace[row + TRACE.features])) continue;
+          for (let column = 0; column < width; column++) sums[walker][column] += trace[row + column];
+          counts[walker]++;
+        }
+      }
     }
-    return sums.map((sum) => sum.subarray(TRACE.value));
+    return sums.map((sum, walker) => sum.subarray(TRACE.value).map((total) => total / counts[walker]));
   };
-  const early = await summedFeatures();
+  const early = await meanFeatures();
   await advance(stride * looks);
-  return !remembersBasins(early, await summedFeatures(), hasJumped);
+  const late = await meanFeatures();
+  const isSeen = (_: unknown, walker: number): boolean => !Number.isNaN(early[walker][1] + late[walker][1]);
+  return early.some(isSeen) && !remembersBasins(early.filter(isSeen), late.filter(isSeen), hasJumped.filter(isSeen));
 }
 
 /**

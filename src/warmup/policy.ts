@@ -60,6 +60,8 @@ export const FLOW = {
   unconfined: 100,
   /** The flow time at which the Hessian for the preconditioner is read: near the thimbles, and still cheap to reach. */
   preconditionerTime: 0.6,
+  /** A basin with this share of the weight sets the preconditioner alone. */
+  dominant: 0.9,
   /** The first Λ, in units of √(N × rate): so large that it tames only poles, while the typical gradient is measured. */
   firstLambda: 10,
   /** Λ² is then tried at these multiples of the typical |dS/dz|², the likeliest first. */
@@ -91,15 +93,17 @@ export const WALKERS = {
 
 export const CHART = {
   /** The work of a round of scouts: in the first search of a flow, and in those that follow it to later flow times. */
-  work: { first: 0.05, following: 0.002 },
+  work: { first: 0.06, following: 0.003 },
+  /** Under a mixture all walkers are placed afresh, and only so many descend, to show what it has missed. */
+  descending: 24,
   /** With a basin's own shape as the mass, these are safe. */
   dynamics: { stepSize: 0.4, leapfrogSteps: 4 },
   /** Its multiples, modulo 1, deal out walkers so that any first few have about the right shares. */
   goldenRatio: 0.6180339887498949,
   /** Without jumps, one walker in so many may be taken to a basin that has none. */
   spareEvery: 4,
-  /** A new walker is drawn at the first of these scales at which it is no higher than N + `height` above the last. */
-  draw: { scales: [1, 0.5, 0.2, 0], height: 4 },
+  /** A new walker is drawn at the first of these scales at which it is no higher than N + `height` above the centre. */
+  draw: { scales: [1, 0.5, 0.2], height: 4 },
 };
 
 export const REFINEMENT = {
@@ -109,14 +113,14 @@ export const REFINEMENT = {
   rounds: 32,
   /**
    * For a cell that may yet give birth, and for one that is settled; the fewest in a round,
-   * after `burnIn` trajectories; and those of the pilot run that looks for trouble.
+   * after `burnIn` trajectories.
    */
-  samples: { open: 600, settled: 80, least: 3000, burnIn: 6, probe: 20_000 },
+  samples: { open: 600, settled: 80, least: 3000, burnIn: 6 },
   /**
    * A pilot run is in trouble well before a verdict would be: at this share of trapped trajectories, if they are more
    * than `events`, or at these indices of the tails of the weights and of an observable.
    */
-  trouble: { trapped: 2e-4, events: 2, weightTail: 0.35, observableTail: 0.35 },
+  trouble: { trapped: 1e-4, events: 2, weightTail: 0.35, observableTail: 0.35 },
 };
 
 export const HOPS = {
@@ -271,8 +275,11 @@ export const SEARCH = {
   farBehind: 2,
   /** A trial that gains nothing may only be short of Euler steps, and is repeated with this many times more. */
   refinement: 2,
-  /** A flow goes up to this share of the time at which it would meet a singularity. Nearer, the integrand has a spike. */
-  clearance: 0.7,
+  /**
+   * A flow goes up to this `share` of the time at which it would meet a singularity: nearer, the integrand has a spike.
+   * That time may be found too late, so there are several attempts. The first few double the Euler steps, if that may help.
+   */
+  clearing: { share: 0.7, attempts: 8, refinements: 2 },
   /** A flow must beat plain reweighting by this factor, to make up for the noise of the pilots. */
   worthwhile: 1.15,
   /** By this factor, if its own pilot run is troubled and that of plain reweighting is not. */
@@ -348,11 +355,15 @@ export const MIXING = {
   /** A test has an early third, a gap and a late third, and reads the walkers so many times in the first and the last. */
   thirds: 3,
   looks: 12,
+  /** The most numbers in one walker's trace of a third. */
+  tracedWhole: 4096,
   /** The length of the quick test at each flow time, which only steers the search. */
   quick: 36,
   /** The first length of the test that counts as evidence: this at least, or so many crossings of the τ range. */
   shortest: 108,
   crossings: 10,
+  /** The share of trajectories on which a basin of weight must be entered, for a run of usual length to weigh it. */
+  leastEntries: 3e-4,
   /** Trajectories in which to time a crossing. */
   crossingTrajectories: 60,
   /** Each further test is this many times longer, and the last is over `longest` times the first. */

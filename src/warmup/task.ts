@@ -1,3 +1,4 @@
+import type { Catalogue } from '../basins/catalogue';
 import type { FlowName } from '../contour/settings';
 import type { Crossing } from '../diagnose/singularities';
 import type { Range } from '../hmc/curve';
@@ -23,6 +24,10 @@ export interface Task {
   reused?: Reuse;
   /** The centres of basins that earlier stages have found, on whatever contour. */
   landmarks?: Float64Array[];
+  /** What was found on the start contour, where that confines the walkers. The search along a flow begins from it. */
+  unflowedBasins?: Catalogue;
+  /** Set where the flow needs no search of its own, as when every range of τ will reach down to one basin at 0. */
+  keepsCatalogue?: boolean;
   /** The singularity that has kept annealing from going further. */
   obstacle?: Crossing;
   seed: number;

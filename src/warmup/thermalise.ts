@@ -34,7 +34,9 @@ export async function thermalise(task: Task, walkers: Walkers): Promise<Equilibr
     if (isCredible && typical > before - fall * thermalSpread - rounding * Math.abs(typical) && typical < Infinity) {
       const width = Math.min(spread(finite), weightless.widest * thermalSpread);
       const ceiling = typical + weightless.height + weightless.spreads * width;
-      walkers.replace(worthKeeping(task, walkers, potentials, ceiling));
+      const isUsual = potentials.map((value) => value < ceiling);
+      // A mixture has a component for every basin that counts.
+      walkers.replace(walkers.sampler.mixture ? isUsual : worthKeeping(task, walkers, potentials, isUsual));
       return 'stationary';
     }
     walkers.replace(potentials.map((value) => value < Infinity));
@@ -45,9 +47,8 @@ export async function thermalise(task: Task, walkers: Walkers): Promise<Equilibr
   return highest - before > THERMALISATION.powerLaw * size ? 'unbounded' : 'drifting';
 }
 
-/** Under a mixture, jumps bring down any walker that is too high. */
-function worthKeeping(task: Task, walkers: Walkers, potentials: number[], ceiling: number): boolean[] {
-  const keep = potentials.map((value) => value < (walkers.sampler.mixture ? Infinity : ceiling));
+function worthKeeping(task: Task, walkers: Walkers, potentials: number[], isUsual: boolean[]): boolean[] {
+  const keep = [...isUsual];
   const doubtful = [...keep.keys()].filter((walker) => !keep[walker] && potentials[walker] < Infinity);
   if (doubtful.length === 0) return keep;
   const [points, typical] = [walkers.points(), potentials.indexOf(median(potentials.filter(Number.isFinite)))];

@@ -1,6 +1,6 @@
 import type { Catalogue } from '../basins/catalogue';
-import type { Crossing } from '../diagnose/singularities';
 import { type Mass, originalCoordinates, whiteCoordinates } from '../hmc/mass';
+import { type Component, isSlight, Location, MixtureDensity } from '../hmc/mixture';
 import { Random } from '../hmc/random';
 import type { CompiledKernel } from '../kernel/layout';
 import { type Advance, type Chain, type Executor, freshChain, type Job, type JobResult, TRACE } from '../sampler/jobs';
@@ -17,6 +17,8 @@ export interface Segment extends Pick<JobResult, 'rows' | 'configurations' | 'tr
   /** As `Hazards` counts them. */
   trapped: number;
   cut: number;
+  /** Into each basin of the mixture. */
+  entries: number[];
   /** In nominal seconds. */
   work: number;
 }
@@ -44,8 +46,6 @@ export class Walkers {
   catalogue: Catalogue | undefined;
   /** Set once their mixture has been fitted to their samples, and is more than the catalogue's. */
   hasGrownMixture = false;
-  /** The singularities that it has passed, as far as annealing has looked. */
-  crossings: Crossing[] = [];
 
   constructor(
     private readonly executor: Executor,
@@ -89,6 +89,18 @@ export class Walkers {
     return this.chains.map(({ position }) => originalCoordinates(this.sampler.mass, position));
   }
 
+  /** The component in whose cell each walker is. Nothing, without a mixture. */
+  cells(): Component[] | undefined {
+    const { mixture } = this.sampler;
+    if (!mixture) return undefined;
+    const [density, location] = [new MixtureDensity(mixture), new Location(mixture)];
+    return this.points().map((x) => {
+      location.x.set(x);
+      density.locate(location);
+      return mixture.components[location.cell];
+    });
+  }
+
   /** Changes the mass, and leaves the walkers where they are, or puts them at `points`. */
   setMass(mass: Mass, points = this.points()): void {
     this.chains = this.chains.map((chain, walker) => ({ ...chain, position: whiteCoordinates(mass, points[walker]) }));
@@ -105,6 +117,10 @@ export class Walkers {
       const { position, tau } = kept[next++ % kept.length];
       return { ...chain, position, tau };
     });
+  }
+
+  leaveSlightCells(): void {
+    this.replace(this.cells()?.map((cell) => !isSlight(cell)) ?? []);
   }
 
   /** A job that leaves the walkers as they are, on the first `count` of them. */
@@ -148,6 +164,9 @@ export class Walkers {
       crossings: totalOver(counts, (chain) => chain.crossings),
       trapped: totalOver(counts, ({ hazards }) => hazards?.trapped ?? 0),
       cut: totalOver(counts, ({ hazards }) => hazards?.cut ?? 0),
+      entries: (counts[0].basins?.entries ?? []).map((_, basin) =>
+        totalOver(counts, ({ basins }) => basins?.entries[basin] ?? 0),
+      ),
       work: sweep * trajectories,
     };
   }

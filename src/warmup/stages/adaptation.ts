@@ -1,4 +1,4 @@
-import { adapt, type Adapter, type Candidate, describeRange, isSound, isValid } from '../candidate';
+import { adapt, type Adapter, type Candidate, describeRange, isSound, isValid, mend } from '../candidate';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import type { Shortlisted } from './shortlist';
@@ -8,20 +8,30 @@ export interface Adapted {
   candidate?: Candidate;
 }
 
-/** Adapts a sampler to each proposal in turn, until the walkers mix on one. Past a troubled one, fixed flow times are tried too. */
+/**
+ * Adapts a sampler to each proposal in turn, until one is sound. Past one that is valid but troubled, only fixed flow
+ * times are tried. Failing those, the first of them grows a mixture.
+ */
 export function adaptation(adapter: Adapter): Stage<Task & Shortlisted, Adapted> {
   return {
     name: 'adaptation',
     async run(state, budget) {
-      let candidate: Candidate | undefined;
+      const tried: Candidate[] = [];
       for (const proposal of budget.rationed(state.proposals, 1)) {
-        const isUsable = candidate !== undefined && isValid(candidate);
-        if (candidate?.crossings.some(({ tau }) => tau < proposal.range[1])) continue;
-        if (isUsable && proposal.range[0] < proposal.range[1]) continue;
-        const next = await adapt(adapter, state, proposal, budget);
-        if (!isUsable || isSound(next)) candidate = next;
-        if (isSound(next)) break;
+        const [low, high] = proposal.range;
+        if (
+          tried.some((earlier) => (low < high && isValid(earlier)) || earlier.crossings.some(({ tau }) => tau < high))
+        )
+          continue;
+        tried.push(await adapt(adapter, state, proposal, budget));
+        if (tried.some(isSound)) break;
       }
+      const fixed = tried.some(isSound)
+        ? undefined
+        : tried.find(({ walkers }) => walkers.sampler.tau[0] === walkers.sampler.tau[1]);
+      const mended = fixed && (await mend(adapter, state, fixed, budget));
+      if (mended && mended !== fixed) tried.unshift(mended);
+      const candidate = tried.find(isSound) ?? tried.find(isValid) ?? tried.at(-1);
       return { found: { candidate }, saw: candidate && describeRange(candidate.walkers.sampler.tau) };
     },
   };

@@ -2,10 +2,11 @@ import { leastBy } from '../../stats/descriptive';
 import { type Flowing, moveSafelyTo, nextTau } from '../anneal';
 import type { Budget } from '../budget';
 import { landmarksOf } from '../chart';
+import { keepClear } from '../keep-clear';
 import { meetsCut, stepsFor } from '../flow-steps';
 import { variantsOf } from '../flow-variants';
 import { costOf, describePilot, disagree } from '../pilot-run';
-import { EULER, PILOT, rounded, SEARCH } from '../policy';
+import { EULER, PILOT, SEARCH } from '../policy';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import { bestTrial, runTrial, type Trial } from '../trial';
@@ -36,9 +37,16 @@ export const annealing: Stage<State, Annealed> = {
     }
     let obstacle: Task['obstacle'];
     for (const variant of budget.rationed(await variantsOf(state, scales, flow, budget), 1)) {
-      const ascent = new Annealing(state, await variant(), trialWork, budget);
-      trials.push(await ascent.run());
-      obstacle ??= ascent.obstacle;
+      const first = await variant();
+      const ascent = await new Annealing(state, first, trialWork, budget).run();
+      const cleared = await keepClear(
+        state,
+        ascent,
+        { rate: first.rate, work: trialWork, costToBeat: unflowed?.pilot.cost },
+        budget,
+      );
+      trials.push(cleared.trials);
+      obstacle ??= cleared.obstacle;
       if (unflowed && !(costOf(bestTrial(trials[0])) < SEARCH.farBehind * costOf(unflowed))) break;
     }
     const { tau, pilot } = bestTrial(trials.flat());
@@ -53,7 +61,6 @@ function gains(lower: Trial, upper: Trial): boolean {
 
 /** The trials of one variant of the flow. */
 class Annealing {
-  obstacle: Task['obstacle'];
   private readonly trials: Trial[] = [];
   /** A flow that is far behind plain reweighting, and not gaining, is given up early. */
   private readonly costToBeat: number;
@@ -89,19 +96,14 @@ class Annealing {
   private async tryAt(tau: number, steps: number): Promise<Trial | undefined> {
     const from = { walkers: this.latest.walkers, rate: this.first.rate };
     const walkers = await moveSafelyTo(this.state, from, { tau, steps }, this.budget);
-    if (walkers?.crossings.length && this.latest.walkers.crossings.length === 0) {
-      [this.obstacle] = walkers.crossings;
-      return undefined;
-    }
     return walkers && runTrial(walkers, this.work, this.budget);
   }
 
   private async tryNext(): Promise<Trial | undefined> {
     const { latest, state } = this;
     const tau = nextTau(latest.tau, this.first.rate);
-    if (this.obstacle) return undefined;
     const trial = await this.tryAt(tau, await stepsFor(state, latest.walkers, tau));
-    if (!trial) return this.tryShortOfObstacle();
+    if (!trial) return undefined;
 
     const isPromising = latest === leastBy(this.trials, costOf) && costOf(latest) < SEARCH.farBehind * this.costToBeat;
     const isCut = meetsCut(trial.pilot.segment);
@@ -110,12 +112,6 @@ class Annealing {
     if (!mayLackSteps || state.choices.flowSteps !== undefined || steps > EULER.mostSteps) return trial;
     const finer = await this.budget.optional(() => this.tryAt(tau, steps));
     return finer && (isCut || costOf(finer) < costOf(trial)) ? finer : trial;
-  }
-
-  private async tryShortOfObstacle(): Promise<Trial | undefined> {
-    const { latest, obstacle, state } = this;
-    const tau = rounded(SEARCH.clearance * (obstacle?.tau ?? 0));
-    return tau > latest.tau ? this.tryAt(tau, await stepsFor(state, latest.walkers, tau)) : undefined;
   }
 
   /** Its contour is whole, and gives the same answer as the last one on which the walkers mixed. */

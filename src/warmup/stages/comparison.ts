@@ -1,4 +1,4 @@
-import { adapt, type Adapter, type Candidate, isSound, isValid } from '../candidate';
+import { adapt, type Adapter, type Candidate, isSound, isValid, mend } from '../candidate';
 import { costOf, disagree } from '../pilot-run';
 import { SEARCH } from '../policy';
 import type { Stage } from '../stage';
@@ -21,7 +21,7 @@ export function comparison(adapter: Adapter): Stage<Task & Shortlisted & Adapted
       if (flowed && isSound(flowed) && costOf(flowed) < rival.cost / SEARCH.clearWin) {
         return { found: { winner: flowed }, saw: 'the flow wins by far' };
       }
-      const plain = await adapt(adapter, state, rival, budget);
+      const plain = await mend(adapter, state, await adapt(adapter, state, rival, budget), budget);
       return flowed && beats(flowed, plain)
         ? { found: { winner: flowed }, saw: 'the flow wins' }
         : { found: { winner: plain }, saw: 'plain reweighting wins' };

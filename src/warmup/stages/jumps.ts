@@ -1,9 +1,7 @@
 import { countingBasins } from '../../basins/catalogue';
+import type { Adapting } from '../candidate';
 import { chart } from '../chart';
-import { isTroubled, runPilot } from '../pilot-run';
-import { walkersMix } from '../mixing-test';
-import { MIXING, PILOT, REFINEMENT } from '../policy';
-import { addHopsIfApart, calibrate, canGrowMixture, growMixture } from '../refine';
+import { addHopsIfApart, calibrate, growMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import { equilibrate } from '../thermalise';
@@ -11,18 +9,11 @@ import type { Walkers } from '../walkers';
 import type { Placed } from './placement';
 
 /** Finishes the moves that trajectories cannot make: jumps along a mixture, or hops. */
-export const jumps: Stage<Task & Placed, Placed> = {
+export const jumps: Stage<Task & Placed & Pick<Adapting, 'growsMixture'>, Placed> = {
   name: 'jumps',
   async run(state, budget) {
     const walkers = (await withLandmarks(state)) ?? state.walkers.fork();
-    await calibrate(state, walkers);
-    if (canGrowMixture(state, walkers)) {
-      await budget.optional(async () => {
-        const probe = await runPilot(walkers.fork({ measureEvery: 1 }), PILOT.finalWork, REFINEMENT.samples.probe);
-        const jumpsFail = walkers.sampler.mixture && !(await walkersMix(walkers.fork(), MIXING.shortest));
-        if (jumpsFail || isTroubled(probe)) await growMixture(state, walkers, budget);
-      });
-    }
+    await (state.growsMixture ? growMixture(state, walkers, budget) : calibrate(state, walkers));
     await addHopsIfApart(state, walkers);
     const { mixture, hops } = walkers.sampler;
     const saw = mixture
@@ -34,12 +25,12 @@ export const jumps: Stage<Task & Placed, Placed> = {
   },
 };
 
-/** New walkers, if a search on another contour has found a basin that counts here too, and was missed. */
+/** For plain reweighting: new walkers, if the search along a flow has since found a basin that counts here too. */
 async function withLandmarks(state: Task & Placed): Promise<Walkers | undefined> {
-  const countOf = ({ catalogue }: Walkers): number => (catalogue ? countingBasins(catalogue).length : 0);
-  if (state.walkers.tauVaries || !state.walkers.catalogue || !state.landmarks?.length) return undefined;
+  const countOf = ({ catalogue }: Walkers): number => Math.max(1, catalogue ? countingBasins(catalogue).length : 0);
+  if (state.walkers.sampler.tau[1] > 0 || (state.landmarks?.length ?? 0) <= countOf(state.walkers)) return undefined;
   const walkers = state.walkers.fork();
-  chart(state, walkers);
-  const isRicher = countOf(walkers) > Math.max(1, countOf(state.walkers));
+  chart({ ...state, keepsCatalogue: undefined }, walkers);
+  const isRicher = countOf(walkers) > countOf(state.walkers);
   return isRicher && (await equilibrate(state, walkers)) === 'stationary' ? walkers : undefined;
 }

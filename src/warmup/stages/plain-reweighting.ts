@@ -1,8 +1,8 @@
 import type { FlowName } from '../../contour/settings';
 import { spread } from '../../stats/descriptive';
 import type { Budget } from '../budget';
-import { landmarksOf } from '../chart';
-import { unflowedWalkers } from '../disperse';
+import { isUnconfined, landmarksOf } from '../chart';
+import { disperse, unflowedWalkers } from '../disperse';
 import { testMixing } from '../mixing-test';
 import { costOf, describePilot, isTroubled, runPilot } from '../pilot-run';
 import { FLOW, PILOT } from '../policy';
@@ -13,17 +13,22 @@ import { runTrial, type Trial } from '../trial';
 import type { Walkers } from '../walkers';
 import { type Surveyed, untamedFlow } from './survey';
 
-export interface Reweighted {
+export interface Reweighted extends Pick<Task, 'landmarks' | 'unflowedBasins' | 'keepsCatalogue'> {
   /** The trial at τ = 0, which every flow has to beat. Absent where the walkers find no equilibrium there. */
   unflowed?: Trial;
   flow: FlowName;
-  landmarks?: Task['landmarks'];
 }
 
 /** Tries the start contour with no flow at all. */
 export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
   name: 'plain reweighting',
   async run(state, budget) {
+    if (isUnconfined(state, await disperse(state, { flow: state.flow, flowSteps: 0 }, state.scales))) {
+      return {
+        found: { flow: mayUntame(state) ? untamedFlow(state, state.scales) : state.flow },
+        saw: 'the integrand only oscillates',
+      };
+    }
     const walkers = await unflowedWalkers(state, state.flow, state.scales);
     await addHopsIfApart(state, walkers);
     let unflowed = await runTrial(walkers, PILOT.trialWork, budget);
@@ -41,9 +46,19 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
     const landmarks = landmarksOf(walkers);
     if (!isErgodic) return { found: { flow: confiningFlow(state, walkers), landmarks }, saw: 'the walkers do not mix' };
     await resolvePhase(state, unflowed, budget);
-    return { found: { unflowed, flow: state.flow, landmarks }, saw: describePilot(unflowed.pilot) };
+    const keepsCatalogue =
+      rangesReachZero(state, unflowed) && !walkers.sampler.mixture && state.choices.algorithm !== 'metropolis';
+    return {
+      found: { unflowed, flow: state.flow, unflowedBasins: walkers.catalogue, keepsCatalogue },
+      saw: describePilot(unflowed.pilot),
+    };
   },
 };
+
+/** Zeros of a determinant wall off basins too rare for the walkers to show, and only τ = 0 is free of those walls. */
+export function rangesReachZero({ problem }: Pick<Task, 'problem'>, unflowed: Trial | undefined): boolean {
+  return unflowed !== undefined && problem.singular;
+}
 
 /** Lengthens the trial's pilot run until the average phase shows. */
 async function resolvePhase({ problem }: Task, trial: Trial, budget: Budget): Promise<void> {
@@ -56,10 +71,14 @@ async function resolvePhase({ problem }: Task, trial: Trial, budget: Budget): Pr
   }
 }
 
+function mayUntame({ flow, choices, problem }: Task & Surveyed): boolean {
+  return flow === 'tamed' && !choices.flow && !choices.lambda && !problem.period;
+}
+
 /** Taming caps the rise of Re S, so it cannot confine variables that have drifted off at τ = 0, poles or not. */
 function confiningFlow(state: Task & Surveyed, unflowed: Walkers): FlowName {
-  const { choices, problem, scales, flow } = state;
-  if (flow !== 'tamed' || choices.flow || choices.lambda || problem.period) return flow;
+  const { scales, flow } = state;
+  if (!mayUntame(state)) return flow;
   const points = unflowed.points();
   const widthOf = (i: number): number => spread(points.map((x) => x[i])) * Math.sqrt(scales.rate);
   return points[0].some((_, i) => widthOf(i) > FLOW.unconfined) ? untamedFlow(state, scales) : flow;

@@ -8,7 +8,7 @@ import type { Stage } from '../stage';
 import type { Task } from '../task';
 import { bestTrial, type Trial } from '../trial';
 import type { Annealed } from './annealing';
-import type { Reweighted } from './plain-reweighting';
+import { rangesReachZero, type Reweighted } from './plain-reweighting';
 
 export interface Shortlisted {
   /** To be tried in turn, until the walkers mix on one. It is empty if no flow beats the rival. */
@@ -45,14 +45,13 @@ function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit
   if (choices.algorithm === 'metropolis') {
     return [atTrial(trials.findLast(({ tau, mixes }) => mixes && tau <= best.tau) ?? trials[0])];
   }
-  // Zeros of a determinant wall off basins too rare for the walkers to show, and only τ = 0 is free of those walls.
-  const fromZero = unflowed !== undefined && problem.singular;
+  const fromZero = rangesReachZero({ problem }, unflowed);
   const ranges = trials.slice(trials.indexOf(best)).map(({ tau }): Range => [fromZero ? 0 : lowEnd(trials, tau), tau]);
   const [low, high] = leastBy(ranges, (range) => -efficiencyOver(trials, range));
   const sources = trials.filter(({ tau }) => tau <= high).map(({ walkers }) => walkers);
   const lows = [low, low / RANGE.deeper[0], unflowed ? 0 : low / RANGE.deeper[1]].map(rounded);
   const overRanges = [...new Set(lows)].map((end) => ({ range: [end, high] as Range, sources }));
-  const jumping = fromZero && !unflowed.walkers.sampler.mixture ? [] : withJumps(trials, best);
+  const jumping = withJumps(trials, best);
   if (jumping.length > 0) return [...jumping.map(atTrial), ...overRanges];
   // Where a range gets into trouble, a mixture may mend that at a fixed τ.
   return canGrowMixture({ problem }, best.walkers) && !fromZero

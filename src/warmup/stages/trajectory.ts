@@ -103,10 +103,13 @@ async function weigh(task: Task, walkers: Walkers, budget: Budget): Promise<Opti
 async function autocorrelation(walkers: Walkers, trajectories: number): Promise<number> {
   const { traces } = await walkers.advance(trajectories, { trace: true });
   const column = (index: number): Float64Array => pooledColumn(traces, walkers.traceWidth, index);
+  const first = column(TRACE.features);
+  // Rows from slight cells have no features.
+  const pairs = [...first.keys()].filter((k) => k % trajectories > 0 && !Number.isNaN(first[k] + first[k - 1]));
   const lagged = (values: Float64Array): number =>
     correlation(
-      values.filter((_, k) => k % trajectories > 0),
-      values.filter((_, k) => k % trajectories < trajectories - 1),
+      pairs.map((k) => values[k]),
+      pairs.map((k) => values[k - 1]),
     ) || 0;
   const { featureCount } = walkers.compiled;
   const count = Math.min(featureCount, TRAJECTORY.features);
@@ -114,7 +117,7 @@ async function autocorrelation(walkers: Walkers, trajectories: number): Promise<
     column(TRACE.features + Math.floor((k * featureCount) / count)),
   );
   const sizes = coordinates.map((values) => {
-    const centre = mean(values);
+    const centre = mean(values.filter((value) => !Number.isNaN(value)));
     return values.map((value) => Math.abs(value - centre));
   });
   const potential = TRAJECTORY.potentialShare * lagged(column(TRACE.value));
