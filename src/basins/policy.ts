@@ -8,8 +8,8 @@ export const SCOUTS = {
   noise: 0.05,
   /** The first step, as a share of the radius. A short one keeps a scout in the basin where it fell. */
   firstStep: 0.02,
-  /** Scouts that follow each known basin to a new flow time, and their first step in units of its width. */
-  trackers: { count: 4, firstStep: 0.2 },
+  /** Scouts that follow each known basin to a new flow time, and their first step in units of its width. If they end in another, it has merged with that, unless Re S at its centre has risen by `merging` more than elsewhere. */
+  trackers: { count: 4, firstStep: 0.2, merging: 12 },
   /** Scouts that descend side by side. */
   lanes: 16,
   /** Scouts that are sent at a time. Lanes idle while the last ones finish, so cheap ones go in large parties. */
@@ -67,8 +67,8 @@ export const SHAPE = {
   probe: { first: 0.004, factor: 16, tries: 24, bracket: 1.3 },
   /** A minimum with ground this much lower within one width is a dimple on a slope, which chains cross unaided. */
   dimple: 0.25,
-  /** A minimum is one if within so many of Newton's steps, tried at these lengths, none gains more than `gain`. */
-  polish: { steps: 6, gain: 1e-3, lengths: [1, 0.3, 0.1] },
+  /** A minimum is one once a descent in its own coordinates gains less than `moved`. It may move so many times. */
+  polish: { rounds: 3, moved: 0.02, firstStep: 0.01 },
   /** The most widths that a centre may lie from zero: beyond, rounding is a thousandth of a width. */
   finest: 1e13,
   /** No angle is wider than its circle: the uniform variance is 1/0.3 at period 2π. */

@@ -1,4 +1,3 @@
-import { narrowestWidth } from '../hmc/mixture';
 import type { Random } from '../hmc/random';
 import { Frame } from '../linear/frame';
 import { type Basin, type Catalogue, countingBasins, fitsInMixture } from './catalogue';
@@ -7,6 +6,7 @@ import { type Found, Minima } from './minima';
 import { INFLUENCE, ROUNDS, SCOUTS } from './policy';
 import { Scouts } from './scouts';
 import type { Terrain } from './terrain';
+import { track } from './track';
 import { Scales } from './weigh';
 
 export interface Search {
@@ -98,21 +98,4 @@ function homeOf({ ending }: Arrival, found: Found | undefined, weighed: Map<Foun
   const basin = found && weighed.get(found);
   if (basin) return basin.influence >= INFLUENCE.counts ? basin : 'weightless';
   return ending === 'off-contour' || found?.kind === 'basin' || found?.kind === 'artefact' ? 'weightless' : 'uncharted';
-}
-
-/** Follows basins to this contour, and gives those that it could not. One may merge with another, which is no loss. */
-function track(terrain: Terrain, minima: Minima, basins: readonly Basin[], random: Random): Basin[] {
-  const { count, firstStep } = SCOUTS.trackers;
-  const parties = basins.map(({ centre, precision, influence }) => {
-    const [frame, width] = [new Frame(centre, precision), narrowestWidth(precision, terrain.ground.mass.matrix)];
-    return Array.from({ length: influence < INFLUENCE.counts ? 1 : count }, (_, k) => ({
-      start: frame.at(centre.map(() => (k / count) * random.normal())),
-      firstStep: firstStep * width,
-    }));
-  });
-  const arrivals = descend(terrain, parties.flat());
-  return basins.filter((basin, k) => {
-    const kinds = arrivals.splice(0, parties[k].length).map((arrival) => minima.add(arrival, basin)?.kind);
-    return !kinds.includes('basin') && !kinds.includes('dimple');
-  });
 }

@@ -2,10 +2,11 @@
 // bottom, so that a flat bottom or a kink gets its true width.
 import { refineMass } from '../hmc/mass';
 import { Random } from '../hmc/random';
-import { logDeterminantOf, scaleFactor, solve, type SparseFactor, whiteGradient } from '../linear/factor';
+import { logDeterminantOf, scaleFactor, type SparseFactor, whiteGradient } from '../linear/factor';
 import { Frame } from '../linear/frame';
 import { solveWork } from '../sampler/work';
 import { clamp, mean, norm } from '../stats/descriptive';
+import { Descent } from './descent';
 import { SHAPE } from './policy';
 import type { Slope, Terrain } from './terrain';
 
@@ -31,12 +32,37 @@ export interface Shape extends Minimum {
 /** Why a minimum is no basin: it is flat without end, a dimple on a slope, or the floor of a valley that goes on. */
 export type Shapeless = 'flat' | 'dimple' | 'valley';
 
-export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor): Shape | Shapeless {
+export function fitShape(terrain: Terrain, start: Minimum, guess: SparseFactor): Shape | Shapeless {
+  let [minimum, precision] = [start, guess];
+  // A descent can stall in a narrow valley. With the valley's own shape it goes on, to where the shape is another.
+  for (let round = 0; round < SHAPE.polish.rounds; round++) {
+    const aligned = alignAxes(terrain, minimum, precision);
+    if (!aligned) return 'flat';
+    const shape = shapeOf(terrain, minimum, aligned);
+    const bottom = polished(terrain, minimum, shape.precision);
+    if (bottom.value > minimum.value - SHAPE.polish.moved) {
+      const isDimple = aligned.probes.some(({ sides }) =>
+        sides.some(({ value }) => value < minimum.value - SHAPE.dimple),
+      );
+      return isDimple ? 'dimple' : { ...shape, ...bottom };
+    }
+    [minimum, precision] = [bottom, shape.precision];
+  }
+  return 'valley';
+}
+
+/** The `probes` lie at ±1 in the white coordinates of `precision`. */
+interface Axes {
+  precision: SparseFactor;
+  probes: Probe[];
+}
+
+function alignAxes(terrain: Terrain, minimum: Minimum, guess: SparseFactor): Axes | undefined {
   const { size, ground } = terrain;
   let precision = guess;
   for (let pass = 1; ; pass++) {
     const probes = probeAxes(terrain, minimum, precision);
-    if (!probes) return 'flat';
+    if (!probes) return undefined;
     const { order, diagonal } = precision;
     precision = { ...precision, diagonal: diagonal.map((value, i) => value / probes[order[i]].distance ** 2) };
     const correlations = correlationsOf(probes, precision);
@@ -45,41 +71,34 @@ export function fitShape(terrain: Terrain, minimum: Minimum, guess: SparseFactor
       return row.reduce((sum, entry) => sum + entry * entry, -1) < SHAPE.aligned;
     });
     terrain.work += size * solveWork(precision);
-    if (isAligned || pass === SHAPE.passes) return finished(terrain, minimum, precision, probes);
+    if (isAligned || pass === SHAPE.passes) return { precision, probes };
     precision = withinCircle(refineMass(precision, correlations, SHAPE.leastCurvature), ground.period);
     terrain.work += SHAPE.turningWork * size * size * size;
   }
 }
 
-/** `probes` lie at ±1 in the white coordinates of `probed`. */
-function finished(terrain: Terrain, minimum: Minimum, probed: SparseFactor, probes: Probe[]): Shape | Shapeless {
+function shapeOf(terrain: Terrain, minimum: Minimum, { precision: probed, probes }: Axes): Shape {
   const sides = probes.flatMap((probe) => probe.sides);
-  if (sides.some(({ value }) => value < minimum.value - SHAPE.dimple)) return 'dimple';
   const diagonal = probed.diagonal.map(
     (value, i) => value * 2 * Math.max(probes[probed.order[i]].rise, SHAPE.rise.least),
   );
   const precision = withinCircle({ ...probed, diagonal }, terrain.ground.period);
-  const bottom = polished(terrain, minimum, precision);
   // The mean gradient over the ellipsoid is the pull of entropy, towards where the basin widens. Following it gains
   // half its square: the next term of Laplace's series.
   const pull = minimum.centre.map((_, i) => sides.reduce((sum, { gradient }) => sum + gradient[i] / 2, 0));
-  return bottom ? { ...bottom, precision, doubt: norm(whiteGradient(precision, pull)) ** 2 / 2 || 0 } : 'valley';
+  return { ...minimum, precision, doubt: norm(whiteGradient(precision, pull)) ** 2 / 2 || 0 };
 }
 
-/** Newton's steps, until they gain nothing. A descent can stall in a narrow valley, but these keep gaining there. */
-function polished(terrain: Terrain, minimum: Minimum, precision: SparseFactor): Minimum | undefined {
-  const { steps, gain, lengths } = SHAPE.polish;
-  let { centre, value } = minimum;
-  for (let step = 0; step < steps; step++) {
-    const [from, [{ gradient }]] = [centre, terrain.slopes([centre])];
-    const newton = solve(precision, gradient);
-    const points = lengths.map((length) => from.map((x, i) => x - length * newton[i]));
-    const values = terrain.slopes(points).map((slope) => slope.value);
-    const lowest = Math.min(...values);
-    if (!(lowest < value - gain)) return { centre, value };
-    [centre, value] = [points[values.indexOf(lowest)], lowest];
+/** A descent in the white coordinates of this shape. */
+function polished(terrain: Terrain, minimum: Minimum, precision: SparseFactor): Minimum {
+  const frame = new Frame(minimum.centre, precision);
+  const descent = new Descent(terrain.size);
+  descent.begin(new Float64Array(terrain.size), SHAPE.polish.firstStep, 1);
+  for (let isOver = false; !isOver;) {
+    const [{ value, gradient }] = terrain.slopes([frame.at(descent.trial)]);
+    isOver = descent.take(value, whiteGradient(precision, gradient)) !== undefined;
   }
-  return undefined;
+  return descent.value < minimum.value ? { centre: frame.at(descent.position), value: descent.value } : minimum;
 }
 
 /** Whether a double has digits enough to tell points within the ellipsoid apart. */

@@ -75,7 +75,8 @@ export async function adapt(adapter: Adapter, task: Task, proposal: Proposal, bu
 /** Adapts a candidate that is not sound once more, with a grown mixture, if it can have one. */
 export async function mend(adapter: Adapter, task: Task, candidate: Candidate, budget: Budget): Promise<Candidate> {
   const { walkers, crossings } = candidate;
-  if (isSound(candidate) || crossings.length > 0 || !canGrowMixture(task, walkers)) return candidate;
+  if (isSound(candidate) || crossings.length > 0 || walkers.mayHaveLostBasin || !canGrowMixture(task, walkers))
+    return candidate;
   const { tau: range, flowSteps } = walkers.sampler;
   const again = { ...task, range, flowSteps, sources: [walkers], pilotWork: PILOT.finalWork, growsMixture: true };
   const grown = await (isValid(candidate) ? budget : budget.forEvidence()).optional(() => adapter.run(again, budget));
