@@ -2,6 +2,8 @@
 const SECTIONS = [
   'exact',
   'one-variable',
+  'cases',
+  'floor',
   'fixed-tau',
   'paper',
   'coverage',

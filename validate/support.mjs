@@ -88,3 +88,8 @@ export async function accuracyTable(cases) {
     passed,
   };
 }
+
+/** The seeds in the environment variable SEEDS, between commas, or else these. */
+export function seedsOr(usual) {
+  return process.env.SEEDS?.split(',').map(Number) ?? usual;
+}

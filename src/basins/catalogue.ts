@@ -1,6 +1,6 @@
-import type { Mixture } from '../hmc/mixture';
+import { Location, type Mixture, MixtureDensity } from '../hmc/mixture';
 import { componentsOf, type Part } from './influence';
-import { INFLUENCE, ROUNDS } from './policy';
+import { INFLUENCE, MATCH, ROUNDS } from './policy';
 
 /** A local minimum of Re S on the contour, with Laplace's estimate of its weight. */
 export interface Basin extends Omit<Part, 'basin'> {
@@ -10,6 +10,7 @@ export interface Basin extends Omit<Part, 'basin'> {
 
 /** What a search has found on one contour. */
 export interface Catalogue {
+  tau: number;
   /** The most influential first. */
   basins: Basin[];
   /** Whether the search ran dry. If not, there are more basins of weight than can be listed. */
@@ -39,10 +40,34 @@ export function fitsInMixture(parts: readonly Pick<Basin, 'precision'>[]): boole
 
 /**
  * The map for jumps, where there are several basins and all are known. Jumps among only some would hide from the test
- * of mixing that chains cannot reach the others.
+ * of mixing that chains cannot reach the others. So `most` is only for walkers that will not be tested.
  */
-export function mixtureOf(catalogue: Catalogue, period: number | undefined): Mixture | undefined {
-  const basins = countingBasins(catalogue);
+export function mixtureOf(catalogue: Catalogue, period: number | undefined, most = Infinity): Mixture | undefined {
+  const basins = countingBasins(catalogue).slice(0, most);
   if (basins.length < 2 || !catalogue.isComplete) return undefined;
   return { period, components: componentsOf(basins.map((basin, number) => ({ ...basin, basin: number }))) };
+}
+
+/**
+ * Whether a mixture that was made elsewhere serves for these basins: each of weight lies in an ellipsoid of its own, with
+ * about the boost that it needs. One with no minimum to go by, as for a funnel, never does.
+ */
+export function isMapOf(mixture: Mixture, catalogue: Catalogue): boolean {
+  const weighty = catalogue.basins.filter(({ influence }) => influence >= INFLUENCE.weighty);
+  const [density, location] = [new MixtureDensity(mixture), new Location(mixture)];
+  const matches = weighty.map(({ centre, logMass }) => {
+    location.x.set(centre);
+    density.locate(location);
+    const { basin, logBoost, share } = mixture.components[location.cell];
+    const isInside = density.frames[location.cell].whiten(centre, location.x) < MATCH.widths ** 2 * centre.length;
+    return { basin, isInside, excess: logMass + logBoost - Math.log(share) };
+  });
+  return (
+    matches.length > 0 &&
+    new Set(matches.map(({ basin }) => basin)).size === matches.length &&
+    matches.every(({ isInside, excess }) => isInside && Math.abs(excess - matches[0].excess) < MATCH.logMass) &&
+    mixture.components.every(
+      ({ basin, share }) => share < MATCH.idleShare || matches.some((match) => match.basin === basin),
+    )
+  );
 }

@@ -138,3 +138,13 @@ export const REFIT = {
     most: 6,
   },
 };
+
+/** When a mixture from another integral is kept. */
+export const MATCH = {
+  /** A basin's centre must lie within so many of a component's radii. */
+  widths: 2,
+  /** Its mass may be off by e to this power, as Laplace's estimate can be. */
+  logMass: 2.5,
+  /** No component with this share of the jumps may stand where there is no basin. */
+  idleShare: 0.1,
+};

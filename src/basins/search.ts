@@ -29,8 +29,6 @@ export interface Findings {
   catalogue: Catalogue;
   /** Of each of the `points`. */
   homes: Home[];
-  /** Whether the flow fails all about a basin that was weighty before. */
-  hasLostBasin: boolean;
   /** Whether all the points lead to ground that is level without end. */
   isFlat: boolean;
 }
@@ -79,9 +77,14 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   }
   const basins = [...weighed.values()];
   isComplete &&= !minima.isFull && fitsInMixture(countingBasins({ basins }));
-  const lostInfluence = lost.reduce((sum, { influence }) => sum + influence, earlier?.lostInfluence ?? 0);
+  // Shares in a list that was not whole mean nothing.
+  const lostInfluence = (earlier?.isComplete ? lost : []).reduce(
+    (sum, { influence }) => sum + influence,
+    earlier?.lostInfluence ?? 0,
+  );
   return {
     catalogue: {
+      tau: terrain.ground.tau,
       basins: basins.filter(({ influence }) => influence > INFLUENCE.followed).slice(0, ROUNDS.components.most),
       isComplete,
       scouts: sent,
@@ -90,7 +93,6 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
     },
     homes: arrivals.map((arrival, k) => homeOf(arrival, reached[k], weighed)),
     isFlat,
-    hasLostBasin: lost.some(({ influence }) => influence >= INFLUENCE.weighty),
   };
 }
 

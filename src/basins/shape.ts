@@ -33,7 +33,7 @@ export interface Shape extends Minimum {
 export type Shapeless = 'flat' | 'dimple' | 'valley';
 
 export function fitShape(terrain: Terrain, start: Minimum, guess: SparseFactor): Shape | Shapeless {
-  let [minimum, precision] = [start, guess];
+  let [minimum, precision] = [{ centre: start.centre, value: start.value }, guess];
   // A descent can stall in a narrow valley. With the valley's own shape it goes on, to where the shape is another.
   for (let round = 0; round < SHAPE.polish.rounds; round++) {
     const aligned = alignAxes(terrain, minimum, precision);
@@ -77,15 +77,21 @@ function alignAxes(terrain: Terrain, minimum: Minimum, guess: SparseFactor): Axe
   }
 }
 
+function curvatureAlong({ rise }: Probe): number {
+  return 2 * Math.max(rise, SHAPE.rise.least);
+}
+
 function shapeOf(terrain: Terrain, minimum: Minimum, { precision: probed, probes }: Axes): Shape {
-  const sides = probes.flatMap((probe) => probe.sides);
-  const diagonal = probed.diagonal.map(
-    (value, i) => value * 2 * Math.max(probes[probed.order[i]].rise, SHAPE.rise.least),
-  );
+  const diagonal = probed.diagonal.map((value, i) => value * curvatureAlong(probes[probed.order[i]]));
   const precision = withinCircle({ ...probed, diagonal }, terrain.ground.period);
   // The mean gradient over the ellipsoid is the pull of entropy, towards where the basin widens. Following it gains
   // half its square: the next term of Laplace's series.
-  const pull = minimum.centre.map((_, i) => sides.reduce((sum, { gradient }) => sum + gradient[i] / 2, 0));
+  const pull = minimum.centre.map((_, i) =>
+    probes.reduce(
+      (sum, probe) => sum + mean(probe.sides.map(({ gradient }) => gradient[i])) / curvatureAlong(probe),
+      0,
+    ),
+  );
   return { ...minimum, precision, doubt: norm(whiteGradient(precision, pull)) ** 2 / 2 || 0 };
 }
 

@@ -104,7 +104,8 @@ export class Terrain {
     return Array.from({ length: contour.flowSteps + 1 }, (_, step) =>
       Float64Array.from(
         { length: 2 * x.length },
-        (__, k) => kernel.frames[(step * compiled.frameBytes) / 8 + k * compiled.binary.lanes],
+        (__, k) =>
+          kernel.frames[(step * compiled.frameBytes) / Float64Array.BYTES_PER_ELEMENT + k * compiled.binary.lanes],
       ),
     );
   }

@@ -102,7 +102,9 @@ export function autocorrelation({ diagnostics: { slowest } }: Summary): Check {
 }
 
 export function steadyError({ diagnostics: { noisiestError, rarestEvents, heaviestTail } }: Summary): Check {
-  if (heaviestTail && heaviestTail.figure > THRESHOLDS.observableTail) {
+  // A few rare events look like a tail, but length cures them.
+  const isRare = (rarestEvents?.figure ?? Infinity) < THRESHOLDS.rareEvents;
+  if (!isRare && heaviestTail && heaviestTail.figure > THRESHOLDS.observableTail) {
     const message =
       `The fluctuations of ${heaviestTail.subject} have a power-law tail, of index at least ${figure(heaviestTail.figure)}, so its variance ` +
       'may be infinite, and its error is no guide. Change variables so that the tail is short, or measure a tamer observable.';

@@ -92,7 +92,8 @@ export function gatherEvidence(warmUp: Evidence, observed: Observed): Evidence {
     'chains-move':
       typeof counts === 'string' ? worstOf([notRun(counts), chainsMove(summary, [])]) : chainsMove(summary, counts),
     'finite-samples': estimates.finiteSamples(summary),
-    singularities: warmUp.checks.singularities ?? withoutSearch(mixing),
+    singularities:
+      checkOf(warmUp, 'singularities').outcome === 'not-run' ? withoutSearch(mixing) : checkOf(warmUp, 'singularities'),
     phase: withWeights(estimates.phase(summary, warmUp.obstacle)),
     weights: weighted ? estimates.weights(summary) : outcomeOf([WEIGHTS_MISSING]),
     identities: withWeights(estimates.identities(diagnostics.identity)),

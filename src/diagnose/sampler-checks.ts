@@ -1,5 +1,5 @@
 // The signs in what the sampler did: moves, crossings of the τ range, and rejections.
-import { median } from '../stats/descriptive';
+import { logSum, median } from '../stats/descriptive';
 import type { Summary } from '../stats/results';
 import { type ChainCounts, REJECTION_CAUSES, totalOver, type RejectionCause } from '../stats/samples';
 import { TOO_FEW } from './estimate-checks';
@@ -104,7 +104,10 @@ export function rejections(summary: Summary, counts: readonly ChainCounts[]): Ch
         'Change variables so that the widths are alike everywhere, or lower --step-size.',
     });
   }
-  const bias = biasOf(totalOver(counts, ({ hazards, rejections }) => hazards?.cut ?? rejections.actionFell));
+  // A point beyond the cut counts as a typical sample, or by its own |det J| if that is more.
+  const logCutWeight = logSum(counts.map(({ hazards }) => hazards?.logCutWeight ?? -Infinity));
+  const cut = totalOver(counts, ({ hazards, rejections }) => hazards?.cut ?? rejections.actionFell);
+  const bias = biasOf(Math.max(cut, Math.exp(logCutWeight - summary.diagnostics.logMeanWeight) || 0));
   if (events('actionFell') > THRESHOLDS.actionFellEvents && !(bias <= THRESHOLDS.actionFellBias)) {
     const size = Number.isFinite(bias) ? ` by about ${figure(bias)} times its error` : '';
     warnings.push({

@@ -68,13 +68,16 @@ export class Batch {
     for (let k = 0; k < this.current.length; k++) this.kept[k].set(this.current[k]);
   }
 
-  /** Judges each chain's proposal by `energyChanges`, and puts the rejected ones back where they were. */
-  decide(second?: SecondTest): void {
+  /** Judges each chain's proposal by `energyChanges`, and puts the rejected ones back where they were. Before that it calls `atEdge`, if any lies outside. */
+  decide(second?: SecondTest, atEdge?: () => void): void {
     const { chains } = this.potential;
     for (let chain = 0; chain < chains; chain++) {
       const outcome = this.judge(chain);
       const isOverruled = outcome === Outcome.Accepted && second && !second.confirms(chain);
       this.outcomes[chain] = isOverruled ? Outcome.Unconfirmed : outcome;
+    }
+    if (atEdge && this.outcomes.includes(Outcome.Outside)) atEdge();
+    for (let chain = 0; chain < chains; chain++) {
       if (this.outcomes[chain] === Outcome.Accepted) continue;
       for (let k = 0; k < this.current.length; k++) {
         const [current, kept] = [this.current[k], this.kept[k]];

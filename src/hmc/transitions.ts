@@ -5,7 +5,7 @@ import { INTEGRATORS } from './integrators';
 import { PhaseSpace } from './phase-space';
 
 /** Moves every chain of a batch once. What happened is left in the batch's `outcomes` and `energyChanges`. */
-export type Transition = () => void;
+export type Transition = (atEdge?: () => void) => void;
 
 /** Sizes each chain's step to where it is, and restores detailed balance by its own test. It may read the gradient. */
 export interface Guide extends SecondTest {
@@ -37,11 +37,11 @@ export function hybridMonteCarlo(batch: Batch, dynamics: Dynamics, guide?: Guide
     energyChanges[chain] = -space.energy(chain);
   };
 
-  return () => {
+  return (atEdge) => {
     for (let chain = 0; chain < chains; chain++) refresh(chain);
     integrate(space);
     for (let chain = 0; chain < chains; chain++) energyChanges[chain] += space.energy(chain);
-    batch.decide(guide);
+    batch.decide(guide, atEdge);
   };
 }
 
@@ -49,7 +49,7 @@ export function hybridMonteCarlo(batch: Batch, dynamics: Dynamics, guide?: Guide
 export function metropolis(batch: Batch, { stepSize }: Pick<Dynamics, 'stepSize'>, guide?: Guide): Transition {
   const { potential, randoms, energyChanges } = batch;
   const { chains, position, value } = potential;
-  return () => {
+  return (atEdge) => {
     for (let chain = 0; chain < chains; chain++) {
       const step = stepSize * (guide?.stepScale(chain) ?? 1);
       for (let i = chain; i < position.length; i += chains) position[i] += step * randoms[chain].normal();
@@ -58,7 +58,7 @@ export function metropolis(batch: Batch, { stepSize }: Pick<Dynamics, 'stepSize'
     if (guide) potential.evaluate(true);
     else potential.evaluateValue();
     for (let chain = 0; chain < chains; chain++) energyChanges[chain] += value[chain];
-    batch.decide(guide);
+    batch.decide(guide, atEdge);
   };
 }
 

@@ -1,6 +1,6 @@
 import { logWeight } from '../contour/weight';
 import type { Pair } from '../graph/complex';
-import { Batch } from '../hmc/batch';
+import { Batch, Outcome } from '../hmc/batch';
 import { Curve } from '../hmc/curve';
 import { meanHessian } from '../hmc/hessian';
 import { type Atlas, Jumps } from '../hmc/jumps';
@@ -11,7 +11,7 @@ import { MEASURED } from '../kernel/layout';
 import { COLUMN } from '../stats/samples';
 import { type Advance, type Chain, HESSIAN_GROUP, type Job, type JobResult, TRACE } from './jobs';
 import type { Sampler } from './settings';
-import { basinCountsOf, countCrossing, countOutcome, countPassage, countWeight } from './tally';
+import { basinCountsOf, countCrossing, countEdge, countOutcome, countPassage, countWeight } from './tally';
 
 export function needsJacobian(job: Job): boolean {
   return job.kind === 'advance' ? job.measure === 'withJacobian' : job.kind === 'measure' && job.jacobian;
@@ -72,9 +72,15 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
   const traceWidth = TRACE.features + kernel.features.length / kernel.chains;
   const traces = job.trace ? chains.map(() => new Float64Array(job.trajectories * traceWidth)) : [];
   const cells = chains.map((_, index) => componentOf(running, index));
+  const weighEdge = (): void => {
+    kernel.measure();
+    chains.forEach(({ counts }, index) => {
+      if (batch.outcomes[index] === Outcome.Outside) countEdge(counts, samples.weightOf(index)[0], cells[index]);
+    });
+  };
 
   for (let trajectory = first; trajectory < last; trajectory++) {
-    transition();
+    transition(job.measure === 'withJacobian' ? weighEdge : undefined);
     for (let index = 0; index < chains.length; index++) {
       countOutcome(chains[index].counts, batch.outcomes[index], cells[index]);
       countCrossing(chains[index], kernel.tau[index], sampler.tau);
@@ -136,6 +142,18 @@ class Samples {
     this.reweighting = new Curve(sampler.reweighting, sampler.tau);
   }
 
+  /** log w, after the kernel has measured. */
+  weightOf(chain: number): Pair {
+    const reweighting = this.reweighting.at(this.running.kernel.tau[chain]);
+    const [logDetJacobian, action] = [this.entry(MEASURED.logDeterminant, chain), this.entry(MEASURED.action, chain)];
+    return logWeight(logDetJacobian, action, reweighting, componentOf(this.running, chain)?.logBoost);
+  }
+
+  private entry(index: number, chain: number): Pair {
+    const { measured, chains } = this.running.kernel;
+    return [measured[2 * index * chains + chain], measured[(2 * index + 1) * chains + chain]];
+  }
+
   take(): void {
     const { running, width } = this;
     const { kernel } = running;
@@ -144,22 +162,19 @@ class Samples {
     const at = this.taken * width;
     for (let chain = 0; chain < this.rows.length; chain++) {
       const row = this.rows[chain];
-      const tau = kernel.tau[chain];
-      const entry = (index: number): Pair => [
-        measured[2 * index * chains + chain],
-        measured[(2 * index + 1) * chains + chain],
+      const [weight, cell, { basins }] = [
+        this.weightOf(chain),
+        componentOf(running, chain),
+        running.chains[chain].counts,
       ];
-      const [action, logDetJacobian] = [entry(MEASURED.action), entry(MEASURED.logDeterminant)];
-      const [cell, { basins }] = [componentOf(running, chain), running.chains[chain].counts];
-      const weight = logWeight(logDetJacobian, action, this.reweighting.at(tau), cell?.logBoost);
       if (cell && basins) countWeight(basins, cell.basin, weight);
-      row[at + COLUMN.tau] = tau;
+      row[at + COLUMN.tau] = kernel.tau[chain];
       row[at + COLUMN.logWeight] = weight[0];
       row[at + COLUMN.logWeight + 1] = weight[1];
-      row[at + COLUMN.action] = action[0];
-      row[at + COLUMN.logJacobian] = logDetJacobian[0];
-      row[at + COLUMN.monitors] = entry(MEASURED.monitors)[0];
-      row[at + COLUMN.monitors + 1] = entry(MEASURED.monitors + 1)[0];
+      row[at + COLUMN.action] = this.entry(MEASURED.action, chain)[0];
+      row[at + COLUMN.logJacobian] = this.entry(MEASURED.logDeterminant, chain)[0];
+      row[at + COLUMN.monitors] = this.entry(MEASURED.monitors, chain)[0];
+      row[at + COLUMN.monitors + 1] = this.entry(MEASURED.monitors + 1, chain)[0];
       let from = 2 * MEASURED.identities * chains + chain;
       for (let column = COLUMN.identities; column < width; column++, from += chains) row[at + column] = measured[from];
     }

@@ -114,12 +114,8 @@ export function storeSettings(
   return JSON.parse(JSON.stringify(stored));
 }
 
-/** The same settings with other jumps and hops. */
-export function withMoves(
-  settings: StoredSettings,
-  { mixture, hops }: Pick<Sampler, 'mixture' | 'hops'>,
-): StoredSettings {
-  return JSON.parse(JSON.stringify({ ...settings, mixture: mixture && storeMixture(mixture), hops }));
+export function withMixture(settings: StoredSettings, mixture: Mixture | undefined): StoredSettings {
+  return JSON.parse(JSON.stringify({ ...settings, mixture: mixture && storeMixture(mixture) }));
 }
 
 /** The sampler alone, with its fields in a fixed order. */

@@ -3,7 +3,8 @@ import type { Pair } from '../graph/complex';
 import { Outcome } from '../hmc/batch';
 import type { Range } from '../hmc/curve';
 import { type Component, isSlight, type Mixture } from '../hmc/mixture';
-import type { BasinCounts, ChainCounts, RejectionCause } from '../stats/samples';
+import { logSum } from '../stats/descriptive';
+import type { BasinCounts, ChainCounts, Hazards, RejectionCause } from '../stats/samples';
 import type { Chain } from './jobs';
 
 const CAUSES: Partial<Record<Outcome, RejectionCause>> = {
@@ -16,13 +17,24 @@ const CAUSES: Partial<Record<Outcome, RejectionCause>> = {
 /** So many failures in a row are seldom chance. They show a place that trajectories can neither leave nor enter. */
 const TRAPPING_STREAK = 6;
 
+function hazardsOf(counts: ChainCounts): Hazards {
+  return (counts.hazards ??= { streak: 0, trapped: 0, cut: 0 });
+}
+
+/** For a trajectory that ended beyond the cut, at a point with this log |w|. */
+export function countEdge(counts: ChainCounts, logModulus: number, cell?: Component): void {
+  const hazards = hazardsOf(counts);
+  const term = logModulus + (cell ? Math.log(cell.influence / cell.weight) : 0);
+  if (Number.isFinite(term)) hazards.logCutWeight = logSum([term, hazards.logCutWeight ?? -Infinity]);
+}
+
 /** `cell` is where the trajectory began. */
 export function countOutcome(counts: ChainCounts, outcome: Outcome, cell?: Component): void {
   const importance = cell ? cell.influence / cell.share : 1;
   const cause = CAUSES[outcome];
   // Jumps do the work in a slight cell, and its rejections must not set the step for the rest.
   if (cause && !(cell && isSlight(cell))) counts.rejections[cause]++;
-  const hazards = (counts.hazards ??= { streak: 0, trapped: 0, cut: 0 });
+  const hazards = hazardsOf(counts);
   hazards.streak = outcome === Outcome.Diverged || outcome === Outcome.NonFinite ? hazards.streak + 1 : 0;
   if (hazards.streak >= TRAPPING_STREAK) hazards.trapped += importance;
   if (outcome === Outcome.Outside) hazards.cut += importance;

@@ -56,3 +56,11 @@ export function correlation(a: ArrayLike<number>, b: ArrayLike<number>): number 
 export function norm(vector: Float64Array): number {
   return Math.sqrt(vector.reduce((sum, entry) => sum + entry * entry, 0));
 }
+
+/** log Σ exp, without overflow. */
+export function logSum(logValues: readonly number[]): number {
+  const highest = logValues.reduce((most, value) => Math.max(most, value), -Infinity);
+  return Number.isFinite(highest)
+    ? highest + Math.log(logValues.reduce((sum, value) => sum + Math.exp(value - highest), 0))
+    : highest;
+}

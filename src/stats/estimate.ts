@@ -15,6 +15,7 @@ export interface Reweighting {
   table: BinTable;
   entries: RatioAnalysis[];
   kishSize: number;
+  logMeanWeight: number;
   /** Whether there were different points of some weight, without which a lack of fluctuation means nothing. */
   isInformative: boolean;
 }
@@ -60,7 +61,15 @@ export function reweight(accumulator: Accumulator): Reweighting {
     effectiveSamples: isInformative ? independent : Math.min(1, independent),
     largestError: largestErrorOf(scalars),
   };
-  return { estimates, table, entries, kishSize, isInformative };
+  const logScale = table.chains.reduce((most, { record }) => Math.max(most, record.logScale), -Infinity);
+  return {
+    estimates,
+    table,
+    entries,
+    kishSize,
+    logMeanWeight: logScale + Math.log(totalModulus / table.samples),
+    isInformative,
+  };
 }
 
 /** As `analyseRatio`, but defined also where the weights sum to zero or the sums overflow. */

@@ -66,6 +66,8 @@ export interface Diagnostics {
   phaseSignificance: number;
   /** (Σ|w|)² / Σ|w|². */
   kishSize: number;
+  /** log ⟨|w|⟩. */
+  logMeanWeight: number;
   /** The k of a tail P(|w| > t) ∝ t^(−1/k). */
   paretoIndex?: number;
   /** The least `settling` of any observable, the action, τ and the monitors. */

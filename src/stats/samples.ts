@@ -66,6 +66,8 @@ export interface Hazards {
   trapped: number;
   /** Those that ended beyond the cut. */
   cut: number;
+  /** log Σ|w| over the points where they ended, if det J was measured. */
+  logCutWeight?: number;
 }
 
 /** The lists have an entry for each basin. */

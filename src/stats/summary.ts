@@ -13,7 +13,7 @@ import { identitySigmas, zeroTest } from './zero-test';
 export function summarize(accumulator: Accumulator): Summary {
   const { chains, shape } = accumulator;
   const reweighting = reweight(accumulator);
-  const { estimates, kishSize, isInformative } = reweighting;
+  const { estimates, kishSize, logMeanWeight, isInformative } = reweighting;
   const names = entryNames(shape.observables);
   const tauVaries = shape.tau[0] < shape.tau[1];
   const phaseSignificance = estimates.averagePhase / estimates.averagePhaseError;
@@ -42,6 +42,7 @@ export function summarize(accumulator: Accumulator): Summary {
       tauVaries,
       phaseSignificance,
       kishSize,
+      logMeanWeight,
       paretoIndex: accumulator.tail.paretoIndex(),
       ...quality,
       ...agreement,

@@ -3,8 +3,11 @@ import { closeSync, fsyncSync, openSync, readFileSync, readSync, renameSync, rmS
 import { dirname, join } from 'node:path';
 import { InputError, RunError } from '../errors';
 
-/** The version of every file in a run directory. docs/stored-runs.md describes it. */
-export const FORMAT = 1;
+/**
+ * A file bears the first version that can hold it, so that an older release refuses only what it would misread.
+ * Version 2 is a manifest whose sampler jumps or hops. docs/stored-runs.md describes them.
+ */
+export const FORMAT = { first: 1, withJumps: 2, latest: 2 } as const;
 
 export const FILES = {
   manifest: 'manifest.json',
@@ -133,17 +136,17 @@ export function parseVersioned(text: string, path: string): Record<string, unkno
   } catch {
     return undefined;
   }
-  if (typeof value?.format === 'number' && value.format > FORMAT) {
+  if (typeof value?.format === 'number' && value.format > FORMAT.latest) {
     throw new InputError(
-      `${path} is in format ${value.format}, and this thimble-hmc reads format ${FORMAT}: upgrade it`,
+      `${path} is in format ${value.format}, and this thimble-hmc reads up to format ${FORMAT.latest}: upgrade it`,
     );
   }
-  return value?.format === FORMAT ? value : undefined;
+  return value && Object.values<unknown>(FORMAT).includes(value.format) ? value : undefined;
 }
 
 /** JSON with a line for each field, and a checksum that holds however the text is laid out. */
-export function seal(fields: object): string {
-  const body = { format: FORMAT, ...fields };
+export function seal(fields: object, format: number = FORMAT.first): string {
+  const body = { format, ...fields };
   const sealed = { ...body, checksum: checksum(JSON.stringify(body)).toString('hex') };
   const present = Object.entries(sealed).filter(([, value]) => value !== undefined);
   return `{\n${present.map(([name, value]) => `  "${name}": ${JSON.stringify(value)}`).join(',\n')}\n}\n`;

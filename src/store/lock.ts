@@ -33,7 +33,7 @@ export async function withLock<Value>(
   use: (lock: Lock) => Promise<Value>,
 ): Promise<Value> {
   const path = join(dir, FILES.lock);
-  const text = `${JSON.stringify({ format: FORMAT, ...thisProcess(), token: randomUUID() })}\n`;
+  const text = `${JSON.stringify({ format: FORMAT.first, ...thisProcess(), token: randomUUID() })}\n`;
   await claim(path, text, signal).catch((error: unknown) => {
     throw explained(error, `write to ${dir}`);
   });

@@ -25,7 +25,7 @@ import {
   whole,
   withFields,
 } from '../schema';
-import { FILES, parseVersioned, readText, replaceFile, seal, unseal } from './files';
+import { FILES, FORMAT, parseVersioned, readText, replaceFile, seal, unseal } from './files';
 import type { StoredModel } from './stored-model';
 
 /** What a run is. Only `settings`, `evidence` and `limits` change once it is written. */
@@ -87,7 +87,8 @@ function versions(): Record<string, string> {
 }
 
 export function writeManifest(dir: string, manifest: Manifest): void {
-  replaceFile(join(dir, FILES.manifest), seal(manifest));
+  const { mixture, hops } = manifest.settings ?? {};
+  replaceFile(join(dir, FILES.manifest), seal(manifest, mixture || hops ? FORMAT.withJumps : FORMAT.first));
 }
 
 export function checkFolder(dir: unknown): asserts dir is string {

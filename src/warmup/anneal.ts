@@ -4,7 +4,7 @@ import { LIMITS } from '../limits';
 import { scaleFactor } from '../linear/factor';
 import { clamp, leastBy, norm } from '../stats/descriptive';
 import type { Budget } from './budget';
-import { chart } from './chart';
+import { chart, losesBasin } from './chart';
 import { accurateSteps, meetsCut, stableSteps, stepsFor } from './flow-steps';
 import { walkersMix } from './mixing-test';
 import { ANNEALING, EULER, rounded } from './policy';
@@ -39,7 +39,7 @@ export async function moveTo(task: Task, from: Flowing, tau: number, leastSteps 
   const [before] = from.walkers.sampler.tau;
   const stretch = clamp(from.rate * (tau - before), -ANNEALING.largestStretch, ANNEALING.largestStretch);
   walkers.setMass({ matrix: scaleFactor(matrix, Math.exp(stretch)), centre });
-  if (chart(task, walkers).hasLostBasin) walkers.mayHaveLostBasin = true;
+  chart(task, walkers);
   const equilibrium = await equilibrate(task, walkers);
   // From a τ > 0 that held, walkers run away only through a hole that the Euler steps have torn.
   if (equilibrium === 'unbounded' && before === 0) {
@@ -67,11 +67,15 @@ export async function moveSafelyTo(
     } while (count <= EULER.mostSteps);
   }
   let walkers: Walkers | undefined;
+  const losing: Walkers[] = [];
   for (const count of budget.rationed(stepCounts(), 1)) {
     walkers = await moveTo(task, from, tau, count);
     if (task.choices.flowSteps !== undefined || tau === 0) break;
-    if (!walkers || walkers.mayHaveLostBasin !== from.walkers.mayHaveLostBasin) continue;
-    if (!meetsCut(await walkers.advance(EULER.probeTrajectories))) break;
+    if (!walkers || meetsCut(await walkers.advance(EULER.probeTrajectories))) continue;
+    if (!losesBasin(from.walkers, walkers)) break;
+    // If more steps do not save the basin either, the fewest will do.
+    losing.push(walkers);
+    if (losing.length === EULER.retries) return losing[0];
   }
   return walkers;
 }
@@ -83,15 +87,18 @@ export async function annealTo(task: Task, { walkers, rate }: Flowing, tau: numb
   while (current.sampler.tau[0] !== tau) {
     const next = Math.min(tau, nextTau(current.sampler.tau[0], rate));
     const target = { tau: next, steps: await stepsFor(task, current, next) };
-    const moved = await moveSafelyTo(task, { walkers: current, rate }, target, budget);
+    const moved = await moveSafelyTo({ ...task, isPassing: next !== tau }, { walkers: current, rate }, target, budget);
     if (!moved) {
       throw new FlowFailure(
         `the flow overflows or overshoots everywhere from τ = ${next} on: lower --tau, or raise --flow-steps`,
       );
     }
-    // Too few steps can wipe out a basin on the way, and the walkers that are left then mix all too well.
+    // Too few steps can wipe out a basin on the way, and the walkers that are left then mix all too well. Scouts
+    // tell of that where they know all basins.
     const isUnstable =
-      !moved.mayHaveLostBasin && moved.sampler.flowSteps < (await stableSteps(task, current, next, limit));
+      !moved.mayHaveLostBasin &&
+      !current.catalogue?.isComplete &&
+      moved.sampler.flowSteps < (await stableSteps(task, current, next, limit));
     if (isUnstable && !(await walkersMix(current.fork()))) moved.mayHaveLostBasin = true;
     current = moved;
   }

@@ -3,8 +3,8 @@ import type { Mixing } from '../diagnose/mixing';
 import type { Crossing } from '../diagnose/singularities';
 import type { Range } from '../hmc/curve';
 import type { Budget } from './budget';
+import { losesBasin } from './chart';
 import { mayYieldToSteps } from './crossings';
-import { meetsCut } from './flow-steps';
 import { isTroubled, type Pilot } from './pilot-run';
 import { EULER, MIXING, PILOT } from './policy';
 import { canGrowMixture } from './refine';
@@ -62,14 +62,17 @@ export function describeRange([low, high]: Range): string {
 export async function adapt(adapter: Adapter, task: Task, proposal: Proposal, budget: Budget): Promise<Candidate> {
   const withSteps = (flowSteps: number): Promise<Candidate> => adapter.run({ ...task, ...proposal, flowSteps }, budget);
   let candidate = await withSteps(proposal.sources[proposal.sources.length - 1].sampler.flowSteps);
+  const fault = ({ crossings, pilot }: Candidate): number => (mayYieldToSteps(crossings) ? 1 : pilot.cutShare);
+  let best = candidate;
   for (let retry = 0; retry < EULER.retries && task.choices.flowSteps === undefined; retry++) {
-    if (!meetsCut(candidate.pilot.segment) && !mayYieldToSteps(candidate.crossings)) break;
+    if (fault(candidate) <= EULER.cutShare) break;
     const { flowSteps } = candidate.walkers.sampler;
     const finer = await budget.optional(() => withSteps(Math.ceil(EULER.growth * flowSteps)));
-    if (!finer) break;
+    if (!finer || losesBasin(candidate.walkers, finer.walkers)) break;
     candidate = finer;
+    if (fault(finer) <= fault(best)) best = finer;
   }
-  return candidate;
+  return best;
 }
 
 /** Adapts a candidate that is not sound once more, with a grown mixture, if it can have one. */
@@ -77,6 +80,8 @@ export async function mend(adapter: Adapter, task: Task, candidate: Candidate, b
   const { walkers, crossings } = candidate;
   if (isSound(candidate) || crossings.length > 0 || walkers.mayHaveLostBasin || !canGrowMixture(task, walkers))
     return candidate;
+  // No mixture brings out a phase that is lost in noise, or confines walkers that drift.
+  if (candidate.pilot.cost === Infinity) return candidate;
   const { tau: range, flowSteps } = walkers.sampler;
   const again = { ...task, range, flowSteps, sources: [walkers], pilotWork: PILOT.finalWork, growsMixture: true };
   const grown = await (isValid(candidate) ? budget : budget.forEvidence()).optional(() => adapter.run(again, budget));

@@ -1,6 +1,7 @@
 // Finding the basins of the walkers' contour, and seeing to it that each one that counts has its walkers.
-import { type Basin, countingBasins, mixtureOf } from '../basins/catalogue';
-import { type Findings, type Home, searchBasins } from '../basins/search';
+import { type Basin, type Catalogue, countingBasins, mixtureOf } from '../basins/catalogue';
+import { type Home, searchBasins } from '../basins/search';
+import { INFLUENCE } from '../basins/policy';
 import { Terrain } from '../basins/terrain';
 import { Random } from '../hmc/random';
 import type { Component } from '../hmc/mixture';
@@ -17,12 +18,14 @@ export function terrainOf({ action, problem }: Task, { compiled, sampler }: Walk
  * For walkers at a fixed τ. The first search is wide, and later ones mainly follow what it found. It gives the walkers
  * their catalogue and their mixture, and moves those that are not where the weight is.
  */
-export function chart(task: Task, walkers: Walkers): Pick<Findings, 'hasLostBasin'> {
+export function chart(task: Task, walkers: Walkers, following = CHART.work.following): void {
   const { catalogue: earlier = task.unflowedBasins, sampler } = walkers;
-  // Basins multiply along the flow, so those that were too many to list stay so.
-  if (earlier && (!earlier.isComplete || task.keepsCatalogue)) {
+  // Those that are too many to list on the start contour stay so. Those of an oscillation die out as the flow goes on.
+  const isTooSoon =
+    earlier && !earlier.isComplete && (earlier.tau === 0 || sampler.tau[0] < CHART.retryAfter * earlier.tau);
+  if (earlier && (isTooSoon || task.keepsCatalogue)) {
     walkers.catalogue = earlier;
-    return { hasLostBasin: false };
+    return;
   }
   const terrain = terrainOf(task, walkers);
   const random = Random.fromLabels('scouts', task.seed, sampler.tau[0], sampler.flowSteps, earlier?.scouts ?? 0);
@@ -32,17 +35,17 @@ export function chart(task: Task, walkers: Walkers): Pick<Findings, 'hasLostBasi
     ...(earlier && sampler.tau[0] > 0 ? [] : (task.landmarks ?? [])),
   ];
   const descending = sampler.mixture ? points.slice(-CHART.descending) : points;
-  const work = earlier ? CHART.work.following : CHART.work.first;
-  const { catalogue, hasLostBasin, ...found } = searchBasins(terrain, {
+  const work = earlier?.isComplete ? following : CHART.work.first;
+  const { catalogue, homes: reached } = searchBasins(terrain, {
     earlier,
     points: [...given, ...descending],
     work,
     random,
   });
   const homes = points.map((_, walker): Home =>
-    walker < points.length - descending.length ? 'weightless' : (found.homes.at(walker - points.length) as Home),
+    walker < points.length - descending.length ? 'weightless' : (reached.at(walker - points.length) as Home),
   );
-  const mixture = mixtureOf(catalogue, task.problem.period);
+  const mixture = mixtureOf(catalogue, task.problem.period, task.isPassing ? CHART.inPassing : undefined);
   walkers.catalogue = catalogue;
   walkers.hasGrownMixture = false;
   walkers.set({ mixture });
@@ -58,7 +61,6 @@ export function chart(task: Task, walkers: Walkers): Pick<Findings, 'hasLostBasi
   const isUprooted = mixture || 2 * places.filter(Boolean).length > places.length;
   if (isUprooted) followLeader(walkers, mixture?.components[0] ?? basins[0], moved);
   else if (places.some(Boolean)) walkers.setMass(sampler.mass, moved);
-  return { hasLostBasin };
 }
 
 type Place = Pick<Basin, 'centre' | 'precision'>;
@@ -129,4 +131,15 @@ export function isUnconfined(task: Task, walkers: Walkers): boolean {
     random: Random.fromLabels('unconfined'),
   };
   return searchBasins(terrainOf(task, walkers), search).isFlat;
+}
+
+/** Whether the flow has lost a basin of weight on the way from some walkers' contour to that of others. */
+export function losesBasin({ catalogue: before }: Walkers, { catalogue: after }: Walkers): boolean {
+  return (after?.lostInfluence ?? 0) - (before?.lostInfluence ?? 0) >= INFLUENCE.weighty / 2;
+}
+
+/** That of the lowest source, where chains pass between basins, with the losses of all. */
+export function catalogueAcross(sources: readonly Walkers[], { catalogue }: Walkers): Catalogue | undefined {
+  const lostInfluence = Math.max(...sources.map((source) => source.catalogue?.lostInfluence ?? 0));
+  return catalogue && { ...catalogue, lostInfluence };
 }

@@ -19,7 +19,12 @@ async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Fl
   const { rate } = from;
   const lowest = [task.choices.tau ?? []].flat().find((tau) => tau > 0) ?? Infinity;
   for (let tau = ANNEALING.first / rate; tau * rate > ANNEALING.retreat.least; tau /= ANNEALING.retreat.factor) {
-    const walkers = await moveSafelyTo(task, from, { tau: Math.min(lowest, rounded(tau)), steps: 1 }, budget);
+    const walkers = await moveSafelyTo(
+      { ...task, isPassing: rounded(tau) < lowest && lowest < Infinity },
+      from,
+      { tau: Math.min(lowest, rounded(tau)), steps: 1 },
+      budget,
+    );
     if (walkers) return { walkers, rate };
   }
   throw new FlowFailure(NOWHERE_FINITE);

@@ -1,6 +1,7 @@
 import type { Crossing } from '../diagnose/singularities';
 import { moveSafelyTo } from './anneal';
 import type { Budget } from './budget';
+import { losesBasin } from './chart';
 import { crossingsOf, mayYieldToSteps } from './crossings';
 import { costOf } from './pilot-run';
 import { rounded, SEARCH } from './policy';
@@ -27,7 +28,7 @@ export async function keepClear(
 ): Promise<{ trials: Trial[]; obstacle?: Crossing }> {
   const tryAt = async ({ walkers }: Trial, tau: number, steps: number): Promise<Trial[]> => {
     const moved = await moveSafelyTo(task, { walkers, rate }, { tau, steps }, budget);
-    return moved && !moved.mayHaveLostBasin ? [await runTrial(moved, work, budget)] : [];
+    return moved && !losesBasin(walkers, moved) ? [await runTrial(moved, work, budget)] : [];
   };
   let [trials, refinements] = [all, 0];
   let obstacle: Crossing | undefined;

@@ -10,6 +10,8 @@ export interface Pilot {
   estimates: Estimates;
   /** The largest error, squared, that a nominal second would give. Infinite if the phase is lost in noise. */
   cost: number;
+  /** The share of Σ|w| that lies just beyond the cut. */
+  cutShare: number;
   /** The indices of the heaviest tails. */
   tails: { weights: number; observables: number };
 }
@@ -36,7 +38,7 @@ export function analysePilot(walkers: Walkers, segment: Segment): Pilot {
   const { compiled, count, sampler } = walkers;
   const accumulator = new Accumulator({ observables: compiled.observables, chains: count, tau: sampler.tau });
   segment.rows.forEach((rows, chain) => accumulator.add(chain, rows));
-  const { estimates, entries } = reweight(accumulator);
+  const { estimates, entries, logMeanWeight } = reweight(accumulator);
   const { averagePhase, averagePhaseError, largestError, effectiveSamples } = estimates;
   const variance = largestError > 0 ? largestError ** 2 : 1 / effectiveSamples;
   const isResolved = averagePhase > PILOT.resolved * averagePhaseError;
@@ -44,7 +46,8 @@ export function analysePilot(walkers: Walkers, segment: Segment): Pilot {
     weights: accumulator.tail.paretoIndex() ?? 0,
     observables: entries.reduce((most, { parts }) => Math.max(most, parts[0].tailIndex, parts[1].tailIndex), 0),
   };
-  return { segment, estimates, tails, cost: isResolved ? variance * segment.work : Infinity };
+  const cutShare = Math.max(segment.cut, Math.exp(segment.logCutWeight - logMeanWeight) || 0) / segment.trajectories;
+  return { segment, estimates, cutShare, tails, cost: isResolved ? variance * segment.work : Infinity };
 }
 
 /** Measures for about `work` nominal seconds, and at least `leastSamples` in all. */

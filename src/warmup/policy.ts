@@ -92,8 +92,12 @@ export const WALKERS = {
 };
 
 export const CHART = {
-  /** The work of a round of scouts: in the first search of a flow, and in those that follow it to later flow times. */
-  work: { first: 0.06, following: 0.003 },
+  /** The work of a round of scouts: in the first search of a flow, in those that follow it to later flow times, and in the last. */
+  work: { first: 0.06, following: 0.003, last: 0.04 },
+  /** A search that found too many basins is made again once τ has grown by this factor. */
+  retryAfter: 4,
+  /** Walkers that only pass through a flow time jump among no more basins than this. The catalogue keeps the rest. */
+  inPassing: 6,
   /** Under a mixture all walkers are placed afresh, and only so many descend, to show what it has missed. */
   descending: 24,
   /** With a basin's own shape as the mass, these are safe. */
@@ -218,6 +222,8 @@ export const EULER = {
   mostSteps: 96,
   /** The share of trajectories that may end at the cut: far below what the verdict allows in a run of usual length. */
   cutRate: 2e-4,
+  /** The share of the weight that a final pilot may find there: what the verdict allows at 10⁸ effective samples. */
+  cutShare: 3e-5,
   /** Trajectories in which to look for the cut at a new flow time. */
   probeTrajectories: 12,
   /** Where the cut is met, the steps grow by this factor. */

@@ -28,6 +28,8 @@ export interface Task {
   unflowedBasins?: Catalogue;
   /** Set where the flow needs no search of its own, as when every range of τ will reach down to one basin at 0. */
   keepsCatalogue?: boolean;
+  /** Set at a flow time that is only a stop on the way to a given one. */
+  isPassing?: boolean;
   /** The singularity that has kept annealing from going further. */
   obstacle?: Crossing;
   seed: number;

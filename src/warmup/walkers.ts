@@ -6,6 +6,7 @@ import type { CompiledKernel } from '../kernel/layout';
 import { type Advance, type Chain, type Executor, freshChain, type Job, type JobResult, TRACE } from '../sampler/jobs';
 import { restoreSampler, type Sampler, type StoredSettings } from '../sampler/settings';
 import { workPerTrajectory } from '../sampler/work';
+import { logSum } from '../stats/descriptive';
 import { REJECTION_CAUSES, type RejectionCause, totalOver } from '../stats/samples';
 import { TIME } from './policy';
 
@@ -17,6 +18,7 @@ export interface Segment extends Pick<JobResult, 'rows' | 'configurations' | 'tr
   /** As `Hazards` counts them. */
   trapped: number;
   cut: number;
+  logCutWeight: number;
   /** Into each basin of the mixture. */
   entries: number[];
   /** In nominal seconds. */
@@ -164,6 +166,7 @@ export class Walkers {
       crossings: totalOver(counts, (chain) => chain.crossings),
       trapped: totalOver(counts, ({ hazards }) => hazards?.trapped ?? 0),
       cut: totalOver(counts, ({ hazards }) => hazards?.cut ?? 0),
+      logCutWeight: logSum(counts.map(({ hazards }) => hazards?.logCutWeight ?? -Infinity)),
       entries: (counts[0].basins?.entries ?? []).map((_, basin) =>
         totalOver(counts, ({ basins }) => basins?.entries[basin] ?? 0),
       ),

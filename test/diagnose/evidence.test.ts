@@ -134,9 +134,13 @@ describe('on the evidence of runs', () => {
 
   test('evidence holds only for its own integral and sampler', () => {
     const [{ summary, evidence }] = runs;
-    const reusedOn = (integral: string, sampler: string) =>
+    const reusedOn = (integral: string, sampler: string, observablesHash = 'theirs') =>
       verdictOf(
-        gatherEvidence(warmUpEvidence(evidence, integral, sampler), { summary, counts: chainCounts(), weighted: true }),
+        gatherEvidence(warmUpEvidence(evidence, { actionHash: integral, observablesHash }, sampler), {
+          summary,
+          counts: chainCounts(),
+          weighted: true,
+        }),
         integral,
       ).reliable;
     expect([reusedOn(INTEGRAL, 'AR(1)'), reusedOn('other', 'AR(1)'), reusedOn(INTEGRAL, 'other')]).toEqual([
@@ -144,6 +148,7 @@ describe('on the evidence of runs', () => {
       false,
       false,
     ]);
+    expect(reusedOn(INTEGRAL, 'AR(1)', 'others')).toBe(false);
     expect(verdictOf(evidence, 'other').reliable).toBe(false);
     expect(() => mergeEvidence([evidence, { ...warmUpOf(), integral: 'other' }])).toThrow('different integrals');
   });

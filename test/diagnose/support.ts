@@ -1,16 +1,24 @@
 import type { Evidence } from '../../src/diagnose/evidence';
 import { gatherEvidence, gatherMerged, type Observed } from '../../src/diagnose/gather';
 import { basinsMix, type Mixing } from '../../src/diagnose/mixing';
+import { type Crossing, singularities } from '../../src/diagnose/singularities';
 import { verdictOf } from '../../src/diagnose/verdict';
 import { mergeSummaries, type Summary } from '../../src/stats/index';
 
 export const INTEGRAL = 'synthetic';
 
 /** What goes with a synthetic run, which has only samples. The defaults are those of a healthy one. */
-export type Circumstances = Partial<Omit<Observed, 'summary'> & Mixing>;
+export type Circumstances = Partial<Omit<Observed, 'summary'> & Mixing & { crossings: Crossing[]; neglected: number }>;
 
-export function warmUpOf({ walkers = 'mixed', mixingTime }: Partial<Mixing> = {}): Evidence {
-  return { integral: INTEGRAL, samplers: ['AR(1)'], checks: { 'basins-mix': basinsMix({ walkers }, 0) }, mixingTime };
+export function warmUpOf({
+  walkers = 'mixed',
+  mixingTime,
+  crossings = [],
+  neglected = 0,
+}: Circumstances = {}): Evidence {
+  const checks = { 'basins-mix': basinsMix({ walkers }, 0), singularities: singularities(crossings) };
+  const search = { scouts: 1000, reach: 100, complete: true, neglected, basins: [] };
+  return { integral: INTEGRAL, observables: 'theirs', samplers: ['AR(1)'], checks, mixingTime, search };
 }
 
 export function healthyCounts(trajectories: number) {

@@ -19,6 +19,14 @@ function codes(...[name, options, circumstances]: Case): string[] {
   return warnings.map(({ code }) => code);
 }
 
+/** A second basin of this influence, which each chain enters so many times. */
+function visiting(influence: number, entries: number, hasSlightCells = false): Circumstances {
+  return {
+    basins: [1, influence].map((weight, k) => ({ centre: [k], weight, influence: weight, hasSlightCells })),
+    counts: chainCounts((counts) => (counts.basins = { entries: [9, entries] })),
+  };
+}
+
 const provocations: Record<Exclude<WarningCode, 'runs-disagree'>, Case[]> = {
   'weights-missing': [['no Jacobian', {}, { weighted: false }]],
   'checks-not-run': [
@@ -92,9 +100,46 @@ const provocations: Record<Exclude<WarningCode, 'runs-disagree'>, Case[]> = {
     ['an offset', { edit: (row) => (row[COLUMN.identities + 3] += 0.15) }],
     ['a constant', { edit: (row) => (row[COLUMN.identities] = -1) }],
   ],
+  'pole-crossed': [
+    ['of an observable', {}, { crossings: [{ kind: 'pole', owner: { observable: 'p' }, op: 'div', tau: 0.1 }] }],
+  ],
+  'branch-crossed': [
+    ['on the real plane', {}, { crossings: [{ kind: 'branch', owner: 'action', op: 'sqrt', tau: 0 }] }],
+  ],
+  'few-basin-visits': [['64 entries', {}, visiting(0.01, 2)]],
+  'basin-left-out': [['a hundredth of the weight', {}, { neglected: 0.01 }]],
+  'heavy-tailed-observable': [
+    [
+      'a Pareto index of 0.8',
+      { length: 4000, rho: 0, edit: (row) => (row[COLUMN.observables] = Math.abs(row[COLUMN.action]) ** -0.8) },
+    ],
+  ],
+  'hidden-region': [
+    [
+      'one in a hundred trapped',
+      {},
+      { counts: chainCounts((counts) => (counts.hazards = { streak: 0, trapped: 3, cut: 0 })) },
+    ],
+  ],
   'many-divergences': [['a tenth', {}, { counts: chainCounts((counts) => (counts.rejections.divergence = 32)) }]],
   'non-finite-flows': [['a tenth', {}, { counts: chainCounts((counts) => (counts.rejections.nonFinite = 32)) }]],
-  'action-fell': [['one in fifty', {}, { counts: chainCounts((counts) => (counts.rejections.actionFell = 6)) }]],
+  'action-fell': [
+    [
+      'few, at a large |det J|',
+      {},
+      {
+        counts: chainCounts(
+          (counts, chain) =>
+            chain < 5 &&
+            Object.assign(counts, {
+              rejections: { ...counts.rejections, actionFell: 1 },
+              hazards: { streak: 0, trapped: 0, cut: 1, logCutWeight: 5 },
+            }),
+        ),
+      },
+    ],
+    ['one in fifty', {}, { counts: chainCounts((counts) => (counts.rejections.actionFell = 6)) }],
+  ],
 };
 
 describe.each(Object.entries(provocations))('%s', (code, cases) => {
@@ -113,6 +158,13 @@ const healthy: Case[] = [
   ],
   ['weights of two sizes', { edit: (row) => (row[COLUMN.logWeight] = row[COLUMN.logJacobian] > 2 ? 2.5 : 0) }],
   ['identities that are rounding', { edit: (row) => row.fill(1e-15, COLUMN.identities, COLUMN.observables) }],
+  ['a basin that is entered often', {}, visiting(0.01, 4)],
+  ['a basin that is never entered, and is far below the error', {}, visiting(1e-5, 0)],
+  ['chains that linger in a slight cell', { edit: inTwoBasins }, visiting(0.01, 4, true)],
+  [
+    'a log-normal observable',
+    { length: 4000, rho: 0, edit: (row) => (row[COLUMN.observables] = Math.exp(row[COLUMN.action])) },
+  ],
   ['a few falls', {}, { counts: chainCounts((counts, chain) => (counts.rejections.actionFell = Number(chain < 5))) }],
   [
     'a half of the τ range whose phase is noise',

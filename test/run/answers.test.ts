@@ -22,7 +22,7 @@ describe('with no tuning options', () => {
     const result = await sample(modelOf(1, action, { position: (z) => z.sum() }), { targetError: 0.015, seed: 1 });
     // −i Ai′(−3)/Ai(−3), from the tabulated 0.31458377 and −0.37881429.
     expectRight(result, { position: [0, 0.31458377 / 0.37881429] }, 0.015);
-    expect(result.roundTrips).toBeGreaterThan(100);
+    expect(result.basins.map(({ centre }) => Math.round(centre[0] / Math.sqrt(3))).sort()).toEqual([-1, 1]);
   });
 
   it.each([1e-3, 1e3])('needs no hint that the variables are %f wide, and far from the origin', async (width) => {

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { complex, loadModel, RunError } from 'thimble-hmc';
 import { describe, expect, it } from 'vitest';
-import { codesOf, expectRight, fourier, gaussian, modelOf, vouchedFor, sample } from './support';
+import { codesOf, expectRight, fourier, gaussian, meanInWells, modelOf, vouchedFor, sample } from './support';
 
 describe('sampling', () => {
   it.each([0.1, 1, 10])('a Gaussian has ⟨x²⟩ = 1 with HMC mass %f', async (mass) => {
@@ -90,14 +90,13 @@ describe('sampling', () => {
 
   it('does not trust a flow whose few steps wipe out a thimble on the way to a large τ', async () => {
     const options = { params: { xf: 3 }, flow: 'preconditioned', tau: 12, flowSteps: 10, trajectories: 100, seed: 2 };
-    expect(codesOf(await sample(await loadModel('quartic'), options))).toContain('basins-do-not-mix');
+    expect(codesOf(await sample(await loadModel('quartic'), options))).toContain('basin-left-out');
   });
 
-  it('does not trust chains that are held in separate wells', async () => {
+  it('weighs wells that chains cannot leave, at a given τ too', async () => {
     const model = modelOf(1, (z) => z.square().sub(1).square().mul(40).add(z.div(2)).sum(), {
       position: (z) => z.sum(),
     });
-    const result = await sample(model, { tau: 0.002, trajectories: 2000, seed: 1 });
-    expect(codesOf(result)).toContain('basins-do-not-mix');
+    expectRight(await sample(model, { tau: 0.002, trajectories: 1000, seed: 1 }), { position: meanInWells(0.5) }, 0.01);
   });
 });

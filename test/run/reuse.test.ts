@@ -5,7 +5,7 @@ import { analyze, analyzeScan, loadModel, resume, scan, submit } from 'thimble-h
 import { beforeAll, describe, expect, it } from 'vitest';
 import { ensembleName } from '../../src/sampler/settings';
 import { scratchFolder, thimble } from '../cli/process';
-import { codesOf, expectRight, meanInWells, vouchedFor, WELLS_SOURCE, sample } from './support';
+import { expectRight, meanInWells, vouchedFor, WELLS_SOURCE, sample } from './support';
 
 const { folder, write } = scratchFolder();
 const wellsFile = write('wells.ts', WELLS_SOURCE);
@@ -17,19 +17,18 @@ beforeAll(async () => {
   tuned = await sample(wells, { ...BRIEF, params: { b: 20 } });
 });
 
-/** At b = −1 both wells count, and no chain crosses. At b = −20 the one well that counts is not the one tuned on. */
+/** At b = −1 both wells count, and need jumps. At b = −20 the one well that counts is not the one tuned on. */
 function expectVerdict(result) {
   const { b } = result.params;
-  if (b === -1)
-    expect([result.reliable, codesOf(result)]).toEqual([false, expect.arrayContaining(['basins-do-not-mix'])]);
-  else expectRight(result, { x: meanInWells(b) }, 0.001);
-  expect(ensembleName(result.settings)).toBe(ensembleName(tuned.settings));
+  expectRight(result, { x: meanInWells(b) }, b === -1 ? 0.01 : 0.001);
+  expect(result.settings.mixture?.components.length).toBe(b === -1 ? 2 : undefined);
+  expect(ensembleName({ ...result.settings, mixture: undefined })).toBe(ensembleName(tuned.settings));
 }
 
 describe('with the settings and the evidence of two wells at b = 20', () => {
   const reused = () => ({ ...BRIEF, settings: tuned.settings, evidence: tuned.evidence });
 
-  it('the command does not trust b = −1', async () => {
+  it('the command finds the other well at b = −1', async () => {
     expect(meanInWells(-1)[0]).toBeCloseTo(0.759114, 6);
     const words = [
       '--settings',
@@ -108,7 +107,7 @@ describe('the files that the first release printed', () => {
     const { params, observables, settings } = JSON.parse(readFileSync(fileOf(name), 'utf8'));
     const words = `run ${name} --set n=${params.n} --trajectories 100 --seed 1 --json`.split(' ');
     const retested = JSON.parse((await thimble([...words, '--settings', fileOf(name)])).stdout);
-    expect(ensembleName(retested.settings)).toBe(ensembleName(settings));
+    expect(ensembleName({ ...retested.settings, mixture: undefined })).toBe(ensembleName(settings));
     expect(retested.evidence.checks['basins-mix']).toEqual({ outcome: 'passed' });
 
     const model = await loadModel(name);
@@ -119,9 +118,9 @@ describe('the files that the first release printed', () => {
     }
   });
 
-  it('bring no trust to other wells', async () => {
+  it('bring no trust to other wells, whose basins are found afresh', async () => {
     const { settings } = JSON.parse(readFileSync(fileOf('field-in-wells'), 'utf8'));
     expect(settings.basinsMix).toBe(true);
-    expect(codesOf(await sample(wells, { ...BRIEF, settings }))).toContain('basins-do-not-mix');
+    expectRight(await sample(wells, { ...BRIEF, settings }), { x: meanInWells(-1) }, 0.01);
   });
 });

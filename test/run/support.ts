@@ -52,7 +52,8 @@ export const fourier = (k) => (z) =>
 /** Evidence that was never gathered, so that a test of something else gets these settings as they are, and at once. */
 export function vouchedFor(model, settings, params = {}) {
   const checks = { 'basins-mix': { outcome: 'passed' } };
-  return { integral: bindModel(model, params).actionHash, samplers: [samplerName(settings)], checks };
+  const search = { scouts: 0, reach: 0, complete: true, neglected: 0, basins: [] };
+  return { integral: bindModel(model, params).actionHash, samplers: [samplerName(settings)], checks, search };
 }
 
 /** Two wells in a field b. Their barrier is 40 high, and at b = ±20 one of them has all the weight. */
@@ -73,3 +74,6 @@ export function meanInWells(b) {
   const sum = (f) => grid.reduce((total, x) => total + f(x) * Math.exp(-40 * (x * x - 1) ** 2 - b * x), 0);
   return [sum((x) => x) / sum(() => 1), 0];
 }
+
+/** Ten pairs of wells with a barrier of 40: 1024 basins, which are too many to list, and too far apart for hops. */
+export const RUGGED_SOURCE = WELLS_SOURCE.replace('size: () => 1', 'size: () => 10');

@@ -27,7 +27,8 @@ test('a run of format 1 opens, and its configurations still give its observables
   expect(messageOf(result, 'damaged-file')).toBeUndefined();
   VALUE.forEach((part, k) => expect(scalar(result, NAME).value[k]).toBeCloseTo(part, 12));
   ERROR.forEach((part, k) => expect(scalar(result, NAME).error[k]).toBeCloseTo(part, 12));
-  expect(codesOf(result)).toEqual(['chains-unsettled', 'few-round-trips', 'few-effective-samples']);
+  expect(codesOf(result)).toEqual(['chains-unsettled', 'few-round-trips', 'few-effective-samples', 'checks-not-run']);
+  expect(messageOf(result, 'checks-not-run')).toMatch(/singularities, basin-visits, since .* `thimble measure`/);
   // With n = 2 and the default parameters, −∂S/∂xf is −i z₂.
   const observables = { again: (z: Tensor1D) => z.gather(1).mul(complex(0, -1)) };
   expectSame(

@@ -50,7 +50,7 @@ test('on another host, a holder is alive while it beats, and dead once it has lo
   await expect(abandoned).rejects.toThrow('aborted');
   expect(await enter(lockedBy(ELSEWHERE, 60).dir)).toBe('inside');
   expect(await enter(lockedBy(['garbled'], 60).dir)).toBe('inside');
-  await expectRefusal(enter(lockedBy({ format: 2 }, 60).dir), 'is in format 2');
+  await expectRefusal(enter(lockedBy({ format: 3 }, 60).dir), 'is in format 3');
 });
 
 test('of several that find one dead lock, one gets in', async () => {

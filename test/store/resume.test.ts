@@ -244,9 +244,9 @@ describe('the folder', () => {
 
   test.for(['manifest.json', 'checkpoint.json'])('a newer format of %s is refused', async (name) => {
     const dir = copyOfHalf();
-    writeFileSync(join(dir, name), JSON.stringify({ format: 2 }));
-    await expectRefusal(resume(dir), `${name} is in format 2`);
-    await expectRefusal(analyze(dir), `${name} is in format 2`);
+    writeFileSync(join(dir, name), JSON.stringify({ format: 3 }));
+    await expectRefusal(resume(dir), `${name} is in format 3`);
+    await expectRefusal(analyze(dir), `${name} is in format 3`);
   });
 
   test('an edited manifest is refused until its checksum is deleted', async () => {

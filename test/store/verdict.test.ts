@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { analyze, exportRun, loadModel, type Model, resume, sample, type SampleOptions } from '../../src/index';
 import { readManifest } from '../../src/store/manifest';
-import { codesOf, vouchedFor, WELLS_SOURCE } from '../run/support';
+import { codesOf, vouchedFor, RUGGED_SOURCE } from '../run/support';
 import { messageOf, QUICK, SETTINGS, workspace } from './support';
 
 const { modelFile, fresh, write } = workspace();
@@ -57,7 +57,7 @@ test('without its checkpoints, a run names the checks that cannot be made, and i
 
 test('a test of mixing that time cut short is stored as not run, and a resume finishes it', async () => {
   const out = fresh();
-  const hurried = await sample(await loadModel(write('wells.ts', WELLS_SOURCE)), {
+  const hurried = await sample(await loadModel(write('rugged.ts', RUGGED_SOURCE)), {
     tau: 0,
     seed: 1,
     maxTime: 1e-3,

@@ -37,8 +37,11 @@ export const wells =
     z.square().sub(1).square().mul(height).add(z.mul(field)).sum();
 
 /** A task whose jobs run on this thread, as it stands after a survey that found a rate of `rate`. */
-export async function taskOf(action, { size = 1, rate = 1, flow = 'plain', ...choices } = {}) {
-  const problem = bindModel(modelOf(size, action, { position: (z) => z.mean() }));
+export async function taskOf(
+  action,
+  { size = 1, rate = 1, flow = 'plain', observable = (z) => z.mean(), ...choices } = {},
+) {
+  const problem = bindModel(modelOf(size, action, { position: observable }));
   const [workbench, kernels] = [new Workbench(), {}];
   return {
     problem,
@@ -57,7 +60,7 @@ export async function taskOf(action, { size = 1, rate = 1, flow = 'plain', ...ch
 
 /** 128 walkers with a sampler that is set by hand, and are spread evenly over its range of τ. */
 export async function walkersOf(task, sampler = {}, burnIn = 30) {
-  const walkers = await disperse({ ...task, choices: {} }, { flow: 'plain', flowSteps: 0 }, task.scales.rate);
+  const walkers = await disperse({ ...task, choices: {} }, { flow: 'plain', flowSteps: 0 }, task.scales);
   walkers.set(sampler);
   const [low, high] = walkers.sampler.tau;
   walkers.setTau((walker) => low + ((high - low) * (walker + 0.5)) / walkers.count);
@@ -99,18 +102,34 @@ export function expectPhase({ estimates: { averagePhase, averagePhaseError } }, 
 }
 
 /** A stand-in for a trial or a candidate, of which only the cost, the answer and the mixing count. */
-export function outcome({ tau = [0, 0], cost, value = 0, mixes = true, flowSteps = 2, cuts = 0 }) {
+export function outcome({
+  tau = [0, 0],
+  cost,
+  value = 0,
+  mixes = true,
+  flowSteps = 2,
+  cuts = 0,
+  trapped = 0,
+  crossings = [],
+}) {
   const estimates = {
     averagePhase: 0.5,
     averagePhaseError: 0.01,
     observables: { o: { value: [value, 0], error: [0.01, 0.01], tauInt: 1 } },
   };
-  const pilot = { cost, estimates, segment: { trajectories: 1000, rejections: { actionFell: cuts } } };
+  const pilot = {
+    cost,
+    estimates,
+    cutShare: cuts / 1000,
+    tails: { weights: 0, observables: 0 },
+    segment: { trajectories: 1000, trapped, entries: [] },
+  };
   return {
     tau: tau[1],
     mixes,
     mixing: { walkers: mixes ? 'mixed' : 'apart' },
     pilot,
+    crossings,
     walkers: { sampler: { tau, flowSteps } },
   };
 }

@@ -1,7 +1,7 @@
 import { leastBy } from '../../stats/descriptive';
 import { type Flowing, moveSafelyTo, nextTau } from '../anneal';
 import type { Budget } from '../budget';
-import { landmarksOf } from '../chart';
+import { landmarksOf, losesBasin } from '../chart';
 import { keepClear } from '../keep-clear';
 import { meetsCut, stepsFor } from '../flow-steps';
 import { variantsOf } from '../flow-variants';
@@ -118,7 +118,9 @@ class Annealing {
   private isSound({ pilot, mixes, walkers }: Trial): boolean {
     const reference = this.trials.findLast((lower) => lower.mixes && costOf(lower) < Infinity) ?? this.state.unflowed;
     return (
-      !walkers.mayHaveLostBasin && !meetsCut(pilot.segment) && !(mixes && reference && disagree(reference.pilot, pilot))
+      !losesBasin(this.latest.walkers, walkers) &&
+      !meetsCut(pilot.segment) &&
+      !(mixes && reference && disagree(reference.pilot, pilot))
     );
   }
 

@@ -3,6 +3,7 @@ import { logDeterminantOf } from '../../linear/factor';
 import { leastBy } from '../../stats/descriptive';
 import { moveTo } from '../anneal';
 import { type Adapting, describeRange } from '../candidate';
+import { catalogueAcross } from '../chart';
 import { RANGE, TAU_MASS } from '../policy';
 import type { Stage } from '../stage';
 import { tuneStep } from '../step-size';
@@ -43,7 +44,7 @@ async function acrossRange(state: Adapting): Promise<Walkers> {
   const staircase = taus.map((tau) => logMassAt(tau) - logMassAt(middle));
   const logMass = tabulate(range, smooth(range, taus, staircase, TAU_MASS.guess.degree));
   // Chains pass between basins at the low end, and need jumps only if they are apart even there.
-  const { catalogue, sampler } = nearest(low);
+  const { sampler } = nearest(low);
   const walkers = nearest(middle).fork({
     tau: range,
     flowSteps,
@@ -51,7 +52,7 @@ async function acrossRange(state: Adapting): Promise<Walkers> {
     logMass,
     mixture: sampler.mixture,
   });
-  walkers.catalogue = catalogue;
+  walkers.catalogue = catalogueAcross(sources, nearest(low));
   walkers.mayHaveLostBasin = sources.some((source) => source.mayHaveLostBasin);
 
   const tauOf = (walker: number): number =>

@@ -1,15 +1,17 @@
+import { isMapOf } from '../../basins/catalogue';
 import type { Mixing } from '../../diagnose/mixing';
-import { restoreSampler, type StoredSettings, withMoves } from '../../sampler/settings';
+import { restoreSampler, type StoredMixture, type StoredSettings, withMixture } from '../../sampler/settings';
 import type { Budget } from '../budget';
+import { catalogueAcross } from '../chart';
 import { crossingsOf } from '../crossings';
 import { chooseStarts } from '../diverse';
 import { type HandOver, handOver } from '../hand-over';
 import { describeMixing, testMixing } from '../mixing-test';
 import { STARTS } from '../policy';
+import { calibrate, canGrowMixture, growMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Reuse, Task } from '../task';
 import { burntIn, type Walkers } from '../walkers';
-import { jumps } from './jumps';
 import type { Shortlisted } from './shortlist';
 
 type State = Task & Shortlisted & { reused: Reuse };
@@ -36,14 +38,23 @@ export const retest: Stage<State, HandOver> = {
   },
 };
 
-/** A mixture is a map of one integral, and this may be another. */
+/** A mixture is a map of one integral, and this may be another. It is kept if it shows the basins that there are. */
 async function withFreshMixture(state: State, budget: Budget): Promise<StoredSettings> {
   const { settings } = state.reused;
   const [lowest] = state.proposals[0].sources;
-  const isFixed = settings.tau[0] === settings.tau[1];
-  const { sampler } = isFixed ? (await jumps.run({ ...state, walkers: lowest }, budget)).found.walkers : lowest;
-  const { mixture, hops = settings.hops } = sampler;
-  return mixture || settings.mixture || hops ? withMoves(settings, { mixture, hops }) : settings;
+  const given = restoreSampler(settings).mixture;
+  if (given ? lowest.catalogue && isMapOf(given, lowest.catalogue) : !lowest.sampler.mixture) return settings;
+  const walkers = lowest.fork();
+  if (settings.tau[0] === settings.tau[1]) {
+    await (settings.mixture && isGrown(settings.mixture) && canGrowMixture(state, walkers)
+      ? growMixture(state, walkers, budget)
+      : calibrate(state, walkers));
+  }
+  return withMixture(settings, walkers.sampler.mixture);
+}
+
+function isGrown({ components }: StoredMixture): boolean {
+  return new Set(components.map(({ basin }) => basin)).size < components.length;
 }
 
 /** The walkers that were annealed to the settings' flow times, now under the settings' sampler. */
@@ -56,7 +67,7 @@ function freshWalkers({ proposals: [{ sources }] }: State, settings: StoredSetti
   });
   // A basin that was lost on the way is noted in the highest.
   const walkers = remassed[remassed.length - 1].fork(sampler);
-  walkers.catalogue = sources[0].catalogue;
+  walkers.catalogue = catalogueAcross(sources, sources[0]);
   walkers.chains = walkers.chains.map((_, walker) => remassed[walker % remassed.length].chains[walker]);
   return walkers;
 }

@@ -12,13 +12,13 @@ import type { Compared } from './comparison';
 export const starts: Stage<Task & Compared, HandOver> = {
   name: 'starts',
   async run(state) {
-    const { walkers, pilot, mixing, crossings: passed, massSlope } = state.winner;
-    const { crossings, least, most } = STARTS.burnIn;
-    const forgetting = Math.max(crossings * crossingTime(walkers, pilot.segment), mixing.mixingTime ?? 0);
+    const { walkers, pilot, mixing, crossings, massSlope } = state.winner;
+    const { crossings: passages, least, most } = STARTS.burnIn;
+    const forgetting = Math.max(passages * crossingTime(walkers, pilot.segment), mixing.mixingTime ?? 0);
     const burnIn = Math.ceil(clamp(forgetting, least, most));
     const settings = storeSettings(walkers.sampler, { starts: chooseStarts(state, walkers), burnIn, massSlope });
     return {
-      found: handOver(state, settings, { mixing, crossings: passed, catalogue: walkers.catalogue }),
+      found: handOver(state, settings, { mixing, crossings, catalogue: walkers.catalogue }),
       saw: `a burn-in of ${burnIn} trajectories`,
     };
   },

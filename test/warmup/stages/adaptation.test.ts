@@ -17,7 +17,7 @@ async function requests({ mixesFrom, enoughSteps = 2, choices = {} }, budget = A
       cuts: flowSteps < enoughSteps ? 9 : 0,
     });
   };
-  const { candidate } = await findings(adaptation({ run }), { proposals, choices }, budget);
+  const { candidate } = await findings(adaptation({ run }), { proposals, choices, problem: { size: 1 } }, budget);
   expect([candidate.walkers.sampler.tau[0], candidate.walkers.sampler.flowSteps]).toEqual(asked.at(-1));
   return asked;
 }

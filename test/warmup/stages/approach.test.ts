@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { approach } from '../../../src/warmup/stages/approach';
-import { expectUnitNormals, findings, flowedGaussian, shiftedGaussian, SPENT, taskOf, wells } from '../toys';
+import { expectUnitNormals, findings, flowedGaussian, shiftedGaussian, SPENT, taskOf } from '../toys';
 
 test('leaves walkers in equilibrium across a given range', async () => {
   const [{ range, sources }] = (await findings(approach, await taskOf(shiftedGaussian(2), { tau: [0.5, 2] })))
@@ -20,10 +20,12 @@ test('takes the same steps if time is short', async () => {
   expect(spent.proposals[0].sources[0].chains).toEqual(ample.proposals[0].sources[0].chains);
 });
 
-test('notes that an unstable step may have wiped out one of two basins', async () => {
-  const lost = async (flowSteps) => {
-    const { proposals } = await findings(approach, await taskOf(wells(40), { rate: 320, tau: 0.006, flowSteps }));
-    return proposals[0].sources[0].mayHaveLostBasin;
+test('notes the loss of a basin to unstable steps', async () => {
+  // The left well is nine times as steep as the right one, so the flow narrows it far sooner.
+  const action = (z) => z.add(1).square().mul(z.sub(1).square()).mul(z.sub(2).square()).sum().mul(10);
+  const lost = async (tau, flowSteps) => {
+    const { proposals } = await findings(approach, await taskOf(action, { rate: 80, tau, flowSteps }));
+    return proposals[0].sources[0].catalogue.lostInfluence > 0.01;
   };
-  expect([await lost(1), await lost(8)]).toEqual([true, false]);
+  expect([await lost(0.1, 40), await lost(0.004, 8)]).toEqual([true, false]);
 });

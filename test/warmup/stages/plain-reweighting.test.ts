@@ -18,5 +18,5 @@ test('lengthens the pilot run for a phase that is lost in noise, if there is tim
 
 test('gives up on an integral that only oscillates, and on taming it', async () => {
   const task = await taskOf((z) => z.square().sum().mul(complex(0, -0.5)), { flow: 'tamed' });
-  expect(await findings(plainReweighting, task)).toEqual({ flow: 'plain', saw: 'the walkers do not mix' });
+  expect(await findings(plainReweighting, task)).toEqual({ flow: 'plain', saw: 'the integrand only oscillates' });
 });

@@ -11,6 +11,7 @@ test('gives a rare basin a start, waits out slow mixing, and hands over evidence
     walkers,
     pilot: { segment: await walkers.advance(1) },
     mixing: { walkers: 'mixed', mixingTime: 432 },
+    crossings: [],
   };
   const { settings, evidence } = await findings(starts, { ...task, winner });
   checkSettings(settings, 1);
@@ -19,7 +20,8 @@ test('gives a rare basin a start, waits out slow mixing, and hands over evidence
   expect(evidence).toEqual({
     integral: task.problem.actionHash,
     samplers: [samplerName(JSON.parse(JSON.stringify(settings)))],
-    checks: { 'basins-mix': { outcome: 'passed' } },
+    observables: task.problem.observablesHash,
+    checks: { 'basins-mix': { outcome: 'passed' }, singularities: { outcome: 'passed' } },
     mixingTime: 432,
   });
 });

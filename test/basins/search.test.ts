@@ -1,0 +1,190 @@
+import * as tf from '@tensorflow/tfjs';
+import fc from 'fast-check';
+import { complex, roll } from 'thimble-hmc';
+import { expect, test } from 'vitest';
+import { countingBasins, isMapOf, mixtureOf, neglectedIn } from '../../src/basins/catalogue';
+import { Descent } from '../../src/basins/descent';
+import { searchBasins } from '../../src/basins/search';
+import { Terrain } from '../../src/basins/terrain';
+import { deformationOf } from '../../src/contour/table';
+import { Random } from '../../src/hmc/random';
+import { compileKernel } from '../../src/kernel/compile';
+import { CompiledAction } from '../../src/kernel/compiled-action';
+import { scalarFactor } from '../../src/linear/factor';
+import { bindModel } from '../../src/model/problem';
+import { modelOf } from '../run/support';
+
+/** A function that searches the action's contour at any τ, from the origin and with unit widths for a guess. */
+async function searcher(size, action, { observable = (z) => z.mean(), period } = {}) {
+  const problem = bindModel(modelOf(size, action, { observable }, { period }));
+  const ground = {
+    compiled: await compileKernel(problem, deformationOf('plain'), 'wasm'),
+    action: await CompiledAction.compile(problem),
+    mass: { matrix: scalarFactor(size), centre: new Float64Array(size) },
+    period,
+  };
+  return ({ tau = 0, flowSteps = 0, earlier, points = [], work = 0.02 } = {}) =>
+    searchBasins(new Terrain({ ...ground, tau, contour: { flowSteps } }), {
+      earlier,
+      points,
+      work,
+      random: Random.fromLabels('search'),
+    });
+}
+
+const byPlace = ({ catalogue }) => countingBasins(catalogue).sort((a, b) => a.centre[0] - b.centre[0]);
+
+/** Normalised Gaussians, each as [centre, width, weight]. */
+const peaks = (list) => (z) =>
+  tf
+    .logSumExp(
+      tf.stack(
+        list.map(([centre, width, weight]) =>
+          z
+            .sub(centre)
+            .div(width)
+            .square()
+            .sum()
+            .div(-2)
+            .add(Math.log(weight / width ** z.size)),
+        ),
+      ),
+    )
+    .neg();
+
+test('a descent finds the bottom of any stretched and turned bowl', () => {
+  const real = (min, max) => fc.double({ min, max, noNaN: true });
+  const property = fc.property(
+    real(-3, 3),
+    real(0, 3),
+    real(-100, 100),
+    real(-100, 100),
+    (logStiffness, turn, ...start) => {
+      const [descent, stiffness, cos, sin] = [new Descent(2), 10 ** logStiffness, Math.cos(turn), Math.sin(turn)];
+      descent.begin(Float64Array.from(start), 0.1, 1e-4);
+      let ending;
+      while (!ending) {
+        const [u, v] = [
+          cos * descent.trial[0] + sin * descent.trial[1] - 1,
+          cos * descent.trial[1] - sin * descent.trial[0],
+        ];
+        ending = descent.take(
+          (stiffness * u * u + v * v) / 2,
+          Float64Array.of(cos * stiffness * u - sin * v, sin * stiffness * u + cos * v),
+        );
+      }
+      expect([ending, descent.value < 1e-3]).toEqual(['settled', true]);
+    },
+  );
+  fc.assert(property, { seed: 1 });
+});
+
+test('finds peaks near and far, and weighs them by their volume and not by their height', async () => {
+  const list = [
+    [-700, 30, 0.3],
+    [0, 0.01, 0.6],
+    [40, 2, 0.1],
+  ];
+  const found = (await searcher(2, peaks(list)))();
+  expect(found.catalogue).toMatchObject({ isComplete: true, reach: expect.toSatisfy((reach) => reach > 1e4) });
+  expect(byPlace(found)).toHaveLength(3);
+  byPlace(found).forEach(({ centre, precision, weight }, k) => {
+    expect(Math.abs(centre[1] - list[k][0]) / list[k][1]).toBeLessThan(0.05);
+    expect(precision.diagonal[0] * list[k][1] ** 2).toBeCloseTo(1, 1);
+    expect(weight).toBeCloseTo(list[k][2], 2);
+  });
+});
+
+test('a basin of no weight counts if an observable is large there', async () => {
+  const action = peaks([
+    [0, 1, 1],
+    [20, 1, 1e-9],
+  ]);
+  const [plain, steep] = [
+    (await searcher(1, action))(),
+    (await searcher(1, action, { observable: (z) => z.exp().sum() }))(),
+  ];
+  expect([byPlace(plain).length, byPlace(steep).length]).toEqual([1, 2]);
+  // It lies about 20 spreads out.
+  expect(neglectedIn(plain.catalogue) / 2e-8).toSatisfy((ratio) => ratio > 0.4 && ratio < 2.5);
+});
+
+test('counts |det J|, by which two thimbles have the weights of their saddles', async () => {
+  // S′ = −i (x² − 1)(x − 3), so |S″| is 8, 4 and 8 at the three saddles, and each weighs 1/√|S″|.
+  const search = await searcher(1, (z) =>
+    z.pow(4).div(4).sub(z.pow(3)).sub(z.square().div(2)).add(z.mul(3)).sum().mul(complex(0, -40)),
+  );
+  let found;
+  for (const tau of [0.0005, 0.002, 0.005, 0.01, 0.02])
+    found = search({ tau, flowSteps: 40, earlier: found?.catalogue });
+  const [left, middle, right] = byPlace(found);
+  expect([left, middle, right].map(({ centre }) => Math.round(centre[0]))).toEqual([-1, 1, 3]);
+  expect(middle.weight / left.weight).toBeCloseTo(Math.SQRT2, 1);
+  expect(found.catalogue.lostInfluence).toBe(0);
+  // So long a flow leaves the outer two narrower than a double can tell.
+  expect(search({ tau: 0.2, flowSteps: 400, earlier: found.catalogue }).catalogue.lostInfluence).toBeGreaterThan(0.5);
+});
+
+test('finds the sectors of a rotor, and takes its zero mode for one basin', async () => {
+  const [size, stiffness] = [24, 3];
+  const found = (
+    await searcher(size, (z) => roll(z, -1, 0).sub(z).cos().sum().mul(-stiffness), {
+      period: 2 * Math.PI,
+      observable: (z) => z.cos().mean(),
+    })
+  )();
+  const winding = ({ centre }) =>
+    Math.round(centre.reduce((sum, x, i) => sum + Math.sin(centre[(i + 1) % size] - x), 0) / (2 * Math.PI)) + 0;
+  const basins = countingBasins(found.catalogue);
+  expect(basins.map(winding).sort((a, b) => a - b)).toEqual([-2, -1, 0, 1, 2]);
+  const cos = Math.cos((2 * Math.PI) / size);
+  const exact = Math.exp(size * stiffness * (cos - 1)) / cos ** ((size - 1) / 2);
+  expect(Math.abs(Math.log(basins[1].weight / basins[0].weight / exact))).toBeLessThan(0.4);
+});
+
+test('gives no mixture where basins are too many to list', async () => {
+  const { catalogue } = (await searcher(10, (z) => z.square().sub(1).square().sum().mul(9)))();
+  expect([catalogue.isComplete, mixtureOf(catalogue, undefined)]).toEqual([false, undefined]);
+});
+
+test('does not believe that the bottom of a funnel is as light as it looks', async () => {
+  // Half of the weight is in the funnel, whose lowest point has 1e-14 of it by Laplace's method.
+  const search = await searcher(6, (z) => {
+    const [a, u, v] = tf.split(z, [1, 1, 4]);
+    const funnel = a
+      .add(3)
+      .square()
+      .mul(8)
+      .add(u.square().div(8))
+      .add(u.mul(4))
+      .sum()
+      .add(v.mul(u.neg().exp()).square().sum().div(2));
+    return tf
+      .logSumExp(tf.stack([funnel, a.sub(3).square().mul(8).sum().add(z.slice(1).square().sum().div(2))]).neg())
+      .neg();
+  });
+  const [funnel] = byPlace(search({ points: [Float64Array.of(-3, -15, 0, 0, 0, 0)] }));
+  expect([Math.round(funnel.centre[1]), funnel.weight < 1e-10]).toEqual([-16, true]);
+});
+
+test('a mixture is a map of its own basins, and not of others or of other weights', async () => {
+  const catalogueOf = async (list) => (await searcher(1, peaks(list)))().catalogue;
+  const own = await catalogueOf([
+    [-9, 1, 0.5],
+    [9, 1, 0.5],
+  ]);
+  const others = [
+    [
+      [-9, 1, 0.999],
+      [9, 1, 0.001],
+    ],
+    [
+      [-9, 1, 0.5],
+      [20, 1, 0.5],
+    ],
+    [[9, 1, 1]],
+  ];
+  const mixture = mixtureOf(own, undefined);
+  expect(isMapOf(mixture, own)).toBe(true);
+  for (const list of others) expect(isMapOf(mixture, await catalogueOf(list))).toBe(false);
+});
