@@ -16,7 +16,7 @@ const CASES = [
   ['two-phases'],
   ['rotor-64'],
   ['hierarchy-centred'],
-  ['heavy-tail', /power-law tail/],
+  ['heavy-tail', /power-law tail|no finite variance/],
   ['shifted-gauss-pole', POLE],
   ['fresnel-prefactor', POLE],
   ['field-in-wells', /basin/],

@@ -23,14 +23,21 @@ export interface Catalogue {
   lostInfluence: number;
 }
 
-/** Those that a run must sample. */
+/** Those that a run samples: all that count, as far as a mixture can hold them. */
 export function countingBasins({ basins }: Pick<Catalogue, 'basins'>): Basin[] {
-  return basins.filter(({ influence }) => influence >= INFLUENCE.counts);
+  const counting = basins.filter(({ influence }) => influence >= INFLUENCE.counts).slice(0, ROUNDS.components.most);
+  while (counting.length > 1 && !fitsInMixture(counting)) counting.pop();
+  return counting;
 }
 
-/** The influence of the basins that were seen, and will not be sampled. */
-export function neglectedIn({ basins, lostInfluence }: Catalogue): number {
-  return basins.reduce((sum, { influence }) => sum + (influence < INFLUENCE.counts ? influence : 0), lostInfluence);
+/** The influence of the rest. */
+export function leftOver(basins: Basin[]): number {
+  return basins.slice(countingBasins({ basins }).length).reduce((sum, { influence }) => sum + influence, 0);
+}
+
+/** The influence of the basins that were seen, and will not be sampled. Without a whole list, chains may reach any. */
+export function neglectedIn({ basins, lostInfluence, isComplete }: Catalogue): number {
+  return lostInfluence + (isComplete ? leftOver(basins) : 0);
 }
 
 export function fitsInMixture(parts: readonly Pick<Basin, 'precision'>[]): boolean {

@@ -109,6 +109,8 @@ export const ROUNDS = {
   mostWork: 4,
   /** Every jump reads every component, so their number and their entries in all are limited. */
   components: { most: 64, entries: 1e6 },
+  /** The influence that may be left out for that limit. The verdict holds it against the error. */
+  mostLeftOver: 2e-4,
 };
 
 export const REFIT = {
@@ -129,11 +131,11 @@ export const REFIT = {
     /** A cell gives birth if this share of its samples is covered worse than the median by e to the `gap`. */
     worst: 0.02,
     gap: { fixed: 1, perVariable: 0.15 },
-    /** Or if its unevenness multiplies the variance by this. */
-    variance: 3,
     /** The child is fitted to this share of them, if they have this much influence: a tenth of what long runs resolve. */
     inherited: 0.15,
     influence: 1e-5,
+    /** It does so too if they hold this share of the cell's influence. Under a power law every outermost cell does. */
+    topHeavy: 0.3,
     /** In one round. */
     most: 6,
   },

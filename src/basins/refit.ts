@@ -1,7 +1,6 @@
 // Fitting a mixture to samples. Where one ellipsoid cannot cover a basin, as in a funnel or under a heavy tail, more
 // are born from the samples that it covers worst.
 import { type Component, Location, type Mixture, MixtureDensity } from '../hmc/mixture';
-import { mean } from '../stats/descriptive';
 import { fitsInMixture } from './catalogue';
 import { ellipsoidAbout, type Point } from './ellipsoid';
 import { influencesOf, Moments, type Part } from './influence';
@@ -122,7 +121,7 @@ function poorlyCovered(
   covers: Cover[],
   byCell: number[][],
 ): { cell: number; members: number[] }[] {
-  const { leastSamples, worst, gap, variance, inherited, influence } = REFIT.births;
+  const { leastSamples, worst, gap, topHeavy, inherited, influence } = REFIT.births;
   const needs = influencesOfSamples(samples);
   const shortfalls = covers.map(
     ({ cell, aimed }, sample) => Math.log(needs[sample]) + components[cell].logBoost - samples[sample].action - aimed,
@@ -135,11 +134,9 @@ function poorlyCovered(
       const at = (share: number): number => shortfalls[own[Math.floor(share * own.length)]];
       const members = own.slice(0, Math.floor(inherited * own.length));
       const need = members.reduce((sum, sample) => sum + needs[sample], 0);
-      const ratios = own.map((sample) => Math.exp(shortfalls[sample] - at(0)));
-      const isUneven = mean(ratios.map((ratio) => ratio * ratio)) > variance * mean(ratios) ** 2;
-      return (isUneven || at(worst) - at(1 / 2) > gap.fixed + gap.perVariable * samples[0].x.length) && need > influence
-        ? [{ cell, need, members }]
-        : [];
+      const isTopHeavy = need > topHeavy * own.reduce((sum, sample) => sum + needs[sample], 0);
+      const hasGap = at(worst) - at(1 / 2) > gap.fixed + gap.perVariable * samples[0].x.length;
+      return (isTopHeavy || hasGap) && need > influence ? [{ cell, need, members }] : [];
     })
     .sort((a, b) => b.need - a.need);
 }

@@ -1,6 +1,6 @@
 import type { Random } from '../hmc/random';
 import { Frame } from '../linear/frame';
-import { type Basin, type Catalogue, countingBasins, fitsInMixture } from './catalogue';
+import { type Basin, type Catalogue, countingBasins, leftOver } from './catalogue';
 import { type Arrival, descend } from './descend';
 import { type Found, Minima } from './minima';
 import { INFLUENCE, ROUNDS, SCOUTS } from './policy';
@@ -57,10 +57,11 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   let weighed = scales.weigh();
   // Where Re S does not confine the variables, no basin can hold the chains, and a flow must come first.
   const isFlat = terrain.ground.tau === 0 && reached.length > 0 && reached.every((found) => found?.kind === 'flat');
+  const areTooMany = (): boolean => minima.isFull || leftOver([...weighed.values()]) > ROUNDS.mostLeftOver;
   let [known, isComplete] = [tracked, isFlat];
   for (let round = 0; round < ROUNDS.most && !isComplete && work > 0; round++) {
+    if (areTooMany() || (round > 0 && terrain.work > ROUNDS.mostWork)) break;
     const counting = countingBasins({ basins: [...weighed.values()] });
-    if (!fitsInMixture(counting) || minima.isFull || terrain.work > ROUNDS.mostWork) break;
     const frames = counting.map(({ centre, precision }) => new Frame(centre, precision));
     const [enoughWork, enoughScouts] = [
       terrain.work + (work * 2 ** Math.abs(round - 1)) / 2,
@@ -76,7 +77,7 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
     known = new Set(minima.list);
   }
   const basins = [...weighed.values()];
-  isComplete &&= !minima.isFull && fitsInMixture(countingBasins({ basins }));
+  isComplete &&= !areTooMany();
   // Shares in a list that was not whole mean nothing.
   const lostInfluence = (earlier?.isComplete ? lost : []).reduce(
     (sum, { influence }) => sum + influence,
@@ -85,7 +86,7 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   return {
     catalogue: {
       tau: terrain.ground.tau,
-      basins: basins.filter(({ influence }) => influence > INFLUENCE.followed).slice(0, ROUNDS.components.most),
+      basins: basins.filter(({ influence }) => influence > INFLUENCE.followed).slice(0, 2 * ROUNDS.components.most),
       isComplete,
       scouts: sent,
       reach,

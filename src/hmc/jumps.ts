@@ -2,10 +2,13 @@ import { Frame } from '../linear/frame';
 import type { Batch } from './batch';
 import type { Mass } from './mass';
 import { Location, type Mixture, MixtureDensity, narrowestWidth } from './mixture';
+import type { Random } from './random';
 import type { Guide } from './transitions';
 
 /** Up to this dimension a fresh draw from a component is accepted often enough to try. */
-export const REDRAWN_UP_TO = 12;
+const REDRAWN_UP_TO = 12;
+/** The shares of jumps that draw afresh, and that change their radius by a random factor, which reaches any power-law tail. */
+const MANNERS = { redraw: 0.3, stretch: 0.25 };
 /**
  * No jump begins or ends where the slope is this many times a Gaussian's. Trajectories cannot leave such a place, and
  * beyond a high barrier it is a fold of the Euler steps, which is no part of the contour.
@@ -48,6 +51,7 @@ export class Jumps implements Guide {
   /** Of each chain's jump: the component that it aims at, or −1 if it has failed already. */
   private readonly targets: Int32Array;
   private readonly shares: Float64Array;
+  private readonly chances: Float64Array;
   private readonly white: Float64Array;
   private readonly point: Float64Array;
 
@@ -62,6 +66,7 @@ export class Jumps implements Guide {
     this.scales = new Float64Array(chains);
     this.targets = new Int32Array(chains);
     this.shares = Float64Array.from(atlas.mixture.components, ({ share }) => share);
+    this.chances = new Float64Array(this.shares.length);
     this.current.forEach((location, chain) => this.locate(chain, location));
   }
 
@@ -75,8 +80,25 @@ export class Jumps implements Guide {
   }
 
   stepScale(chain: number): number {
-    const component = pick(this.current[chain].responsibilities, this.batch.randoms[chain].uniform());
+    const component = pick(this.stepChancesAt(this.current[chain]), this.batch.randoms[chain].uniform());
     return (this.scales[chain] = this.atlas.stepScales[component]);
+  }
+
+  /** The cubes of the responsibilities, so that a wide component seldom sets the step inside a narrow one. */
+  private stepChancesAt({ responsibilities }: Location): Float64Array {
+    const { chances } = this;
+    let sum = 0;
+    for (let k = 0; k < chances.length; k++)
+      sum += chances[k] = responsibilities[k] * responsibilities[k] * responsibilities[k];
+    for (let k = 0; k < chances.length; k++) chances[k] /= sum;
+    return chances;
+  }
+
+  private chanceOfStep(location: Location, scale: number): number {
+    const chances = this.stepChancesAt(location);
+    let sum = 0;
+    for (let k = 0; k < chances.length; k++) if (this.atlas.stepScales[k] === scale) sum += chances[k];
+    return sum;
   }
 
   /** The way back must be as likely to take the same step, and the boost may differ at the two ends. */
@@ -84,12 +106,7 @@ export class Jumps implements Guide {
     const { components } = this.atlas.mixture;
     const [from, to] = [this.current[chain], this.proposed[chain]];
     this.locate(chain, to);
-    let [forth, back] = [0, 0];
-    for (let k = 0; k < components.length; k++) {
-      if (this.atlas.stepScales[k] !== this.scales[chain]) continue;
-      forth += from.responsibilities[k];
-      back += to.responsibilities[k];
-    }
+    const [forth, back] = [this.chanceOfStep(from, this.scales[chain]), this.chanceOfStep(to, this.scales[chain])];
     const gain = to.cell === from.cell ? 1 : Math.exp(components[to.cell].logBoost - components[from.cell].logBoost);
     // The uniform is drawn in any case, so that rounding cannot shift the stream.
     return this.batch.randoms[chain].uniform() * forth < gain * back && this.arrive(chain);
@@ -97,7 +114,7 @@ export class Jumps implements Guide {
 
   /**
    * Each chain picks a component a by its responsibility and another, b, by its share s. It keeps its white coordinates,
-   * mirrors them, or draws new ones. With Q the sum of the components' densities, Metropolis then compares
+   * mirrors or stretches them, or draws new ones. With Q the sum of the components' densities, Metropolis then compares
    * exp(−U + boost) / (s Q) at the two ends: the Jacobian of the map is in Q.
    */
   jump(): void {
@@ -122,18 +139,31 @@ export class Jumps implements Guide {
     const [random, from] = [batch.randoms[chain], this.current[chain]];
     const source = pick(from.responsibilities, random.uniform());
     const target = pick(this.shares, random.uniform());
-    const manner = random.uniform();
-    if (white.length <= REDRAWN_UP_TO && manner < 1 / 3) atlas.density.draw(random, white);
-    else {
-      atlas.density.frames[source].whiten(from.x, white);
-      if (manner > 2 / 3) for (let i = 0; i < white.length; i++) white[i] = -white[i];
-    }
+    const stretching = this.chooseWhite(from, source, random);
     const mayLeave = value[chain] === Infinity || !this.isSteep(chain, source);
     this.targets[chain] = mayLeave && atlas.density.frames[target].place(white, point) ? target : -1;
     if (this.targets[chain] < 0) return;
-    batch.energyChanges[chain] = -this.energy(chain, from, source);
+    batch.energyChanges[chain] = stretching - this.energy(chain, from, source);
     atlas.massFrame.whiten(point, white);
     for (let i = 0; i < white.length; i++) position[i * chains + chain] = white[i];
+  }
+
+  /** Fills in the white coordinates to jump to, and gives what a change of their radius adds to the energy. */
+  private chooseWhite(from: Location, source: number, random: Random): number {
+    const [{ white }, { density }] = [this, this.atlas];
+    const manner = random.uniform();
+    if (white.length <= REDRAWN_UP_TO && manner < MANNERS.redraw) {
+      density.draw(random, white);
+      return 0;
+    }
+    const squared = density.frames[source].whiten(from.x, white);
+    const logStretch = manner > 1 - MANNERS.stretch ? random.normal() / Math.sqrt(white.length) : 0;
+    const factor = (random.uniform() < 0.5 ? -1 : 1) * Math.exp(logStretch);
+    for (let i = 0; i < white.length; i++) white[i] *= factor;
+    return (
+      logStretch &&
+      density.logProfile(squared) - density.logProfile(squared * factor * factor) - white.length * logStretch
+    );
   }
 
   private energy(chain: number, { cell, logDensity }: Location, component: number): number {

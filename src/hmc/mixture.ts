@@ -73,7 +73,12 @@ export class MixtureDensity {
 
   /** Up to a constant that all components share. */
   logDensityIn(frame: Frame, x: Float64Array): number {
-    return frame.logScale - 0.5 * (this.freedom + x.length) * Math.log(1 + frame.whiten(x, this.white) / this.freedom);
+    return frame.logScale + this.logProfile(frame.whiten(x, this.white));
+  }
+
+  /** The same in white coordinates, at this |y|². */
+  logProfile(squared: number): number {
+    return -0.5 * (this.freedom + this.white.length) * Math.log(1 + squared / this.freedom);
   }
 
   /** Fills in the rest of a location from its x. */

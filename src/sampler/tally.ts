@@ -18,7 +18,7 @@ const CAUSES: Partial<Record<Outcome, RejectionCause>> = {
 const TRAPPING_STREAK = 6;
 
 function hazardsOf(counts: ChainCounts): Hazards {
-  return (counts.hazards ??= { streak: 0, trapped: 0, cut: 0 });
+  return (counts.hazards ??= { streak: 0, trapped: 0, cut: counts.rejections.actionFell });
 }
 
 /** For a trajectory that ended beyond the cut, at a point with this log |w|. */
@@ -31,10 +31,9 @@ export function countEdge(counts: ChainCounts, logModulus: number, cell?: Compon
 /** `cell` is where the trajectory began. */
 export function countOutcome(counts: ChainCounts, outcome: Outcome, cell?: Component): void {
   const importance = cell ? cell.influence / cell.share : 1;
-  const cause = CAUSES[outcome];
+  const [cause, hazards] = [CAUSES[outcome], hazardsOf(counts)];
   // Jumps do the work in a slight cell, and its rejections must not set the step for the rest.
   if (cause && !(cell && isSlight(cell))) counts.rejections[cause]++;
-  const hazards = hazardsOf(counts);
   hazards.streak = outcome === Outcome.Diverged || outcome === Outcome.NonFinite ? hazards.streak + 1 : 0;
   if (hazards.streak >= TRAPPING_STREAK) hazards.trapped += importance;
   if (outcome === Outcome.Outside) hazards.cut += importance;

@@ -80,8 +80,8 @@ export async function mend(adapter: Adapter, task: Task, candidate: Candidate, b
   const { walkers, crossings } = candidate;
   if (isSound(candidate) || crossings.length > 0 || walkers.mayHaveLostBasin || !canGrowMixture(task, walkers))
     return candidate;
-  // No mixture brings out a phase that is lost in noise, or confines walkers that drift.
-  if (candidate.pilot.cost === Infinity) return candidate;
+  // No mixture brings out a phase that is lost in noise, confines walkers that drift, or mends a torn contour.
+  if (candidate.pilot.cost === Infinity || candidate.pilot.cutShare > EULER.cutRate) return candidate;
   const { tau: range, flowSteps } = walkers.sampler;
   const again = { ...task, range, flowSteps, sources: [walkers], pilotWork: PILOT.finalWork, growsMixture: true };
   const grown = await (isValid(candidate) ? budget : budget.forEvidence()).optional(() => adapter.run(again, budget));

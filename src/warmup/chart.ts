@@ -1,12 +1,11 @@
-// Finding the basins of the walkers' contour, and seeing to it that each one that counts has its walkers.
-import { type Basin, type Catalogue, countingBasins, mixtureOf } from '../basins/catalogue';
-import { type Home, searchBasins } from '../basins/search';
+// What the search for basins says of the walkers' contour.
+import { type Catalogue, countingBasins, mixtureOf } from '../basins/catalogue';
 import { INFLUENCE } from '../basins/policy';
+import { type Home, searchBasins } from '../basins/search';
 import { Terrain } from '../basins/terrain';
 import { Random } from '../hmc/random';
-import type { Component } from '../hmc/mixture';
-import { Frame } from '../linear/frame';
 import { CHART } from './policy';
+import { resettle } from './resettle';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
 
@@ -49,67 +48,7 @@ export function chart(task: Task, walkers: Walkers, following = CHART.work.follo
   walkers.catalogue = catalogue;
   walkers.hasGrownMixture = false;
   walkers.set({ mixture });
-
-  const basins = countingBasins(catalogue);
-  const places = mixture ? byShares(mixture.components, homes) : fillingGaps(basins, homes);
-  const draws = drawIn(
-    terrain,
-    places.filter((place) => place !== undefined),
-    random,
-  );
-  const moved = places.map((place, walker) => (place ? (draws.shift() as Float64Array) : points[walker]));
-  const isUprooted = mixture || 2 * places.filter(Boolean).length > places.length;
-  if (isUprooted) followLeader(walkers, mixture?.components[0] ?? basins[0], moved);
-  else if (places.some(Boolean)) walkers.setMass(sampler.mass, moved);
-}
-
-type Place = Pick<Basin, 'centre' | 'precision'>;
-
-/** Takes the mass from the basin or component that counts most. Steps elsewhere are in proportion to those there. */
-export function followLeader(walkers: Walkers, { centre, precision }: Place, points?: Float64Array[]): void {
-  walkers.setMass({ matrix: precision, centre }, points);
-  walkers.set(CHART.dynamics);
-}
-
-/** Every component gets a walker, and the rest go by the shares. Some of those on uncharted ground stay, to test it. */
-function byShares(components: Component[], homes: Home[]): (Place | undefined)[] {
-  let next = 0;
-  return homes.map((home, walker) => {
-    if (home === 'uncharted' && walker % 2) return undefined;
-    if (next < components.length) return components[next++];
-    let rest = (next++ * CHART.goldenRatio) % 1;
-    return components.find(({ share }) => (rest -= share) < 0) ?? components[0];
-  });
-}
-
-/** Without jumps, the test of mixing must see every basin. Walkers that are where no weight is go first. */
-function fillingGaps(basins: Basin[], homes: Home[]): (Place | undefined)[] {
-  const empty = basins.filter((basin) => !homes.includes(basin));
-  const wanting = empty.length > 0 ? empty : basins;
-  let next = 0;
-  return homes.map((home, walker) => {
-    const isSpare = empty.length > 0 && walker % CHART.spareEvery === 0;
-    return home === 'weightless' || isSpare ? wanting[next++ % wanting.length] : undefined;
-  });
-}
-
-/** Draws from the basins' Gaussians, each brought nearer to its centre for as long as it lies on a wall. */
-function drawIn(terrain: Terrain, places: Place[], random: Random): Float64Array[] {
-  const frames = new Map([...new Set(places)].map((place) => [place, new Frame(place.centre, place.precision)]));
-  const floors = terrain.slopes([...frames.keys()].map(({ centre }) => centre));
-  const ceilings = new Map(
-    [...frames.keys()].map((place, k) => [place, floors[k].value + terrain.size + CHART.draw.height]),
-  );
-  const points = places.map(({ centre }) => centre);
-  let open = [...places.keys()];
-  for (const scale of CHART.draw.scales) {
-    const draws = open.map((k) => (frames.get(places[k]) as Frame).at(points[k].map(() => scale * random.normal())));
-    const slopes = terrain.slopes(draws);
-    open = open.filter(
-      (k, draw) => !(slopes[draw].value <= (ceilings.get(places[k]) as number) && (points[k] = draws[draw])),
-    );
-  }
-  return points;
+  resettle(terrain, walkers, homes, random);
 }
 
 /** Whether a walker at each of these points can go: it is in the basin of `typical`, or in one of no weight beside it. */

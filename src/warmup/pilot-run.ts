@@ -1,6 +1,7 @@
 import { workOf } from '../sampler/work';
 import { Accumulator, entriesOf, type Estimates } from '../stats';
 import { reweight } from '../stats/estimate';
+import type { RatioAnalysis } from '../stats/ratio';
 import { PILOT, REFINEMENT } from './policy';
 import type { Segment, Walkers } from './walkers';
 
@@ -12,8 +13,8 @@ export interface Pilot {
   cost: number;
   /** The share of Σ|w| that lies just beyond the cut. */
   cutShare: number;
-  /** The indices of the heaviest tails. */
-  tails: { weights: number; observables: number };
+  /** The indices of the heaviest tails, and the largest kurtosis of an observable's fluctuations. */
+  tails: { weights: number; observables: number; kurtosis: number };
 }
 
 export function costOf({ pilot }: { pilot: Pilot }): number {
@@ -25,6 +26,7 @@ export function isTroubled({ segment: { trapped, trajectories }, tails }: Pilot)
   const { trouble } = REFINEMENT;
   return (
     trapped > Math.max(trouble.events, trouble.trapped * trajectories) ||
+    tails.kurtosis > trouble.kurtosis ||
     tails.weights > trouble.weightTail ||
     tails.observables > trouble.observableTail
   );
@@ -42,7 +44,11 @@ export function analysePilot(walkers: Walkers, segment: Segment): Pilot {
   const { averagePhase, averagePhaseError, largestError, effectiveSamples } = estimates;
   const variance = largestError > 0 ? largestError ** 2 : 1 / effectiveSamples;
   const isResolved = averagePhase > PILOT.resolved * averagePhaseError;
+  const kurtosisOf = ({ parts, tauInt }: RatioAnalysis): number =>
+    Math.max(...parts.map(({ carriers }, part) => estimates.samples / (2 * tauInt[part] * carriers)));
   const tails = {
+    // Chains that linger in a slight cell give a large one, and do no harm.
+    kurtosis: sampler.mixture ? 0 : entries.reduce((most, entry) => Math.max(most, kurtosisOf(entry)), 0),
     weights: accumulator.tail.paretoIndex() ?? 0,
     observables: entries.reduce((most, { parts }) => Math.max(most, parts[0].tailIndex, parts[1].tailIndex), 0),
   };

@@ -115,6 +115,8 @@ export const REFINEMENT = {
   upTo: 16,
   /** Each reaches about e times further down a neck. */
   rounds: 32,
+  /** Of all rounds. A funnel of ten variables takes about 1. */
+  mostWork: 3,
   /**
    * For a cell that may yet give birth, and for one that is settled; the fewest in a round,
    * after `burnIn` trajectories.
@@ -122,9 +124,10 @@ export const REFINEMENT = {
   samples: { open: 600, settled: 80, least: 3000, burnIn: 6 },
   /**
    * A pilot run is in trouble well before a verdict would be: at this share of trapped trajectories, if they are more
-   * than `events`, or at these indices of the tails of the weights and of an observable.
+   * than `events`, or at these indices of the tails of the weights and of an observable. A pilot may be too short for an
+   * index, and still show a kurtosis far above the 15 of a Gaussian's square.
    */
-  trouble: { trapped: 1e-4, events: 2, weightTail: 0.35, observableTail: 0.35 },
+  trouble: { trapped: 1e-4, events: 2, weightTail: 0.35, observableTail: 0.35, kurtosis: 200 },
 };
 
 export const HOPS = {

@@ -2,12 +2,14 @@
 import { componentsByCount, componentsOf } from '../basins/influence';
 import { type Freedom, refit, type Refit, type Sample } from '../basins/refit';
 import type { Component, Mixture } from '../hmc/mixture';
+import { workPerTrajectory } from '../sampler/work';
 import { COLUMN, rowWidth } from '../stats/samples';
 import type { Budget } from './budget';
-import { followLeader, terrainOf } from './chart';
+import { terrainOf } from './chart';
 import { tuneMass } from './mass-matrix';
 import { walkersMix } from './mixing-test';
 import { HOPS, MIXING, REFINEMENT } from './policy';
+import { followLeader } from './resettle';
 import { tuneStep } from './step-size';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
@@ -41,7 +43,10 @@ export async function growMixture(task: Task, walkers: Walkers, budget: Budget):
   if (!mixture) await adopt(task, walkers, componentsOf([whole]));
   let [young, count, isReview] = [componentsIn(walkers), open * componentsIn(walkers).length, false];
   let fit: Refit | undefined;
+  let work = 0;
   for (const round of budget.rationed(Array(REFINEMENT.rounds).keys(), 1)) {
+    work += count * workPerTrajectory(walkers.compiled, { ...walkers.sampler, measureEvery: 1 });
+    if (round > 0 && work > REFINEMENT.mostWork) break;
     const next = await refitted(task, walkers, count, { reshaped: young, births: round > 0 });
     if (!next) break;
     const { parts, newborn, wanting } = (fit = next);
@@ -55,6 +60,9 @@ export async function growMixture(task: Task, walkers: Walkers, budget: Budget):
   }
   if (fit) await adopt(task, walkers, componentsOf(fit.parts));
   walkers.hasGrownMixture = true;
+  // Where it had to stop early, about as much lies beyond the furthest cell as in it.
+  const beyond = fit?.newborn.length ? Math.min(...fit.newborn.map(({ influence }) => influence)) : 0;
+  walkers.catalogue &&= { ...walkers.catalogue, lostInfluence: walkers.catalogue.lostInfluence + beyond };
 }
 
 function componentsIn({ sampler }: Walkers): Component[] {

@@ -127,3 +127,9 @@ test('the plotting library is not loaded until a plot is drawn', () => {
   const script = `require('./dist'); console.log(Object.keys(require.cache).some((path) => path.includes('echarts')))`;
   expect(execFileSync(process.execPath, ['-e', script], { encoding: 'utf8' })).toBe('false\n');
 });
+
+test('plots against τ show the one that tuning has fixed for its jumps', async () => {
+  const run = await explore(await loadModel('quartic'), { seed: 1, trajectories: 50, threads: 1 });
+  expect(run.result.settings.tau[0]).toBe(run.result.settings.tau[1]);
+  for (const plot of [plots.jacobian, plots.windows, plots.tauHistogram]) expectPlot(plot(run), 'flow time τ');
+});

@@ -32,7 +32,7 @@ test('a run of format 1 opens, and its configurations still give its observables
   // With n = 2 and the default parameters, −∂S/∂xf is −i z₂.
   const observables = { again: (z: Tensor1D) => z.gather(1).mul(complex(0, -1)) };
   expectSame(
-    scalar(await measure(FIXTURE, { observables, threads: 1, engine: 'wasm' }), 'again'),
+    scalar(await measure(copyOf('format-1'), { observables, threads: 1, engine: 'wasm' }), 'again'),
     scalar(result, NAME),
   );
 });
@@ -88,4 +88,23 @@ test('the shards of a job of format 1 run, and merge', async () => {
   expect(result).toMatchObject({ chains: 8, reliable: true });
   expect(Math.max(...error)).toBeLessThan(0.03);
   expect(deviation(value, error, result.exact?.link as [number, number])).toBeLessThan(4);
+});
+
+// thimble run quartic --set xf=1 --seed 1 --chains 4 --engine wasm --measure-every 1 --trajectories 48 --out …
+test('a run of format 2 opens, gives the same weights when it is measured again, and resumes', async () => {
+  const dir = copyOf('format-2');
+  const result = await analyze(dir);
+  expect(result.basins?.length).toBeGreaterThan(1);
+  [-0.7478878331065633, -0.309347029803992].forEach((part, k) =>
+    expect(scalar(result, NAME).value[k]).toBeCloseTo(part, 12),
+  );
+  const { observables } = await loadModel('quartic');
+  const again = await measure(dir, { observables: { again: observables[NAME] }, threads: 1, engine: 'wasm' });
+  expectSame(scalar(again, 'again'), scalar(result, NAME));
+
+  const longer = await resume(dir, { trajectories: 6000, threads: 1 });
+  const { value, error } = scalar(longer, NAME);
+  expect(longer.reliable).toBe(true);
+  expect(Math.max(...error)).toBeLessThan(0.03);
+  expect(deviation(value, error, longer.exact?.[NAME] as [number, number])).toBeLessThan(4);
 });

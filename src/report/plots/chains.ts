@@ -1,7 +1,7 @@
 import { InputError } from '../../errors';
 import type { Pair } from '../../stats';
-import type { Exploration, Histogram } from '../explore/exploration';
-import { checkNeeds, chosenRow, type ObservableOptions, type PlotOptions, tauVaries } from './choices';
+import type { Exploration } from '../explore/exploration';
+import { checkNeeds, chosenRow, type ObservableOptions, type PlotOptions, tauVaries, tauAxis } from './choices';
 import { COLOURS, type Layer } from './figure';
 import { render } from './render';
 import { histogramLayers } from './weights';
@@ -11,11 +11,15 @@ const ERROR_BARS = 20;
 
 /** The distribution of τ, which warm-up tries to make flat. */
 export function tauHistogram(exploration: Exploration, { title }: PlotOptions = {}): string {
-  checkNeeds('tauHistogram', exploration, 'range');
-  const range = exploration.result.settings.tau;
+  checkNeeds('tauHistogram', exploration, 'tau');
+  const range = tauAxis(exploration);
   const flat = range.map((tau): Pair => [tau, 1 / (range[1] - range[0])]);
   const layers: Layer[] = [
-    ...histogramLayers(exploration.tauHistogram as Histogram, COLOURS.blue, 'samples'),
+    ...histogramLayers(
+      exploration.tauHistogram ?? { edges: range, density: [flat[0][1]], error: [0] },
+      COLOURS.blue,
+      'samples',
+    ),
     { kind: 'line', points: flat, colour: COLOURS.grey, dashed: true, label: 'flat' },
   ];
   return render({

@@ -26,7 +26,20 @@ export function tauVaries({ result }: Exploration): boolean {
   return result.settings.tau[0] < result.settings.tau[1];
 }
 
+/** The range of τ, or a narrow one about a fixed τ. */
+export function tauAxis(exploration: Exploration): [number, number] {
+  const [low, high] = exploration.result.settings.tau;
+  return tauVaries(exploration) ? [low, high] : [0.9 * low, 1.1 * high];
+}
+
+/** Tuning fixes τ where it finds basins to jump between. A program that plots against τ must not fail for that. */
+function hasTauToShow(exploration: Exploration): boolean {
+  const { tau, mixture } = exploration.result.settings;
+  return tauVaries(exploration) || (tau[0] > 0 && mixture !== undefined);
+}
+
 const NEEDS = {
+  tau: [hasTauToShow, 'a range of τ, and this run has a fixed τ: give it one'],
   range: [tauVaries, 'a range of τ, and this run has a fixed τ'],
   weights: [({ weighted }) => weighted, 'det J, which this run left out: add it with `thimble measure`'],
   model: [({ samples }) => samples.some(({ z }) => z), "the samples' z, and so the model"],

@@ -4,7 +4,7 @@ import { isVector, type Pair } from '../../stats';
 import { partName } from '../../stats/results';
 import type { Exploration } from '../explore/exploration';
 import { type Row, rowsOf } from '../text';
-import { checkNeeds, chosenRow, isResult, type ObservableOptions } from './choices';
+import { checkNeeds, chosenRow, isResult, type ObservableOptions, tauAxis } from './choices';
 import { COLOURS, type Layer, type Panel } from './figure';
 import { render } from './render';
 
@@ -13,10 +13,10 @@ const PART_SHAPES = ['circle', 'rect'] as const;
 
 /** An observable and the average phase, from each window of τ alone. By Cauchy's theorem the windows must agree. */
 export function windows(exploration: Exploration, { observable, title }: ObservableOptions = {}): string {
-  checkNeeds('windows', exploration, 'range', 'weights');
+  checkNeeds('windows', exploration, 'tau', 'weights');
   const { result } = exploration;
   const whole = chosenRow(result, observable);
-  const range = result.settings.tau;
+  const range = tauAxis(exploration);
   const parts = exploration.windows.map((window) => ({
     ...window,
     x: (window.tau[0] + window.tau[1]) / 2,

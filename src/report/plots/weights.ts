@@ -9,7 +9,7 @@ const DOTS = 900;
 
 /** (2/N) log|det J| of single samples against τ, with a fit to cτ. */
 export function jacobian(exploration: Exploration, { title }: PlotOptions = {}): string {
-  checkNeeds('jacobian', exploration, 'range', 'weights');
+  checkNeeds('jacobian', exploration, 'tau', 'weights');
   const { size, result } = exploration;
   const pointOf = ({ tau, logJacobian }: KeptSample): Pair => [tau, (2 / size) * logJacobian];
   const points = exploration.samples.map(pointOf).filter(([, y]) => Number.isFinite(y));

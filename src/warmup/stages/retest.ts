@@ -1,11 +1,12 @@
 import { isMapOf } from '../../basins/catalogue';
 import type { Mixing } from '../../diagnose/mixing';
+import { isSlight } from '../../hmc/mixture';
 import { restoreSampler, type StoredMixture, type StoredSettings, withMixture } from '../../sampler/settings';
 import type { Budget } from '../budget';
 import { catalogueAcross } from '../chart';
 import { crossingsOf } from '../crossings';
 import { chooseStarts } from '../diverse';
-import { type HandOver, handOver } from '../hand-over';
+import { type HandOver, handOver, type Seen } from '../hand-over';
 import { describeMixing, testMixing } from '../mixing-test';
 import { STARTS } from '../policy';
 import { calibrate, canGrowMixture, growMixture } from '../refine';
@@ -25,13 +26,20 @@ export const retest: Stage<State, HandOver> = {
   async run(state, budget) {
     const { hasSamples } = state.reused;
     const settings = hasSamples ? state.reused.settings : await withFreshMixture(state, budget);
-    const fresh = freshWalkers(state, settings);
+    const fresh = freshWalkers(state.proposals[0].sources, settings);
     const count = Math.max(STARTS.count, settings.starts.length);
     const old = await burntIn(state.executor, fresh.compiled, settings, count, ['start', state.seed]);
-    const together = fresh.fork();
-    together.chains = [...fresh.chains, ...old];
-    const mixing = await testMixing(together, budget.forEvidence());
-    const seen = { mixing, crossings: crossingsOf(state, together), catalogue: fresh.catalogue };
+    const testWith = async (walkers: Walkers): Promise<Seen> => {
+      const together = walkers.fork();
+      together.chains = [...walkers.chains, ...old];
+      const mixing = await testMixing(together, budget.forEvidence());
+      return { mixing, crossings: crossingsOf(state, together), catalogue: walkers.catalogue };
+    };
+    // Samples that were taken with no jumps have missed a slight basin, but only a long run is the worse for it.
+    const narrower = hasSamples && !settings.mixture ? withoutSlightBasins(state.proposals[0].sources) : undefined;
+    let seen = await testWith(fresh);
+    if (narrower && seen.mixing.walkers !== 'mixed') seen = await testWith(freshWalkers(narrower, settings));
+    const { mixing } = seen;
     if (hasSamples) return { found: handOver(state, settings, seen), saw: describeMixing(mixing) };
     if (mixing.walkers === 'apart' || mixing.walkers === 'unfinished') return restart(state, settings, fresh, budget);
     return { found: handOver(state, withBurnIn(settings, mixing), seen), saw: describeMixing(mixing) };
@@ -57,8 +65,21 @@ function isGrown({ components }: StoredMixture): boolean {
   return new Set(components.map(({ basin }) => basin)).size < components.length;
 }
 
+/** Nothing, if there are none. Otherwise their influence counts as lost. */
+function withoutSlightBasins(sources: Walkers[]): Walkers[] | undefined {
+  const slightIn = ({ sampler }: Walkers): number =>
+    (sampler.mixture?.components ?? []).filter(isSlight).reduce((sum, { influence }) => sum + influence, 0);
+  if (!sources.some(slightIn)) return undefined;
+  return sources.map((source) => {
+    const walkers = source.fork();
+    walkers.leaveSlightCells();
+    walkers.catalogue &&= { ...walkers.catalogue, lostInfluence: walkers.catalogue.lostInfluence + slightIn(source) };
+    return walkers;
+  });
+}
+
 /** The walkers that were annealed to the settings' flow times, now under the settings' sampler. */
-function freshWalkers({ proposals: [{ sources }] }: State, settings: StoredSettings): Walkers {
+function freshWalkers(sources: Walkers[], settings: StoredSettings): Walkers {
   const sampler = restoreSampler(settings);
   const remassed = sources.map((source) => {
     const walkers = source.fork();

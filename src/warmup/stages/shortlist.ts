@@ -61,10 +61,10 @@ function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit
 
 /** Where the basins are known, jumps join them, and τ need not leave its best value. */
 function withJumps(trials: Trial[], best: Trial): Trial[] {
-  const upToBest = trials.slice(0, trials.indexOf(best) + 1);
-  if (!upToBest.some(({ walkers }) => walkers.sampler.mixture)) return [];
-  return upToBest
-    .filter(({ mixes, walkers }) => mixes && walkers.catalogue?.isComplete)
+  if (!best.walkers.sampler.mixture) return [];
+  return trials
+    .slice(0, trials.indexOf(best) + 1)
+    .filter(({ mixes, walkers }) => mixes && walkers.sampler.mixture)
     .reverse()
     .slice(0, RANGE.fixedTimes);
 }
