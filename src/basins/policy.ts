@@ -116,6 +116,8 @@ export const ROUNDS = {
 export const REFIT = {
   /** A cell's size is believed from this many samples on. */
   leastSamples: 12,
+  /** A cell with this many times its share of the samples has been sized wrongly, and with this many times `share` it starves the others. */
+  imbalance: { factor: 1.7, share: 0.1 },
   /** A component's old shape counts as so many samples, which keeps a fit to few from collapsing. */
   priorSamples: 8,
   /** Far below what a fit can give, so that it is never met. */
@@ -128,12 +130,14 @@ export const REFIT = {
   births: {
     /** Fewer samples in a cell show no tail. */
     leastSamples: 150,
-    /** A cell gives birth if this share of its samples is covered worse than the median by e to the `gap`. */
+    /** A cell gives birth if this share of its samples is covered worse than the median by e to the `gap`. At `unknown` times that gap it does so however slight it seems. */
     worst: 0.02,
-    gap: { fixed: 1, perVariable: 0.15 },
+    gap: { fixed: 1, perVariable: 0.15, unknown: 4 },
     /** The child is fitted to this share of them, if they have this much influence: a tenth of what long runs resolve. */
     inherited: 0.15,
     influence: 1e-5,
+    /** Of those, it takes this share that lie together. */
+    clustered: 0.4,
     /** It does so too if they hold this share of the cell's influence. Under a power law every outermost cell does. */
     topHeavy: 0.3,
     /** In one round. */

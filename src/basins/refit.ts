@@ -1,6 +1,8 @@
 // Fitting a mixture to samples. Where one ellipsoid cannot cover a basin, as in a funnel or under a heavy tail, more
 // are born from the samples that it covers worst.
 import { type Component, Location, type Mixture, MixtureDensity } from '../hmc/mixture';
+import type { Frame } from '../linear/frame';
+import { median, quantile } from '../stats/descriptive';
 import { fitsInMixture } from './catalogue';
 import { ellipsoidAbout, type Point } from './ellipsoid';
 import { influencesOf, Moments, type Part } from './influence';
@@ -29,14 +31,16 @@ export interface Refit {
   /** Those of them that were just born, and those whose cells were found to be poorly covered. */
   newborn: Part[];
   wanting: Part[];
+  /** Whether every cell got about the samples that it was meant to. */
+  isBalanced: boolean;
 }
 
 /** What the mixture says of a sample. */
 interface Cover {
   cell: number;
-  /** The logarithms of the density of that cell's component, and of that with which jumps aim at the sample. */
+  /** The logarithms of the density of that cell's component, and of all components, each with its cell's mass. */
   own: number;
-  aimed: number;
+  modelled: number;
 }
 
 export function refit(
@@ -62,7 +66,7 @@ export function refit(
   const ellipsoids = components.map((component, k) =>
     reshaped.includes(component) ? fitted(k, byCell[k]) : component,
   );
-  const gaps = births ? poorlyCovered(mixture, samples, covers, byCell) : [];
+  const gaps = births ? poorlyCovered(density, samples, covers, byCell) : [];
   for (const { cell, members } of gaps.slice(0, REFIT.births.most)) {
     const child = fitted(cell, members);
     if (fitsInMixture([...ellipsoids, child])) ellipsoids.push(child);
@@ -74,6 +78,10 @@ export function refit(
   return {
     parts: present(parts).sort((a, b) => b.influence - a.influence),
     newborn: present(parts.slice(components.length)),
+    isBalanced: components.every(
+      ({ share }, k) =>
+        byCell[k].length < REFIT.imbalance.factor * Math.max(share, REFIT.imbalance.share) * samples.length,
+    ),
     wanting: present(gaps.map(({ cell }) => parts[cell])),
   };
 }
@@ -81,12 +89,13 @@ export function refit(
 function coversOf(density: MixtureDensity, samples: readonly Sample[]): Cover[] {
   const { components } = density.mixture;
   const location = new Location(density.mixture);
+  const masses = components.map(({ share, logBoost }) => share * Math.exp(-logBoost));
   return samples.map(({ x }) => {
     location.x.set(x);
     density.locate(location);
     const { cell, logDensity, responsibilities } = location;
-    const aimed = components.reduce((sum, { share }, k) => sum + share * responsibilities[k], 0);
-    return { cell, own: logDensity + Math.log(responsibilities[cell]), aimed: logDensity + Math.log(aimed) };
+    const modelled = masses.reduce((sum, mass, k) => sum + mass * responsibilities[k], 0);
+    return { cell, own: logDensity + Math.log(responsibilities[cell]), modelled: logDensity + Math.log(modelled) };
   });
 }
 
@@ -112,20 +121,24 @@ function newCells(
 }
 
 /**
- * The error is least with samples at a density ∝ |w (O − ⟨O⟩)| times the one that was sampled. This finds the cells in
- * which some samples lie where jumps aim far less often than that, and those samples. The most influential come first.
+ * The cells in which some samples matter far more than the mixture allows for, by their density or by |w (O − ⟨O⟩)|, and
+ * those samples. The most influential come first.
  */
 function poorlyCovered(
-  { components }: Mixture,
+  density: MixtureDensity,
   samples: readonly Sample[],
   covers: Cover[],
   byCell: number[][],
 ): { cell: number; members: number[] }[] {
   const { leastSamples, worst, gap, topHeavy, inherited, influence } = REFIT.births;
+  const { components } = density.mixture;
   const needs = influencesOfSamples(samples);
+  const usualNeeds = byCell.map((own) => median(own.map((sample) => needs[sample])));
   const shortfalls = covers.map(
-    ({ cell, aimed }, sample) => Math.log(needs[sample]) + components[cell].logBoost - samples[sample].action - aimed,
+    ({ cell, modelled }, sample) => Math.log(needs[sample] / usualNeeds[cell]) - samples[sample].action - modelled,
   );
+  // A narrow component covers its own middle too well, and that must not make its edge look bad.
+  const usual = median(shortfalls);
 
   return byCell
     .flatMap((own, cell) => {
@@ -135,10 +148,25 @@ function poorlyCovered(
       const members = own.slice(0, Math.floor(inherited * own.length));
       const need = members.reduce((sum, sample) => sum + needs[sample], 0);
       const isTopHeavy = need > topHeavy * own.reduce((sum, sample) => sum + needs[sample], 0);
-      const hasGap = at(worst) - at(1 / 2) > gap.fixed + gap.perVariable * samples[0].x.length;
-      return (isTopHeavy || hasGap) && need > influence ? [{ cell, need, members }] : [];
+      const gaps = (at(worst) - Math.max(usual, at(1 / 2))) / (gap.fixed + gap.perVariable * samples[0].x.length);
+      // With so poor a cover, chains have seen only a small part of the cell, and its influence is not yet known.
+      const isWanting = gaps > gap.unknown || ((isTopHeavy || gaps > 1) && need > influence);
+      return isWanting ? [{ cell, need, members: clusterOf(members, density.frames[cell], samples) }] : [];
     })
     .sort((a, b) => b.need - a.need);
+}
+
+/** They may lie on several sides of the cell. These are the ones that are most like the first, in place and in Re S. */
+function clusterOf(members: number[], frame: Frame, samples: readonly Sample[]): number[] {
+  const seed = samples[members[0]];
+  const [from, to] = [0, 1].map(() => new Float64Array(seed.x.length));
+  frame.whiten(seed.x, from);
+  const distances = members.map((sample) => {
+    frame.whiten(samples[sample].x, to);
+    return to.reduce((sum, y, i) => sum + (y - from[i]) ** 2, (samples[sample].action - seed.action) ** 2);
+  });
+  const limit = quantile(distances, REFIT.births.clustered);
+  return members.filter((_, k) => distances[k] <= limit);
 }
 
 function influencesOfSamples(samples: readonly Sample[]): number[] {

@@ -14,8 +14,11 @@ const CAUSES: Partial<Record<Outcome, RejectionCause>> = {
   [Outcome.Outside]: 'actionFell',
 };
 
-/** So many failures in a row are seldom chance. They show a place that trajectories can neither leave nor enter. */
-const TRAPPING_STREAK = 6;
+/**
+ * So many failures in a row are seldom chance. They show a place that trajectories can neither leave nor enter. Jumps
+ * take a chain out of it sooner, though they may not reach what lies behind it.
+ */
+const TRAPPING_STREAK = { alone: 6, withJumps: 3 };
 
 function hazardsOf(counts: ChainCounts): Hazards {
   return (counts.hazards ??= { streak: 0, trapped: 0, cut: counts.rejections.actionFell });
@@ -35,7 +38,7 @@ export function countOutcome(counts: ChainCounts, outcome: Outcome, cell?: Compo
   // Jumps do the work in a slight cell, and its rejections must not set the step for the rest.
   if (cause && !(cell && isSlight(cell))) counts.rejections[cause]++;
   hazards.streak = outcome === Outcome.Diverged || outcome === Outcome.NonFinite ? hazards.streak + 1 : 0;
-  if (hazards.streak >= TRAPPING_STREAK) hazards.trapped += importance;
+  if (hazards.streak >= (cell ? TRAPPING_STREAK.withJumps : TRAPPING_STREAK.alone)) hazards.trapped += importance;
   if (outcome === Outcome.Outside) hazards.cut += importance;
 }
 

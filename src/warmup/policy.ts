@@ -115,6 +115,8 @@ export const REFINEMENT = {
   upTo: 16,
   /** Each reaches about e times further down a neck. */
   rounds: 32,
+  /** A review in which some cells were starved of samples is repeated, up to so many times in all. */
+  repeats: 2,
   /** Of all rounds. A funnel of ten variables takes about 1. */
   mostWork: 3,
   /**
@@ -128,6 +130,20 @@ export const REFINEMENT = {
    * index, and still show a kurtosis far above the 15 of a Gaussian's square.
    */
   trouble: { trapped: 1e-4, events: 2, weightTail: 0.35, observableTail: 0.35, kurtosis: 200 },
+};
+
+export const NECKS = {
+  /** Samples to read the rate at: as many rounds of all walkers as this work buys, `apart` trajectories apart. */
+  work: 0.1,
+  costInTrajectories: 30,
+  mostRounds: 24,
+  apart: 3,
+  /** A point is near its local bottom if |g|²/rate, which is twice its height above that, is under this times N. */
+  height: 2,
+  /** Within a basin that is no funnel, the rate at such points varies by less than this factor. */
+  faster: 5,
+  /** Chains reach a point that is narrowed by e to this power more than the usual one. */
+  stretch: 3,
 };
 
 export const HOPS = {

@@ -29,7 +29,7 @@ export async function calibrate(task: Task, walkers: Walkers): Promise<void> {
   if (components.length === 0 || walkers.tauVaries || walkers.hasGrownMixture) return;
   const reshaped = task.problem.size <= REFINEMENT.upTo ? components : [];
   const fit = await refitted(task, walkers, REFINEMENT.samples.open * components.length, { reshaped });
-  if (fit) await adopt(task, walkers, componentsOf(fit.parts));
+  await settle(task, walkers, fit);
 }
 
 /**
@@ -43,26 +43,35 @@ export async function growMixture(task: Task, walkers: Walkers, budget: Budget):
   if (!mixture) await adopt(task, walkers, componentsOf([whole]));
   let [young, count, isReview] = [componentsIn(walkers), open * componentsIn(walkers).length, false];
   let fit: Refit | undefined;
-  let work = 0;
+  let [work, repeats] = [0, 0];
   for (const round of budget.rationed(Array(REFINEMENT.rounds).keys(), 1)) {
     work += count * workPerTrajectory(walkers.compiled, { ...walkers.sampler, measureEvery: 1 });
     if (round > 0 && work > REFINEMENT.mostWork) break;
     const next = await refitted(task, walkers, count, { reshaped: young, births: round > 0 });
     if (!next) break;
-    const { parts, newborn, wanting } = (fit = next);
+    const { parts, newborn, wanting, isBalanced } = (fit = next);
     // It ends only when a review of all cells finds nothing.
-    if (isReview && newborn.length === 0) break;
+    if (isReview && newborn.length === 0 && (isBalanced || ++repeats > REFINEMENT.repeats)) break;
     isReview = newborn.length === 0;
     const counts = parts.map((part) => (isReview || newborn.includes(part) || wanting.includes(part) ? open : settled));
     await adopt(task, walkers, componentsByCount(parts, counts));
     young = componentsIn(walkers).filter((_, k) => newborn.includes(parts[k]));
     count = counts.reduce((sum, own) => sum + own);
   }
-  if (fit) await adopt(task, walkers, componentsOf(fit.parts));
+  await settle(task, walkers, fit);
   walkers.hasGrownMixture = true;
   // Where it had to stop early, about as much lies beyond the furthest cell as in it.
   const beyond = fit?.newborn.length ? Math.min(...fit.newborn.map(({ influence }) => influence)) : 0;
   walkers.catalogue &&= { ...walkers.catalogue, lostInfluence: walkers.catalogue.lostInfluence + beyond };
+}
+
+/** Gives each cell its share. One whose size was far off has drawn in all the walkers, and is measured again. */
+async function settle(task: Task, walkers: Walkers, first: Refit | undefined): Promise<void> {
+  for (let [fit, round] = [first, 0]; fit; round++) {
+    await adopt(task, walkers, componentsOf(fit.parts));
+    if ((fit.isBalanced && fit.newborn.length === 0) || round > REFINEMENT.repeats) return;
+    fit = await refitted(task, walkers, REFINEMENT.samples.settled * fit.parts.length, {});
+  }
 }
 
 function componentsIn({ sampler }: Walkers): Component[] {

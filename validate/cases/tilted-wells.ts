@@ -1,5 +1,4 @@
 // Euclidean double well V = 1 (x^2 - 4)^2 - 0.1 x on 16 periodic slices of 0.25. Reference by the transfer matrix.
-import * as tf from '@tensorflow/tfjs';
 import { defineModel, roll } from 'thimble-hmc';
 
 export default defineModel({

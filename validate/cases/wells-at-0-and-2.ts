@@ -1,5 +1,4 @@
 // S = 20 x^2 (x - 2)^2 - 0.5 i x, with equal wells at 0 and 2. Reference by real quadrature.
-import * as tf from '@tensorflow/tfjs';
 import { complex, defineModel } from 'thimble-hmc';
 
 export default defineModel({

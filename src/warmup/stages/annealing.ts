@@ -5,6 +5,7 @@ import { landmarksOf, losesBasin } from '../chart';
 import { keepClear } from '../keep-clear';
 import { meetsCut, stepsFor } from '../flow-steps';
 import { variantsOf } from '../flow-variants';
+import { longestSafeTau } from '../necks';
 import { costOf, describePilot, disagree } from '../pilot-run';
 import { EULER, PILOT, SEARCH } from '../policy';
 import type { Stage } from '../stage';
@@ -38,7 +39,9 @@ export const annealing: Stage<State, Annealed> = {
     let obstacle: Task['obstacle'];
     for (const variant of budget.rationed(await variantsOf(state, scales, flow, budget), 1)) {
       const first = await variant();
-      const ascent = await new Annealing(state, first, trialWork, budget).run();
+      const longest = unflowed ? await longestSafeTau(state, unflowed.walkers, first.walkers) : Infinity;
+      if (first.walkers.sampler.tau[0] > longest) break;
+      const ascent = await new Annealing(state, first, trialWork, budget).run(longest);
       const cleared = await keepClear(
         state,
         ascent,
@@ -49,6 +52,7 @@ export const annealing: Stage<State, Annealed> = {
       obstacle ??= cleared.obstacle;
       if (unflowed && !(costOf(bestTrial(trials[0])) < SEARCH.farBehind * costOf(unflowed))) break;
     }
+    if (trials.length === 0) return { found: { trials, trialWork }, saw: 'a flow would close a neck' };
     const { tau, pilot } = bestTrial(trials.flat());
     const landmarks = trials.flatMap(([first]) => landmarksOf(first.walkers));
     return { found: { trials, trialWork, landmarks, obstacle }, saw: `best at τ = ${tau}, ${describePilot(pilot)}` };
@@ -74,10 +78,10 @@ class Annealing {
     this.costToBeat = state.unflowed?.pilot.cost ?? Infinity;
   }
 
-  async run(): Promise<Trial[]> {
+  async run(longest: number): Promise<Trial[]> {
     const { trials, budget } = this;
     trials.push(await runTrial(this.first.walkers, this.work, budget));
-    while (trials.length < SEARCH.mostTrials) {
+    while (trials.length < SEARCH.mostTrials && nextTau(this.latest.tau, this.first.rate) <= longest) {
       // While the phase is lost in noise on every contour, time that is left for samples is of no use.
       const isLost = Math.min(this.costToBeat, ...trials.map(costOf)) === Infinity;
       const trial = await (isLost ? budget.forEvidence() : budget).optional(() => this.tryNext());

@@ -1,0 +1,48 @@
+// A flow narrows the distribution about a point by exp(rate × τ). In the neck of a funnel the rate has no bound, so any
+// flow squeezes a part of it out of the chains' reach, though that part keeps its weight.
+import { solve } from '../linear/factor';
+import { workOf } from '../sampler/work';
+import { clamp, median } from '../stats/descriptive';
+import { localRate } from './curvature';
+import { NECKS } from './policy';
+import type { Task } from './task';
+import type { Walkers } from './walkers';
+
+/**
+ * The longest flow under which samples of the start contour all stay within reach. `flowing` says which flow. One that is
+ * fast but far up a wall does not count, since the flow takes its weight away.
+ */
+export async function longestSafeTau({ action, problem }: Task, unflowed: Walkers, flowing: Walkers): Promise<number> {
+  // Next to a zero of the weight the rate has no bound either, and there the tamed flow slows down by itself.
+  if (problem.singular) return Infinity;
+  const { preconditioner } = flowing.sampler;
+  const walkers = unflowed.fork();
+  const { trajectory } = workOf(walkers.compiled, walkers.sampler);
+  const rounds = clamp(
+    Math.floor(NECKS.work / (NECKS.costInTrajectories * trajectory * walkers.count)),
+    1,
+    NECKS.mostRounds,
+  );
+  const spots: { basin: number; rate: number; isLow: boolean }[] = [];
+  for (let round = 0; round < rounds; round++) {
+    await walkers.advance(NECKS.apart);
+    const cells = walkers.cells();
+    walkers.points().forEach((x, walker) => {
+      const z = Float64Array.from({ length: 2 * x.length }, (_, k) => (k % 2 ? 0 : x[k / 2]));
+      const [rate, { gradient }] = [localRate(action, z, preconditioner), action.evaluate(z)];
+      const parts = [0, 1].map((part) => x.map((_, i) => gradient[2 * i + part]));
+      const squared = parts.reduce((sum, part) => {
+        const velocity = preconditioner ? solve(preconditioner, part) : part;
+        return sum + part.reduce((total, entry, i) => total + entry * velocity[i], 0);
+      }, 0);
+      spots.push({ basin: cells?.[walker].basin ?? 0, rate, isLow: squared < NECKS.height * problem.size * rate });
+    });
+  }
+  // Each basin has an ellipsoid of its own, so only the differences within one count.
+  const excesses = [...new Set(spots.map(({ basin }) => basin))].flatMap((number) => {
+    const own = spots.filter(({ basin }) => basin === number);
+    const usual = median(own.map(({ rate }) => rate));
+    return own.filter(({ rate, isLow }) => isLow && rate > NECKS.faster * usual).map(({ rate }) => rate - usual);
+  });
+  return NECKS.stretch / Math.max(0, ...excesses);
+}
