@@ -4,19 +4,11 @@ import { type Component, Location, type Mixture, MixtureDensity } from '../hmc/m
 import type { Frame } from '../linear/frame';
 import { median, quantile } from '../stats/descriptive';
 import { fitsInMixture } from './catalogue';
-import { ellipsoidAbout, type Point } from './ellipsoid';
-import { influencesOf, Moments, type Part } from './influence';
-import { INFLUENCE, REFIT } from './policy';
+import { ellipsoidAbout } from './ellipsoid';
+import type { Part } from './influence';
+import { REFIT } from './policy';
+import { type Ellipsoid, type Sample, sized } from './sizes';
 import type { Terrain } from './terrain';
-
-/** Drawn with the mixture's boosts. */
-export interface Sample extends Point {
-  /** |w|, in any common unit. */
-  weight: number;
-  observables: Float64Array;
-}
-
-type Ellipsoid = Pick<Component, 'centre' | 'precision' | 'basin'>;
 
 /** What may change, beside the estimated size of each cell. */
 export interface Freedom {
@@ -131,7 +123,6 @@ function poorlyCovered(
   byCell: number[][],
 ): { cell: number; members: number[] }[] {
   const { leastSamples, worst, gap, topHeavy, inherited, influence } = REFIT.births;
-  const { components } = density.mixture;
   const needs = influencesOfSamples(samples);
   const usualNeeds = byCell.map((own) => median(own.map((sample) => needs[sample])));
   const shortfalls = covers.map(
@@ -182,38 +173,4 @@ function influencesOfSamples(samples: readonly Sample[]): number[] {
     samples.forEach((sample, k) => (levers[k] = Math.max(levers[k], distance(sample) / spread || 0)));
   }
   return samples.map(({ weight }, k) => (weight * levers[k]) / total);
-}
-
-/** A cell with too few samples keeps what was thought of it. If it is new, it is dropped. */
-function sized(
-  ellipsoids: Ellipsoid[],
-  before: Component[],
-  samples: readonly Sample[],
-  cells: number[],
-  masses: number[],
-): (Part | undefined)[] {
-  const tallies = ellipsoids.map(() => ({ count: 0, mass: 0, moments: new Moments(samples[0].observables.length) }));
-  samples.forEach(({ observables, weight }, sample) => {
-    const tally = tallies[cells[sample]];
-    tally.count++;
-    tally.mass += masses[sample];
-    tally.moments.add(observables, weight);
-  });
-  const total = tallies.reduce((sum, { moments }) => sum + moments.weight, 0);
-  const weights = tallies.map(({ moments }) => moments.weight / total);
-  const influences = influencesOf(
-    weights,
-    tallies.map(({ moments }) => moments),
-  );
-  const isKnown = tallies.map(({ count }, k) => count >= REFIT.leastSamples && weights[k] > 0);
-  return ellipsoids.map(({ centre, precision, basin }, k) => {
-    const place = { centre, precision, basin };
-    if (isKnown[k]) {
-      const influence = Math.max(influences[k], INFLUENCE.counts);
-      return { ...place, logMass: Math.log(tallies[k].mass), weight: weights[k], influence };
-    }
-    if (k >= before.length) return undefined;
-    const { share, logBoost, weight, influence } = before[k];
-    return { ...place, logMass: Math.log(share) - logBoost, weight, influence };
-  });
 }

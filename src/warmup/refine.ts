@@ -1,6 +1,7 @@
 // Improving a sampler whose walkers cannot reach all of the weight.
 import { componentsByCount, componentsOf } from '../basins/influence';
-import { type Freedom, refit, type Refit, type Sample } from '../basins/refit';
+import { type Freedom, refit, type Refit } from '../basins/refit';
+import type { Sample } from '../basins/sizes';
 import type { Component, Mixture } from '../hmc/mixture';
 import { workPerTrajectory } from '../sampler/work';
 import { COLUMN, rowWidth } from '../stats/samples';

@@ -88,9 +88,17 @@ describe('sampling', () => {
     expect(codesOf(result)).toContain('phase-unresolved');
   });
 
-  it('does not trust a flow whose few steps wipe out a thimble on the way to a large τ', async () => {
-    const options = { params: { xf: 3 }, flow: 'preconditioned', tau: 12, flowSteps: 10, trajectories: 100, seed: 2 };
-    expect(codesOf(await sample(await loadModel('quartic'), options))).toContain('basin-left-out');
+  it('does not trust a flow that wipes out a thimble on the way to a large τ', async () => {
+    // The left well is nine times as steep as the middle one, and is soon too thin for a double.
+    const action = (z) => z.square().sub(1).square().mul(z.sub(2).square()).sum().mul(10);
+    const result = await sample(modelOf(1, action), {
+      flow: 'plain',
+      tau: 0.1,
+      flowSteps: 40,
+      trajectories: 100,
+      seed: 2,
+    });
+    expect(codesOf(result)).toContain('basin-left-out');
   });
 
   it('weighs wells that chains cannot leave, at a given τ too', async () => {

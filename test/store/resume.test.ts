@@ -211,7 +211,12 @@ describe('the model', () => {
   test('an unchanged source is accepted when another version of the tracer hashed it', async () => {
     const dir = copyOfHalf();
     const manifest = readManifest(dir);
-    writeManifest(dir, { ...manifest, model: { ...manifest.model, actionHash: 'older', observablesHash: 'older' } });
+    const evidence = { ...manifest.evidence, integral: 'older', observables: 'older' };
+    writeManifest(dir, {
+      ...manifest,
+      evidence,
+      model: { ...manifest.model, actionHash: 'older', observablesHash: 'older' },
+    });
     await expectWhole(dir);
   });
 });

@@ -21,7 +21,7 @@ test('takes the same steps if time is short', async () => {
 });
 
 test('notes the loss of a basin to unstable steps', async () => {
-  // The left well is nine times as steep as the right one, so the flow narrows it far sooner.
+  // The left well is nine times as steep as the middle one, so the flow narrows it far sooner.
   const action = (z) => z.add(1).square().mul(z.sub(1).square()).mul(z.sub(2).square()).sum().mul(10);
   const lost = async (tau, flowSteps) => {
     const { proposals } = await findings(approach, await taskOf(action, { rate: 80, tau, flowSteps }));
