@@ -13,7 +13,7 @@ export const SCOUTS = {
   /** Scouts that descend side by side. */
   lanes: 16,
   /** Scouts that are sent at a time. Lanes idle while the last ones finish, so cheap ones go in large parties. */
-  party: (size: number): number => (size <= 4 ? 96 : size <= 16 ? 48 : 16),
+  party: (size: number): number => (size <= 4 ? 96 : size <= 16 ? 48 : size <= 64 ? 16 : 8),
 };
 
 export const DESCENT = {

@@ -4,7 +4,7 @@ import { INFLUENCE } from '../basins/policy';
 import { type Home, searchBasins } from '../basins/search';
 import { Terrain } from '../basins/terrain';
 import { Random } from '../hmc/random';
-import { CHART } from './policy';
+import { CHART, countFor } from './policy';
 import { resettle } from './resettle';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
@@ -33,7 +33,7 @@ export function chart(task: Task, walkers: Walkers, following = CHART.work.follo
     ...(task.choices.startingPoints ?? []).map((x) => Float64Array.from(x)),
     ...(earlier && sampler.tau[0] > 0 ? [] : (task.landmarks ?? [])),
   ];
-  const descending = sampler.mixture ? points.slice(-CHART.descending) : points;
+  const descending = walkers.catalogue ? points.slice(-countFor(CHART.descending, task.problem.size)) : points;
   const work = earlier?.isComplete ? following : CHART.work.first;
   const { catalogue, homes: reached } = searchBasins(terrain, {
     earlier,
@@ -41,8 +41,11 @@ export function chart(task: Task, walkers: Walkers, following = CHART.work.follo
     work,
     random,
   });
+  // Those that did not descend are placed afresh if they were under a mixture, or if most of the others must be.
+  const areAstray = 2 * reached.filter((home) => home === 'weightless').length > reached.length;
+  const unknown = sampler.mixture || areAstray ? 'weightless' : 'uncharted';
   const homes = points.map((_, walker): Home =>
-    walker < points.length - descending.length ? 'weightless' : (reached.at(walker - points.length) as Home),
+    walker < points.length - descending.length ? unknown : (reached.at(walker - points.length) as Home),
   );
   const mixture = mixtureOf(catalogue, task.problem.period, task.isPassing ? CHART.inPassing : undefined);
   walkers.catalogue = catalogue;
@@ -65,7 +68,7 @@ export function landmarksOf({ catalogue }: Walkers): Float64Array[] {
 /** Whether Re S is level without end in some direction, as that of an integral which only oscillates is. */
 export function isUnconfined(task: Task, walkers: Walkers): boolean {
   const search = {
-    points: walkers.points().slice(0, CHART.descending),
+    points: walkers.points().slice(0, countFor(CHART.descending, task.problem.size)),
     work: 0,
     random: Random.fromLabels('unconfined'),
   };

@@ -98,8 +98,11 @@ export const CHART = {
   retryAfter: 4,
   /** Walkers that only pass through a flow time jump among no more basins than this. The catalogue keeps the rest. */
   inPassing: 6,
-  /** Under a mixture all walkers are placed afresh, and only so many descend, to show what it has missed. */
-  descending: 24,
+  /** After the first search only so many walkers descend, to show what it has missed. */
+  descending: [
+    { upTo: 40, count: 32 },
+    { upTo: Infinity, count: 8 },
+  ],
   /** With a basin's own shape as the mass, these are safe. */
   dynamics: { stepSize: 0.4, leapfrogSteps: 4 },
   /** Its multiples, modulo 1, deal out walkers so that any first few have about the right shares. */
@@ -129,7 +132,7 @@ export const REFINEMENT = {
    * than `events`, or at these indices of the tails of the weights and of an observable. A pilot may be too short for an
    * index, and still show a kurtosis far above the 15 of a Gaussian's square.
    */
-  trouble: { trapped: 1e-4, events: 2, weightTail: 0.35, observableTail: 0.35, kurtosis: 200 },
+  trouble: { trapped: 1e-4, events: 10, weightTail: 0.35, observableTail: 0.35, kurtosis: 200 },
 };
 
 export const NECKS = {

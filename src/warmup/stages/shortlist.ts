@@ -70,9 +70,11 @@ function withJumps(trials: Trial[], best: Trial): Trial[] {
 }
 
 function lowEnd(trials: Trial[], high: number): number {
-  const isOneBasin = trials.every(({ tau, mixes }) => mixes || tau > high);
-  const { ofHigh, ofFirst } = isOneBasin ? RANGE.depth.oneBasin : RANGE.depth.several;
-  return rounded(Math.min(ofHigh * high, ofFirst * trials[0].tau));
+  const [shallow, deep] = [RANGE.depth.oneBasin, RANGE.depth.several].map(({ ofHigh, ofFirst }) =>
+    rounded(Math.min(ofHigh * high, ofFirst * trials[0].tau)),
+  );
+  // Basins that are apart only below the deeper end give no reason to go down there.
+  return trials.every(({ tau, mixes }) => mixes || tau > high || tau < deep) ? shallow : deep;
 }
 
 /** What a nominal second achieves. With τ flat and W̃ at its best, it is the mean of what each τ in the range does. */
