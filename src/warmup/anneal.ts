@@ -41,14 +41,15 @@ export async function moveTo(task: Task, from: Flowing, tau: number, leastSteps 
   walkers.setMass({ matrix: scaleFactor(matrix, Math.exp(stretch)), centre });
   chart(task, walkers);
   const equilibrium = await equilibrate(task, walkers);
-  // From a τ > 0 that held, walkers run away only through a hole that the Euler steps have torn.
-  if (equilibrium === 'unbounded' && before === 0) {
+  if (equilibrium === 'unbounded' && tau === 0) {
     const furthest = leastBy(walkers.points(), (x) => -norm(x));
-    if (tau === 0 && onlyOscillates(task.action, furthest)) return walkers;
+    if (onlyOscillates(task.action, furthest)) return walkers;
     throw new RunError(
       'Re S keeps falling as the chains move out, so the integral does not exist: check the sign of the action',
     );
   }
+  // A flow may be to blame, so only the start contour can show that the integral does not exist.
+  if (equilibrium === 'unbounded' && before === 0) await moveTo(task, from, 0);
   return equilibrium === 'stationary' || (equilibrium === 'drifting' && tau === 0) ? walkers : undefined;
 }
 

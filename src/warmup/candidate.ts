@@ -84,6 +84,8 @@ export async function mend(adapter: Adapter, task: Task, candidate: Candidate, b
   if (candidate.pilot.cost === Infinity || candidate.pilot.cutShare > EULER.cutRate) return candidate;
   const { tau: range, flowSteps } = walkers.sampler;
   const again = { ...task, range, flowSteps, sources: [walkers], pilotWork: PILOT.finalWork, growsMixture: true };
-  const grown = await (isValid(candidate) ? budget : budget.forEvidence()).optional(() => adapter.run(again, budget));
+  // Samples from a sampler that misses a part of the weight are of no use, however many there is time for.
+  const patient = budget.forEvidence();
+  const grown = await patient.optional(() => adapter.run(again, patient));
   return grown && (isValid(grown) || !isValid(candidate)) ? grown : candidate;
 }

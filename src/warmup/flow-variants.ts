@@ -3,7 +3,7 @@ import { INFLUENCE } from '../basins/policy';
 import type { FlowName } from '../contour/settings';
 import { restoreSampler } from '../sampler/settings';
 import { median, norm } from '../stats/descriptive';
-import { annealTo, FlowFailure, type Flowing, moveSafelyTo } from './anneal';
+import { annealTo, FlowFailure, type Flowing, moveSafelyTo, moveTo } from './anneal';
 import type { Budget } from './budget';
 import { terrainOf } from './chart';
 import { hessianPoints, localRate, preconditionerAt, type Scales, typicalRate } from './curvature';
@@ -14,6 +14,9 @@ import type { Walkers } from './walkers';
 
 /** Makes walkers at a flow's first τ, when they are asked for. */
 export type Variant = () => Promise<Flowing>;
+
+const NO_FLOW_HOLDS =
+  'the flow overflows or overshoots however short it is: shift the variables so that the saddles lie near 0, or try another --flow';
 
 async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Flowing> {
   const { rate } = from;
@@ -27,7 +30,7 @@ async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Fl
     );
     if (walkers) return { walkers, rate };
   }
-  throw new FlowFailure(NOWHERE_FINITE);
+  throw new FlowFailure((await moveTo(task, from, 0)) ? NO_FLOW_HOLDS : NOWHERE_FINITE);
 }
 
 /** The flow's rate in the fastest basin of weight, where there are several. */

@@ -1,21 +1,26 @@
 // A flow narrows the distribution about a point by exp(rate × τ). In the neck of a funnel the rate has no bound, so any
 // flow squeezes a part of it out of the chains' reach, though that part keeps its weight.
-import { solve } from '../linear/factor';
+import { solve, type SparseFactor } from '../linear/factor';
 import { workOf } from '../sampler/work';
 import { clamp, median } from '../stats/descriptive';
-import { localRate } from './curvature';
-import { NECKS } from './policy';
+import type { FlowName } from '../contour/settings';
+import { localRate, preconditionerAt, type Scales } from './curvature';
+import { ANNEALING, NECKS } from './policy';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
 
 /**
- * The longest flow under which samples of the start contour all stay within reach. `flowing` says which flow. One that is
+ * The longest flow under which samples of the start contour all stay within reach. One that is
  * fast but far up a wall does not count, since the flow takes its weight away.
  */
-export async function longestSafeTau({ action, problem }: Task, unflowed: Walkers, flowing: Walkers): Promise<number> {
-  // Next to a zero of the weight the rate has no bound either, and there the tamed flow slows down by itself.
-  if (problem.singular) return Infinity;
-  const { preconditioner } = flowing.sampler;
+export async function longestSafeTau(
+  { action, problem }: Task,
+  unflowed: Walkers,
+  preconditioner?: SparseFactor,
+): Promise<number> {
+  // Next to a zero of the weight the rate has no bound either, and there the tamed flow slows down by itself. Only
+  // the trouble for which a mixture was grown tells a neck from that.
+  if (problem.singular && !unflowed.hasGrownMixture) return Infinity;
   const walkers = unflowed.fork();
   const { trajectory } = workOf(walkers.compiled, walkers.sampler);
   const rounds = clamp(
@@ -45,4 +50,11 @@ export async function longestSafeTau({ action, problem }: Task, unflowed: Walker
     return own.filter(({ rate, isLow }) => isLow && rate > NECKS.faster * usual).map(({ rate }) => rate - usual);
   });
   return NECKS.stretch / Math.max(0, ...excesses);
+}
+
+/** Where a mixture had to be grown, this tells at once that no flow will do, which failed attempts would show slowly. */
+export async function rulesOutFlow(task: Task, unflowed: Walkers, flow: FlowName, scales: Scales): Promise<boolean> {
+  if (!unflowed.hasGrownMixture) return false;
+  const preconditioner = flow === 'preconditioned' ? preconditionerAt(task, scales) : undefined;
+  return (await longestSafeTau(task, unflowed, preconditioner)) * (preconditioner ? 1 : scales.rate) < ANNEALING.first;
 }

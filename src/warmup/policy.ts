@@ -109,6 +109,8 @@ export const CHART = {
   goldenRatio: 0.6180339887498949,
   /** Without jumps, one walker in so many may be taken to a basin that has none. */
   spareEvery: 4,
+  /** A walker this far above its basin's floor, for each variable, is drawn anew. The mouth of a funnel lies less high. */
+  strandedHeight: 500,
   /** A new walker is drawn at the first of these scales at which it is no higher than N + `height` above the centre. */
   draw: { scales: [1, 0.5, 0.2], height: 4 },
 };
@@ -293,6 +295,8 @@ export const SEARCH = {
   /** τ stops rising at this average phase, where nothing is left to gain, and at this leapfrog step, where HMC stalls. */
   solvedPhase: 0.97,
   stalledStep: 0.01,
+  /** From this average phase on, less than a factor of 2 is left to gain, so τ rises only for as long as it gains. */
+  mildPhase: 0.7,
   /** Before this flow time the flow has hardly acted, and is not judged. */
   tooEarly: 0.3,
   /** Beyond this one, τ rises only while the walkers mix: frozen ones make any pilot look good. */

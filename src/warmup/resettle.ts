@@ -9,8 +9,9 @@ import type { Walkers } from './walkers';
 
 type Place = Pick<Basin, 'centre' | 'precision'>;
 
-/** Sees to it that each basin that counts has its walkers. `homes` says where each one is now. */
-export function resettle(terrain: Terrain, walkers: Walkers, homes: Home[], random: Random): void {
+/** Sees to it that each basin that counts has its walkers. `ends` says where the way down from each one leads. */
+export function resettle(terrain: Terrain, walkers: Walkers, ends: Home[], random: Random): void {
+  const homes = withoutStranded(terrain, walkers, ends);
   const { mixture, mass } = walkers.sampler;
   const basins = countingBasins(walkers.catalogue as Catalogue);
   const places = mixture ? byShares(mixture.components, homes) : fillingGaps(basins, homes);
@@ -20,6 +21,14 @@ export function resettle(terrain: Terrain, walkers: Walkers, homes: Home[], rand
   const points = walkers.points().map((x, walker) => (places[walker] ? (draws.shift() as Float64Array) : x));
   if (mixture || 2 * wanted.length > places.length) followLeader(walkers, mixture?.components[0] ?? basins[0], points);
   else walkers.setMass(mass, points);
+}
+
+/** One that is far up its basin's wall is where no weight is, and trajectories would take very long to bring it down. */
+function withoutStranded(terrain: Terrain, walkers: Walkers, homes: Home[]): Home[] {
+  const slopes = terrain.slopes(walkers.points());
+  const isStranded = (home: Home, walker: number): boolean =>
+    typeof home !== 'string' && slopes[walker].value - home.value > CHART.strandedHeight * terrain.size;
+  return homes.map((home, walker) => (isStranded(home, walker) ? 'weightless' : home));
 }
 
 /** Takes the mass from the basin or component that counts most. Steps elsewhere are in proportion to those there. */

@@ -43,6 +43,8 @@ export async function thermalise(task: Task, walkers: Walkers): Promise<Equilibr
     before = typical;
     if (round > 0) await tuneStep(walkers, { largest: 2 ** round });
   }
+  // Walkers that are still above the floor of a known basin are only slow.
+  if (walkers.catalogue?.basins.some(({ value }) => value < before)) return 'drifting';
   // A modulus that grows only as a power leaves an oscillating integral well defined, and a flow will confine it.
   return highest - before > THERMALISATION.powerLaw * size ? 'unbounded' : 'drifting';
 }

@@ -3,7 +3,7 @@ import { clamp, leastBy } from '../stats/descriptive';
 import type { Budget } from './budget';
 import { walkersMix } from './mixing-test';
 import { costOf, type Pilot, runPilot } from './pilot-run';
-import { PILOT } from './policy';
+import { PILOT, SEARCH } from './policy';
 import type { Walkers } from './walkers';
 
 /** Walkers in equilibrium at one fixed τ, and how well it serves. */
@@ -41,6 +41,11 @@ export async function runTrial(walkers: Walkers, work: number, budget: Budget): 
 
 function isClear({ estimates: { averagePhase, averagePhaseError } }: Pilot): boolean {
   return averagePhase > PILOT.clear * averagePhaseError;
+}
+
+/** Whether the second is cheaper than the first by more than the noise of their pilot runs. */
+export function gains(lower: Trial, upper: Trial): boolean {
+  return costOf(upper) < SEARCH.gain * costOf(lower);
 }
 
 /** Of trials whose phase is lost in noise, the one with most signal is the best guess. */

@@ -5,12 +5,12 @@ import { landmarksOf, losesBasin } from '../chart';
 import { keepClear } from '../keep-clear';
 import { meetsCut, stepsFor } from '../flow-steps';
 import { variantsOf } from '../flow-variants';
-import { longestSafeTau } from '../necks';
+import { longestSafeTau, rulesOutFlow } from '../necks';
 import { costOf, describePilot, disagree } from '../pilot-run';
 import { EULER, PILOT, SEARCH } from '../policy';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
-import { bestTrial, runTrial, type Trial } from '../trial';
+import { bestTrial, gains, runTrial, type Trial } from '../trial';
 import type { Reweighted } from './plain-reweighting';
 import type { Surveyed } from './survey';
 
@@ -37,9 +37,12 @@ export const annealing: Stage<State, Annealed> = {
       return { found: { trials, trialWork }, saw: 'no flow is needed' };
     }
     let obstacle: Task['obstacle'];
-    for (const variant of budget.rationed(await variantsOf(state, scales, flow, budget), 1)) {
+    const isRuledOut = unflowed && (await rulesOutFlow(state, unflowed.walkers, flow, scales));
+    for (const variant of isRuledOut ? [] : budget.rationed(await variantsOf(state, scales, flow, budget), 1)) {
       const first = await variant();
-      const longest = unflowed ? await longestSafeTau(state, unflowed.walkers, first.walkers) : Infinity;
+      const longest = unflowed
+        ? await longestSafeTau(state, unflowed.walkers, first.walkers.sampler.preconditioner)
+        : Infinity;
       if (first.walkers.sampler.tau[0] > longest) break;
       const ascent = await new Annealing(state, first, trialWork, budget).run(longest);
       const cleared = await keepClear(
@@ -59,8 +62,9 @@ export const annealing: Stage<State, Annealed> = {
   },
 };
 
-function gains(lower: Trial, upper: Trial): boolean {
-  return costOf(upper) < SEARCH.gain * costOf(lower);
+/** Whether the cost has stopped falling, with too little of the sign problem left for it to fall much further. */
+function hasLevelledOff(lower: Trial, upper: Trial): boolean {
+  return !gains(lower, upper) && lower.pilot.estimates.averagePhase > SEARCH.mildPhase;
 }
 
 /** The trials of one variant of the flow. */
@@ -111,7 +115,7 @@ class Annealing {
 
     const isPromising = latest === leastBy(this.trials, costOf) && costOf(latest) < SEARCH.farBehind * this.costToBeat;
     const isCut = meetsCut(trial.pilot.segment);
-    const mayLackSteps = isCut || (isPromising && !gains(latest, trial));
+    const mayLackSteps = isCut || (isPromising && !gains(latest, trial) && !hasLevelledOff(latest, trial));
     const steps = SEARCH.refinement * trial.walkers.sampler.flowSteps;
     if (!mayLackSteps || state.choices.flowSteps !== undefined || steps > EULER.mostSteps) return trial;
     const finer = await this.budget.optional(() => this.tryAt(tau, steps));
@@ -137,7 +141,7 @@ class Annealing {
     return (
       trial.pilot.estimates.averagePhase > SEARCH.solvedPhase ||
       trial.walkers.sampler.stepSize < SEARCH.stalledStep ||
-      (isBehind && !gains(latest, trial) && time > SEARCH.tooEarly) ||
+      (((isBehind && !gains(latest, trial)) || hasLevelledOff(latest, trial)) && time > SEARCH.tooEarly) ||
       (!trial.mixes && time > SEARCH.late)
     );
   }

@@ -32,11 +32,7 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
     const walkers = await unflowedWalkers(state, state.flow, state.scales);
     await addHopsIfApart(state, walkers);
     let unflowed = await runTrial(walkers, PILOT.trialWork, budget);
-    if (
-      costOf(unflowed) < Infinity &&
-      (isTroubled(unflowed.pilot) || !unflowed.mixes) &&
-      canGrowMixture(state, walkers)
-    ) {
+    if (costOf(unflowed) < Infinity && canGrowMixture(state, walkers) && (await missesWeight(unflowed))) {
       await growMixture(state, walkers, budget);
       unflowed = await runTrial(walkers, PILOT.trialWork, budget);
     }
@@ -58,6 +54,12 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
 /** Zeros of a determinant wall off basins too rare for the walkers to show, and only τ = 0 is free of those walls. */
 export function rangesReachZero({ problem }: Pick<Task, 'problem'>, unflowed: Trial | undefined): boolean {
   return unflowed !== undefined && problem.singular;
+}
+
+/** Chains find the mouth of a neck seldom, and then stay long. So one that is trapped calls for a longer look. */
+async function missesWeight({ walkers, pilot, mixes }: Trial): Promise<boolean> {
+  if (!mixes || isTroubled(pilot)) return true;
+  return pilot.segment.trapped > 0 && isTroubled(await runPilot(walkers.fork(), PILOT.finalWork, 0));
 }
 
 /** Lengthens the trial's pilot run until the average phase shows. */

@@ -6,7 +6,7 @@ import { PILOT, RANGE, rounded, SEARCH } from '../policy';
 import { canGrowMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
-import { bestTrial, type Trial } from '../trial';
+import { bestTrial, gains, type Trial } from '../trial';
 import type { Annealed } from './annealing';
 import { rangesReachZero, type Reweighted } from './plain-reweighting';
 
@@ -59,12 +59,18 @@ function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit
     : overRanges;
 }
 
-/** Where the basins are known, jumps join them, and τ need not leave its best value. */
+/**
+ * Where the basins are known, jumps join them, and τ need not leave its best value. A longer flow bends the lighter
+ * thimbles into sheets that are hard to fill, and no pilot run shows that, so it must gain clearly on a shorter one.
+ */
 function withJumps(trials: Trial[], best: Trial): Trial[] {
   if (!best.walkers.sampler.mixture) return [];
-  return trials
+  const jumping = trials
     .slice(0, trials.indexOf(best) + 1)
-    .filter(({ mixes, walkers }) => mixes && walkers.sampler.mixture)
+    .filter(({ mixes, walkers }) => mixes && walkers.sampler.mixture);
+  const shortest = costOf(best) < Infinity ? jumping.find((trial) => !gains(trial, best)) : undefined;
+  return jumping
+    .filter(({ tau }) => tau <= (shortest ?? best).tau)
     .reverse()
     .slice(0, RANGE.fixedTimes);
 }

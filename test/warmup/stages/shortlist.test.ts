@@ -40,3 +40,19 @@ test('proposes nothing unless a flow clearly beats plain reweighting', async () 
 test('gives Metropolis the highest fixed τ at which the walkers mix', async () => {
   expect(await rangesOf({ mixesUpTo: 0.4, choices: { algorithm: 'metropolis' } })).toEqual([[0.4, 0.4]]);
 });
+
+test.each([
+  [
+    [100, 30, 4, 1, 50],
+    [0.8, 0.4],
+  ],
+  [
+    [100, 30, 1.2, 1.1, 1],
+    [0.4, 0.2],
+  ],
+])('with jumps and the costs %j, fixes τ where a longer flow gains no more', async (costs, wanted) => {
+  const trials = TAUS.map((tau, k) => outcome({ tau: [tau, tau], cost: costs[k] }));
+  for (const { walkers } of trials) walkers.sampler.mixture = {};
+  const { proposals } = await findings(shortlist, { problem: {}, choices: {}, trials: [trials], trialWork: 0 });
+  expect(proposals.filter(({ range: [low, high] }) => low === high).map(({ range }) => range[0])).toEqual(wanted);
+});
