@@ -58,7 +58,7 @@ function fromScatter(
 }
 
 /** The mean Hessian, and a Newton step from the points' centre. Nothing, if that would be far wider than their scatter. */
-function fromCurvature(terrain: Terrain, scattered: Frame, all: Point[]): Frame | undefined {
+export function fromCurvature(terrain: Terrain, scattered: Frame, all: Point[]): Frame | undefined {
   const { size, ground } = terrain;
   const { points: most, step, least } = REFIT.curvature;
   const points = all.filter((_, k) => k % Math.ceil(all.length / most) === 0);

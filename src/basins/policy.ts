@@ -140,6 +140,9 @@ export const REFIT = {
     clustered: 0.4,
     /** It does so too if they hold this share of the cell's influence. Under a power law every outermost cell does. */
     topHeavy: 0.3,
+    /** A neck goes on if the curvature at this share of a cell's samples, the lowest, gives a width `narrower` times the cell's. */
+    lowest: 0.06,
+    narrower: 0.75,
     /** In one round. */
     most: 6,
   },

@@ -1,10 +1,10 @@
 // Fitting a mixture to samples. Where one ellipsoid cannot cover a basin, as in a funnel or under a heavy tail, more
 // are born from the samples that it covers worst.
-import { type Component, Location, type Mixture, MixtureDensity } from '../hmc/mixture';
+import { type Component, Location, type Mixture, MixtureDensity, narrowestWidth } from '../hmc/mixture';
 import type { Frame } from '../linear/frame';
 import { median, quantile } from '../stats/descriptive';
 import { fitsInMixture } from './catalogue';
-import { ellipsoidAbout } from './ellipsoid';
+import { ellipsoidAbout, fromCurvature } from './ellipsoid';
 import type { Part } from './influence';
 import { REFIT } from './policy';
 import { type Ellipsoid, type Sample, sized } from './sizes';
@@ -59,10 +59,9 @@ export function refit(
     reshaped.includes(component) ? fitted(k, byCell[k]) : component,
   );
   const gaps = births ? poorlyCovered(density, samples, covers, byCell) : [];
-  for (const { cell, members } of gaps.slice(0, REFIT.births.most)) {
-    const child = fitted(cell, members);
-    if (fitsInMixture([...ellipsoids, child])) ellipsoids.push(child);
-  }
+  const children = gaps.slice(0, REFIT.births.most).map(({ cell, members }) => fitted(cell, members));
+  if (births && gaps.length === 0) children.push(...furtherDown(terrain, density, samples, byCell));
+  for (const child of children) if (fitsInMixture([...ellipsoids, child])) ellipsoids.push(child);
 
   const masses = covers.map(({ cell }) => Math.exp(-components[cell].logBoost) / samples.length);
   const parts = sized(ellipsoids, components, samples, newCells(mixture, ellipsoids, samples, covers), masses);
@@ -145,6 +144,33 @@ function poorlyCovered(
       return isWanting ? [{ cell, need, members: clusterOf(members, density.frames[cell], samples) }] : [];
     })
     .sort((a, b) => b.need - a.need);
+}
+
+/**
+ * Chains that cannot enter a neck leave no badly covered samples in it. The curvature tells all the same whether it goes
+ * on: these are ellipsoids for the lowest samples of each basin's smallest component, where they are narrower than that.
+ */
+function furtherDown(
+  terrain: Terrain,
+  { frames, mixture: { components } }: MixtureDensity,
+  samples: readonly Sample[],
+  byCell: number[][],
+): Ellipsoid[] {
+  const { lowest, narrower, influence } = REFIT.births;
+  const needs = influencesOfSamples(samples);
+  return components.flatMap(({ basin, precision }, cell) => {
+    if (components.some((other, k) => other.basin === basin && frames[k].logScale > frames[cell].logScale)) return [];
+    const own = [...byCell[cell]].sort((a, b) => samples[a].action - samples[b].action);
+    const members = own.slice(0, Math.max(REFIT.leastSamples, lowest * own.length));
+    if (!(members.reduce((sum, sample) => sum + needs[sample], 0) > influence)) return [];
+    const child = fromCurvature(
+      terrain,
+      frames[cell],
+      members.map((sample) => samples[sample]),
+    );
+    const isNarrower = child && narrowestWidth(child.precision, precision) < narrower;
+    return isNarrower ? [{ centre: child.centre, precision: child.precision, basin }] : [];
+  });
 }
 
 /** They may lie on several sides of the cell. These are the ones that are most like the first, in place and in Re S. */

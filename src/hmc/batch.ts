@@ -28,6 +28,8 @@ export interface SecondTest {
 }
 
 const DIVERGENT_ENERGY = 50;
+/** No run resolves the weight on a wall this high. It is looked for at so many points. */
+const WALL = { height: 25, points: 15 };
 
 /** Chains in a potential's batch, with the accept–reject step that HMC and Metropolis share. */
 export class Batch {
@@ -85,6 +87,27 @@ export class Batch {
       }
     }
     for (let k = 0; k < this.current.length; k++) this.kept[k].set(this.current[k]);
+  }
+
+  /**
+   * For use in `atEdge`: whether a wall within the domain stands on the straight line from each chain to its proposal.
+   * Only a leap gets there, and what lies behind the wall says nothing of the weight at the edge before it.
+   */
+  leapsWall(): boolean[] {
+    const { potential, current, kept } = this;
+    const proposed = current.map((array) => array.slice());
+    const [from, to] = [kept, proposed].map((arrays) => arrays[current.indexOf(potential.value)]);
+    const leaps = Array<boolean>(potential.chains).fill(false);
+    for (let point = 1; point <= WALL.points; point++) {
+      const share = point / (WALL.points + 1);
+      current.forEach((array, k) => array.set(kept[k].map((start, i) => start + share * (proposed[k][i] - start))));
+      potential.evaluateValue();
+      potential.value.forEach((level, chain) => {
+        leaps[chain] ||= level > Math.max(from[chain], to[chain]) + WALL.height && !potential.isOutside(chain);
+      });
+    }
+    current.forEach((array, k) => array.set(proposed[k]));
+    return leaps;
   }
 
   save(): ChainState[] {

@@ -73,9 +73,11 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
   const traces = job.trace ? chains.map(() => new Float64Array(job.trajectories * traceWidth)) : [];
   const cells = chains.map((_, index) => componentOf(running, index));
   const weighEdge = (): void => {
+    const leaps = batch.leapsWall();
     kernel.measure();
     chains.forEach(({ counts }, index) => {
-      if (batch.outcomes[index] === Outcome.Outside) countEdge(counts, samples.weightOf(index)[0], cells[index]);
+      if (batch.outcomes[index] === Outcome.Outside && !leaps[index])
+        countEdge(counts, samples.weightOf(index)[0], cells[index]);
     });
   };
 

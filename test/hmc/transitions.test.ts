@@ -70,6 +70,19 @@ test('a domain is sampled exactly, by rejecting what lies outside', () => {
   expectMean(chainMeans(toy, move, 2000, [(chain) => toy.position[chain]])[0], Math.sqrt(2 / Math.PI), 0.01);
 });
 
+test('a proposal behind a wall is told from one at an open edge, and the batch is left as it was', () => {
+  // The domain ends at |x| = 3. There is a wall at x = 1.5, and none on the other side.
+  const toy = new Toy((x) => [(x * x) / 2 + 100 * Math.exp(-10 * (x - 1.5) ** 2), x, 0], 4, 1);
+  toy.isOutside = (chain) => Math.abs(toy.position[chain]) > 3;
+  const batch = batchOf(toy, 0, 'wall');
+  toy.position.set([3.5, -3.5, -20, 0.5]);
+  toy.evaluate(true);
+  const state = () => [toy.position, toy.gradient, toy.value].map((array) => [...array]);
+  const proposed = state();
+  expect(batch.leapsWall()).toEqual([true, false, false, false]);
+  expect(state()).toEqual(proposed);
+});
+
 test('a saved chain goes on bit for bit, in any batch', () => {
   const whole = batchOf(new Toy(gaussian, 4, 3), 0, 'saved');
   const move = hybridMonteCarlo(whole, DYNAMICS);
