@@ -19,7 +19,7 @@ export interface Catalogue {
   scouts: number;
   /** The largest |xᵢ| from which one of them found its way down. */
   reach: number;
-  /** That of the basins which the flow has lost on the way here, as it was when they were last seen. */
+  /** That of the basins which the flow has lost on the way here, or that are too narrow to sample, as last seen. */
   lostInfluence: number;
 }
 

@@ -3,13 +3,12 @@ import { solveWork } from '../sampler/work';
 import type { Basin } from './catalogue';
 import type { Arrival } from './descend';
 import { MINIMA, SHAPE } from './policy';
-import { fitShape, isResolved, type Minimum, type Shapeless } from './shape';
+import { fitShape, type Minimum, type Shapeless } from './shape';
 import type { Terrain } from './terrain';
 
 /** A minimum that scouts have reached. */
 export interface Found extends Minimum {
-  /** An 'artefact' comes of rounding, or of an Euler step that has overshot. */
-  kind: 'basin' | Shapeless | 'artefact';
+  kind: 'basin' | Shapeless;
   /** Its own once it is fitted, and the mass's until then. */
   frame: Frame;
   isFitted: boolean;
@@ -62,7 +61,6 @@ export class Minima {
     const { period } = this.terrain.ground;
     const shape = fitShape(this.terrain, found, (found.earlier ?? found.frame).precision);
     if (typeof shape === 'string') found.kind = shape;
-    else if (!isResolved(shape)) found.kind = 'artefact';
     else {
       const { centre, value, precision, doubt } = shape;
       const twin = value < found.value ? this.twinOf(shape, found) : undefined;

@@ -5,6 +5,7 @@ import { type Arrival, descend } from './descend';
 import { type Found, Minima } from './minima';
 import { INFLUENCE, ROUNDS, SCOUTS } from './policy';
 import { Scouts } from './scouts';
+import { isResolved } from './shape';
 import type { Terrain } from './terrain';
 import { track } from './track';
 import { Scales } from './weigh';
@@ -79,7 +80,7 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   const basins = [...weighed.values()];
   isComplete &&= !areTooMany();
   // Shares in a list that was not whole mean nothing.
-  const lostInfluence = (earlier?.isComplete ? lost : []).reduce(
+  const lostInfluence = [...(earlier?.isComplete ? lost : []), ...blurred(basins)].reduce(
     (sum, { influence }) => sum + influence,
     earlier?.lostInfluence ?? 0,
   );
@@ -95,6 +96,12 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
     homes: arrivals.map((arrival, k) => homeOf(arrival, reached[k], weighed)),
     isFlat,
   };
+}
+
+/** Chains hold their places as offsets from the first basin. These are too narrow for the digits that this leaves. */
+function blurred(basins: readonly Basin[]): Basin[] {
+  const offsetOf = ({ centre }: Basin): Float64Array => centre.map((x, i) => x - basins[0].centre[i]);
+  return basins.filter((basin) => !isResolved(basin.precision, offsetOf(basin)));
 }
 
 function homeOf({ ending }: Arrival, found: Found | undefined, weighed: Map<Found, Basin>): Home {

@@ -29,8 +29,11 @@ export interface Shape extends Minimum {
   doubt: number;
 }
 
-/** Why a minimum is no basin: it is flat without end, a dimple on a slope, or the floor of a valley that goes on. */
-export type Shapeless = 'flat' | 'dimple' | 'valley';
+/**
+ * Why a minimum is no basin: it is flat without end, a dimple on a slope, or the floor of a valley that goes on. An
+ * 'artefact' comes of rounding, or of an Euler step that has overshot.
+ */
+export type Shapeless = 'flat' | 'dimple' | 'valley' | 'artefact';
 
 export function fitShape(terrain: Terrain, start: Minimum, guess: SparseFactor): Shape | Shapeless {
   let [minimum, precision] = [{ centre: start.centre, value: start.value }, guess];
@@ -39,6 +42,8 @@ export function fitShape(terrain: Terrain, start: Minimum, guess: SparseFactor):
     const aligned = alignAxes(terrain, minimum, precision);
     if (!aligned) return 'flat';
     const shape = shapeOf(terrain, minimum, aligned);
+    // This comes first, since rounding noise looks like a dimple.
+    if (!isResolved(shape.precision, minimum.centre)) return 'artefact';
     const bottom = polished(terrain, minimum, shape.precision);
     if (bottom.value > minimum.value - SHAPE.polish.moved) {
       const isDimple = aligned.probes.some(({ sides }) =>
@@ -107,9 +112,9 @@ function polished(terrain: Terrain, minimum: Minimum, precision: SparseFactor): 
   return descent.value < minimum.value ? { centre: frame.at(descent.position), value: descent.value } : minimum;
 }
 
-/** Whether a double has digits enough to tell points within the ellipsoid apart. */
-export function isResolved({ centre, precision: { order, diagonal } }: Shape): boolean {
-  return order.every((variable, i) => Math.abs(centre[variable]) * Math.sqrt(diagonal[i]) < SHAPE.finest);
+/** Whether a double has digits enough to tell points within an ellipsoid apart, at this `offset` from their origin. */
+export function isResolved({ order, diagonal }: SparseFactor, offset: Float64Array): boolean {
+  return order.every((variable, i) => Math.abs(offset[variable]) * Math.sqrt(diagonal[i]) < SHAPE.finest);
 }
 
 function leastPrecision(period: number | undefined): number {

@@ -30,9 +30,11 @@ export function track(terrain: Terrain, minima: Minima, basins: readonly Basin[]
 
   return basins.filter((basin, k) => {
     const isOwn = ({ kind, earlier }: Found): boolean => kind === 'basin' && earlier === basin;
-    // A basin may level out and drain into another. But scouts that fall off a wall, where it was, say nothing of it.
+    // A basin may level out and drain into another. But scouts that fall off a wall, where it was, say nothing of it,
+    // and one that has become an artefact has not levelled out.
+    const kinds = new Set(reached[k].map(({ kind }) => kind));
     const hasMerged =
-      rises[k] < usualRise + merging && reached[k].some(({ kind }) => kind === 'basin' || kind === 'dimple');
+      rises[k] < usualRise + merging && (kinds.has('basin') || kinds.has('dimple')) && !kinds.has('artefact');
     return !reached[k].some(isOwn) && !hasMerged;
   });
 }

@@ -125,6 +125,38 @@ test('counts |det J|, by which two thimbles have the weights of their saddles', 
   expect(search({ tau: 0.2, flowSteps: 400, earlier: found.catalogue }).catalogue.lostInfluence).toBeGreaterThan(0.5);
 });
 
+test('a basin that the flow narrows past the last digit counts as lost, at any stride', async () => {
+  // This lens has images at 100, −1.79 and −0.102. The last narrows as exp(−940 τ), and the first hardly at all.
+  const search = await searcher(1, (z) =>
+    z
+      .sub(100)
+      .square()
+      .div(2)
+      .add(tf.div(500, z.square().add(1)))
+      .sum()
+      .mul(complex(0, -1)),
+  );
+  let start = search({ tau: 0.0005, flowSteps: 150, points: [Float64Array.of(100)] }).catalogue;
+  for (const tau of [0.002, 0.005, 0.01, 0.015, 0.02])
+    start = search({ tau, flowSteps: 150, earlier: start }).catalogue;
+  expect([start.basins.length, start.lostInfluence]).toEqual([3, 0]);
+  fc.assert(
+    fc.property(fc.integer({ min: 20, max: 90 }), (stride) => {
+      let earlier = start;
+      for (let tau = 0.02 + stride / 1e4; tau < 0.05; tau += stride / 1e4) {
+        earlier = search({ tau, flowSteps: 150, earlier, work: 0.001 }).catalogue;
+        // Beside 100 a double has steps of 1.4e-14.
+        const isSampled = earlier.basins.some(
+          ({ centre: [x], precision }) => Math.abs(x + 0.102) < 0.01 && precision.diagonal[0] ** -0.5 > 1e-12,
+        );
+        expect(isSampled || earlier.lostInfluence > 0.005).toBe(true);
+      }
+      expect(earlier.lostInfluence).toBeGreaterThan(0.005);
+    }),
+    { seed: 1, numRuns: 12 },
+  );
+});
+
 test('finds the sectors of a rotor, and takes its zero mode for one basin', async () => {
   const [size, stiffness] = [24, 3];
   const found = (
