@@ -9,6 +9,7 @@ const SECTIONS = [
   'coverage',
   'verdict',
   'random',
+  'far-lenses',
   'reuse',
   'reweighting',
   'lattice',

@@ -8,12 +8,32 @@ export const SCOUTS = {
   noise: 0.05,
   /** The first step, as a share of the radius. A short one keeps a scout in the basin where it fell. */
   firstStep: 0.02,
-  /** Scouts that follow each known basin to a new flow time, and their first step in units of its width. If they end in another, it has merged with that, unless Re S at its centre has risen by `merging` more than elsewhere. */
-  trackers: { count: 4, firstStep: 0.2, merging: 12 },
+  /**
+   * Scouts that follow each known basin to a new flow time, and their first step in units of its width. It is lost if
+   * its floor shows an `unexplainedRise`, which is more than a change of the Euler steps gives. To have merged, Re S at
+   * its centre must have risen by less than `merging` more than elsewhere, and it must be open to one of the `nearest`
+   * basins: at so many `points` on the way there is no `wall` that chains seldom cross.
+   */
+  trackers: { count: 4, firstStep: 0.2, unexplainedRise: 3, merging: 12, opening: { nearest: 3, points: 16, wall: 5 } },
   /** Scouts that descend side by side. */
   lanes: 16,
   /** Scouts that are sent at a time. Lanes idle while the last ones finish, so cheap ones go in large parties. */
   party: (size: number): number => (size <= 4 ? 96 : size <= 16 ? 48 : size <= 64 ? 16 : 8),
+};
+
+export const RATE = {
+  /** A rate is needed only to some tens of percent. */
+  powerIterations: 6,
+};
+
+export const TORN = {
+  /** A basin that has kept less than this share of its weight over a stride is weighed again, with `finer` times the steps. */
+  kept: 0.5,
+  finer: 4,
+  /** What is found then is the same basin if it lies within so many of its radii. */
+  radii: 4,
+  /** The steps are to blame if that makes it this many times heavier. A sound flow's estimates agree to about 2. */
+  heavier: 4,
 };
 
 export const DESCENT = {

@@ -7,6 +7,7 @@ import { INFLUENCE, ROUNDS, SCOUTS } from './policy';
 import { Scouts } from './scouts';
 import { isResolved } from './shape';
 import type { Terrain } from './terrain';
+import { tornBasins } from './torn';
 import { track } from './track';
 import { Scales } from './weigh';
 
@@ -38,7 +39,9 @@ export interface Findings {
 export function searchBasins(terrain: Terrain, { earlier, points, work, random }: Search): Findings {
   const minima = new Minima(terrain);
   const [scales, scouts] = [new Scales(terrain, minima, random), new Scouts(terrain, random)];
-  const lost = track(terrain, minima, earlier?.basins ?? [], random);
+  const { followed, lost } = earlier?.basins.length
+    ? track(terrain, minima, earlier, random)
+    : { followed: [], lost: [] };
   const tracked = new Set(minima.list);
   const arrivals = descend(
     terrain,
@@ -80,7 +83,8 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   const basins = [...weighed.values()];
   isComplete &&= !areTooMany();
   // Shares in a list that was not whole mean nothing.
-  const lostInfluence = [...(earlier?.isComplete ? lost : []), ...blurred(basins)].reduce(
+  const missing = earlier?.isComplete ? [...lost, ...tornBasins(terrain, followed, weighed)] : [];
+  const lostInfluence = [...missing, ...blurred(basins)].reduce(
     (sum, { influence }) => sum + influence,
     earlier?.lostInfluence ?? 0,
   );

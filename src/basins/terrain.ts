@@ -46,6 +46,11 @@ export class Terrain {
     this.forceWork = forceWork(compiled, contour, mass.matrix);
   }
 
+  /** The same flow with another length, or other steps. It counts its own work. */
+  at(tau: number, flowSteps: number): Terrain {
+    return new Terrain({ ...this.ground, tau, contour: { ...this.ground.contour, flowSteps } });
+  }
+
   /** A kernel in the white coordinates of the mass, for whoever counts its work. */
   whiteKernel(): Kernel {
     return this.kernel('white', { chains: SCOUTS.lanes, mass: this.ground.mass, jacobian: 'none' });

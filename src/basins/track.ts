@@ -1,16 +1,29 @@
 import { narrowestWidth } from '../hmc/mixture';
 import type { Random } from '../hmc/random';
 import { Frame } from '../linear/frame';
-import type { Basin } from './catalogue';
+import { leastBy } from '../stats/descriptive';
+import type { Basin, Catalogue } from './catalogue';
 import { descend } from './descend';
 import type { Found, Minima } from './minima';
 import { INFLUENCE, SCOUTS } from './policy';
+import { climbAt } from './rate';
 import type { Terrain } from './terrain';
 
-/** Follows basins, the most influential first, from a contour nearby to this one. It gives those that it could not. */
-export function track(terrain: Terrain, minima: Minima, basins: readonly Basin[], random: Random): Basin[] {
-  if (basins.length === 0) return [];
-  const { count, firstStep, merging } = SCOUTS.trackers;
+/** A basin on the earlier contour, and on this one. */
+export interface Followed {
+  before: Basin;
+  after: Found;
+}
+
+/** Those that are in neither list have merged with others. */
+export interface Tracks {
+  followed: Followed[];
+  lost: Basin[];
+}
+
+/** Follows basins, the most influential first, from a contour nearby to this one. */
+export function track(terrain: Terrain, minima: Minima, { basins, tau }: Catalogue, random: Random): Tracks {
+  const { count, firstStep, unexplainedRise, merging } = SCOUTS.trackers;
   const parties = basins.map(({ centre, precision, influence }) => {
     const [frame, width] = [new Frame(centre, precision), narrowestWidth(precision, terrain.ground.mass.matrix)];
     return Array.from({ length: influence < INFLUENCE.counts ? 1 : count }, (_, k) => ({
@@ -27,14 +40,59 @@ export function track(terrain: Terrain, minima: Minima, basins: readonly Basin[]
   );
   const rises = terrain.slopes(basins.map(({ centre }) => centre)).map(({ value }, k) => value - basins[k].value);
   const usualRise = Math.min(...rises);
+  const expected = expectedRises(terrain, basins, tau);
 
-  return basins.filter((basin, k) => {
-    const isOwn = ({ kind, earlier }: Found): boolean => kind === 'basin' && earlier === basin;
+  // Scouts from a basin that has gone fall into another, which must not pass for it.
+  const ownerOf = (found: Found): Basin =>
+    leastBy(
+      basins.filter((_, k) => reached[k].includes(found)),
+      ({ centre, precision }) =>
+        new Frame(centre, precision, terrain.ground.period).whiten(found.centre, centre.slice()),
+    );
+
+  const followed: Followed[] = [];
+  const lost = basins.filter((basin, k) => {
+    // A minimum far above the floor that is expected is another one, or a fold of the Euler steps.
+    const ceiling = basin.value + Math.max(0, usualRise) + 2 * expected[k] + unexplainedRise;
+    const own = reached[k].filter(
+      (found) => found.kind === 'basin' && ownerOf(found) === basin && !(found.value > ceiling),
+    );
+    if (own.length > 0) {
+      followed.push({ before: basin, after: leastBy(own, ({ value }) => value) });
+      return false;
+    }
     // A basin may level out and drain into another. But scouts that fall off a wall, where it was, say nothing of it,
     // and one that has become an artefact has not levelled out.
     const kinds = new Set(reached[k].map(({ kind }) => kind));
-    const hasMerged =
+    const hasDrained =
       rises[k] < usualRise + merging && (kinds.has('basin') || kinds.has('dimple')) && !kinds.has('artefact');
-    return !reached[k].some(isOwn) && !hasMerged;
+    return !(hasDrained && opensIntoBasin(terrain, minima, basin.centre));
+  });
+  return { followed, lost };
+}
+
+/** A floor rises ever more slowly, towards its saddle. These are its rises since `tau`, had it kept its mean pace. */
+function expectedRises(terrain: Terrain, basins: readonly Basin[], tau: number): number[] {
+  const { action, contour, tau: now } = terrain.ground;
+  const unflowed = terrain.at(0, 1);
+  return unflowed.slopes(basins.map(({ centre }) => centre)).map(({ value }, k) => {
+    const { centre, value: floor } = basins[k];
+    const pace = tau > 0 ? (floor - value) / tau : climbAt(action, unflowed.flowed(centre), contour.preconditioner);
+    return Math.max(0, pace) * Math.max(0, now - tau);
+  });
+}
+
+/** Whether chains can come to x from one of the nearest basins. A scout's long steps pass walls that stop them. */
+function opensIntoBasin(terrain: Terrain, { basins }: Minima, x: Float64Array): boolean {
+  const { nearest, points, wall } = SCOUTS.trackers.opening;
+  const ways = basins.map(({ frame, value }) => {
+    const white = new Float64Array(x.length);
+    return { frame, value, white, distance: frame.whiten(x, white) };
+  });
+  ways.sort((a, b) => a.distance - b.distance);
+  return ways.slice(0, nearest).some(({ frame, value, white }) => {
+    const line = Array.from({ length: points }, (_, k) => frame.at(white.map((y) => y * (1 - (k / points) ** 2))));
+    const levels = terrain.slopes(line).map((slope) => slope.value);
+    return levels.every((level) => level < Math.max(value, levels[0]) + wall);
   });
 }

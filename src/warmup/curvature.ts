@@ -1,9 +1,10 @@
 // What the Hessian says of the action's scales.
+import { localRate } from '../basins/rate';
 import { Random } from '../hmc/random';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
 import { Rates } from '../kernel/preconditioner';
-import { fromWhite, scalarFactor, solve, type SparseFactor } from '../linear/factor';
-import { median, norm } from '../stats/descriptive';
+import { fromWhite, scalarFactor, type SparseFactor } from '../linear/factor';
+import { median } from '../stats/descriptive';
 import { countFor, CURVATURE } from './policy';
 import { angularScale, type Task } from './task';
 
@@ -42,22 +43,6 @@ export function cloud(task: Task, precision: SparseFactor): ComplexArray[] {
     const x = fromWhite(precision, normalVector(random, size));
     return Float64Array.from({ length: 2 * size }, (_, k) => (k % 2 ? 0 : x[k / 2]));
   });
-}
-
-/** The rate at which the flow stretches its fastest mode at z: the norm of A conj(H), by power iteration. */
-export function localRate(action: CompiledAction, z: ComplexArray, preconditioner?: SparseFactor): number {
-  let vector: Float64Array = z.map((_, k) => Math.cos(k * k));
-  for (let iteration = 0; iteration < CURVATURE.powerIterations; iteration++) {
-    const length = norm(vector) || 1;
-    const unit = vector.map((entry) => entry / length);
-    const product = action.hessianTimes(z, unit);
-    const parts = [1, -1].map((sign, part) => {
-      const values = Float64Array.from({ length: action.size }, (_, i) => sign * product[2 * i + part]);
-      return preconditioner ? solve(preconditioner, values) : values;
-    });
-    vector = product.map((_, k) => parts[k % 2][k >> 1]);
-  }
-  return norm(vector) < Infinity ? norm(vector) : Infinity;
 }
 
 export function typicalRate(action: CompiledAction, points: ComplexArray[]): number {

@@ -1,5 +1,5 @@
 // How many Euler steps a flow time needs.
-import { localRate } from './curvature';
+import { localRate } from '../basins/rate';
 import { EULER } from './policy';
 import type { Task } from './task';
 import type { Segment, Walkers } from './walkers';

@@ -1,13 +1,15 @@
 // Fitting a flow's own parameters: its unit of time, its preconditioner, or Λ.
 import { INFLUENCE } from '../basins/policy';
+import { localRate } from '../basins/rate';
 import type { FlowName } from '../contour/settings';
 import { restoreSampler } from '../sampler/settings';
 import { median, norm } from '../stats/descriptive';
-import { annealTo, FlowFailure, type Flowing, moveSafelyTo, moveTo } from './anneal';
+import { annealTo, FlowFailure, type Flowing, moveSafelyTo, moveTo, nextTau } from './anneal';
 import type { Budget } from './budget';
 import { terrainOf } from './chart';
-import { hessianPoints, localRate, preconditionerAt, type Scales, typicalRate } from './curvature';
+import { hessianPoints, preconditionerAt, type Scales, typicalRate } from './curvature';
 import { disperse, NOWHERE_FINITE } from './disperse';
+import { earlierStart } from './first-tau';
 import { ANNEALING, FLOW, rounded } from './policy';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
@@ -21,14 +23,22 @@ const NO_FLOW_HOLDS =
 async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Flowing> {
   const { rate } = from;
   const lowest = [task.choices.tau ?? []].flat().find((tau) => tau > 0) ?? Infinity;
-  for (let tau = ANNEALING.first / rate; tau * rate > ANNEALING.retreat.least; tau /= ANNEALING.retreat.factor) {
-    const walkers = await moveSafelyTo(
-      { ...task, isPassing: rounded(tau) < lowest && lowest < Infinity },
+  const at = (tau: number): Promise<Walkers | undefined> =>
+    moveSafelyTo(
+      { ...task, isPassing: tau < lowest && lowest < Infinity },
       from,
-      { tau: Math.min(lowest, rounded(tau)), steps: 1 },
+      { tau: Math.min(lowest, tau), steps: 1 },
       budget,
     );
-    if (walkers) return { walkers, rate };
+  const [before] = from.walkers.sampler.tau;
+  // A new unit of time may call for a long stride, over which basins cannot be followed. Annealing takes short ones.
+  const longest = before > 0 && from.walkers.sampler.mixture ? nextTau(before, rate) : Infinity;
+  const first = Math.min(ANNEALING.first / rate, longest);
+  for (let tau = first; tau * rate > ANNEALING.retreat.least; tau /= ANNEALING.retreat.factor) {
+    const walkers = await at(rounded(tau));
+    if (!walkers) continue;
+    const earlier = before > 0 ? undefined : earlierStart(task, walkers);
+    return { walkers: (earlier && (await at(earlier))) || walkers, rate };
   }
   throw new FlowFailure((await moveTo(task, from, 0)) ? NO_FLOW_HOLDS : NOWHERE_FINITE);
 }

@@ -1,10 +1,11 @@
 // A flow narrows the distribution about a point by exp(rate × τ). In the neck of a funnel the rate has no bound, so any
 // flow squeezes a part of it out of the chains' reach, though that part keeps its weight.
-import { solve, type SparseFactor } from '../linear/factor';
+import { climbAt, localRate } from '../basins/rate';
+import type { SparseFactor } from '../linear/factor';
 import { workOf } from '../sampler/work';
 import { clamp, median } from '../stats/descriptive';
 import type { FlowName } from '../contour/settings';
-import { localRate, preconditionerAt, type Scales } from './curvature';
+import { preconditionerAt, type Scales } from './curvature';
 import { ANNEALING, NECKS } from './policy';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
@@ -34,13 +35,8 @@ export async function longestSafeTau(
     const cells = walkers.cells();
     walkers.points().forEach((x, walker) => {
       const z = Float64Array.from({ length: 2 * x.length }, (_, k) => (k % 2 ? 0 : x[k / 2]));
-      const [rate, { gradient }] = [localRate(action, z, preconditioner), action.evaluate(z)];
-      const parts = [0, 1].map((part) => x.map((_, i) => gradient[2 * i + part]));
-      const squared = parts.reduce((sum, part) => {
-        const velocity = preconditioner ? solve(preconditioner, part) : part;
-        return sum + part.reduce((total, entry, i) => total + entry * velocity[i], 0);
-      }, 0);
-      spots.push({ basin: cells?.[walker].basin ?? 0, rate, isLow: squared < NECKS.height * problem.size * rate });
+      const [rate, climb] = [localRate, climbAt].map((of) => of(action, z, preconditioner));
+      spots.push({ basin: cells?.[walker].basin ?? 0, rate, isLow: climb < NECKS.height * problem.size * rate });
     });
   }
   // Each basin has an ellipsoid of its own, so only the differences within one count.

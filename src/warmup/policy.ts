@@ -25,8 +25,6 @@ export const CURVATURE = {
   ],
   /** Points for a typical rate. Their median ignores a few that lie near a pole. */
   ratePoints: 9,
-  /** A rate is needed only to some tens of percent. */
-  powerIterations: 6,
   /** No mode is taken to be slower than this share of the fastest: Re H̄H holds no more digits. */
   slowestShare: 1e-7,
   /** Nor slower than this, for an angle of period 2π: a flat direction would otherwise flow without bound. */
@@ -94,6 +92,8 @@ export const WALKERS = {
 export const CHART = {
   /** The work of a round of scouts: in the first search of a flow, in those that follow it to later flow times, and in the last. */
   work: { first: 0.06, following: 0.003, last: 0.04 },
+  /** With up to so many variables it is cheap to search below the first τ too: with this work, at so many `strides` of this `factor`. */
+  lookBack: { upTo: 4, work: 0.006, strides: 5, factor: 2 },
   /** A search that found too many basins is made again once τ has grown by this factor. */
   retryAfter: 4,
   /** Walkers that only pass through a flow time jump among no more basins than this. The catalogue keeps the rest. */

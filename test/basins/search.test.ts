@@ -52,6 +52,17 @@ const peaks = (list) => (z) =>
     )
     .neg();
 
+const lens =
+  ({ source, strength, frequency }) =>
+  (z) =>
+    z
+      .sub(source)
+      .square()
+      .div(2)
+      .add(tf.div(strength, z.square().add(1)))
+      .sum()
+      .mul(complex(0, -frequency));
+
 test('a descent finds the bottom of any stretched and turned bowl', () => {
   const real = (min, max) => fc.double({ min, max, noNaN: true });
   const property = fc.property(
@@ -127,15 +138,7 @@ test('counts |det J|, by which two thimbles have the weights of their saddles', 
 
 test('a basin that the flow narrows past the last digit counts as lost, at any stride', async () => {
   // This lens has images at 100, −1.79 and −0.102. The last narrows as exp(−940 τ), and the first hardly at all.
-  const search = await searcher(1, (z) =>
-    z
-      .sub(100)
-      .square()
-      .div(2)
-      .add(tf.div(500, z.square().add(1)))
-      .sum()
-      .mul(complex(0, -1)),
-  );
+  const search = await searcher(1, lens({ source: 100, strength: 500, frequency: 1 }));
   let start = search({ tau: 0.0005, flowSteps: 150, points: [Float64Array.of(100)] }).catalogue;
   for (const tau of [0.002, 0.005, 0.01, 0.015, 0.02])
     start = search({ tau, flowSteps: 150, earlier: start }).catalogue;
@@ -155,6 +158,41 @@ test('a basin that the flow narrows past the last digit counts as lost, at any s
     }),
     { seed: 1, numRuns: 12 },
   );
+});
+
+test('a fold of the Euler steps, far above a basin, is not taken for it', async () => {
+  const search = await searcher(1, lens({ source: 35, strength: 42.7, frequency: 0.4 }));
+  const earlier = search({ tau: 0.0039, flowSteps: 1, points: [Float64Array.of(35)] }).catalogue;
+  expect(earlier.basins).toHaveLength(2);
+  expect(search({ tau: 0.3, flowSteps: 2, earlier }).catalogue.lostInfluence).toBeGreaterThan(0.01);
+  expect(search({ tau: 0.007, flowSteps: 2, earlier }).catalogue.lostInfluence).toBe(0);
+});
+
+test('a thimble that fades only under long Euler steps counts as lost', async () => {
+  const search = await searcher(1, lens({ source: -3.27, strength: 0.801, frequency: 1.85 }));
+  const earlier = search({ tau: 0.11, flowSteps: 1, points: [Float64Array.of(-3)] }).catalogue;
+  const [coarse, fine] = [2, 12].map((flowSteps) => search({ tau: 0.19, flowSteps, earlier }).catalogue);
+  expect(coarse.lostInfluence).toBeGreaterThan(0.005);
+  expect(fine.lostInfluence).toBe(0);
+  expect(fine.basins[1].weight).toBeGreaterThan(0.002);
+});
+
+test('a basin merges with another only if no wall stands between them', async () => {
+  const before = await searcher(
+    1,
+    peaks([
+      [0, 1, 1],
+      [10, 2, 1],
+    ]),
+  );
+  const earlier = before().catalogue;
+  const lostBehind = async (height) => {
+    const wall = (z) => z.sub(3.3).div(0.2).square().neg().exp().mul(height);
+    const search = await searcher(1, (z) => z.square().div(20).add(wall(z)).sum());
+    return search({ earlier, work: 0 }).catalogue.lostInfluence;
+  };
+  expect(await lostBehind(0)).toBe(0);
+  expect(await lostBehind(50)).toBeGreaterThan(0.4);
 });
 
 test('finds the sectors of a rotor, and takes its zero mode for one basin', async () => {

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { CompiledAction } from '../../src/kernel/compiled-action';
 import { Rates } from '../../src/kernel/preconditioner';
 import { bindModel } from '../../src/model/problem';
-import { localRate } from '../../src/warmup/curvature';
+import { localRate } from '../../src/basins/rate';
 
 it.each([9, 64, 1024])(
   'the preconditioner brings the fastest of %i modes to a rate near 1, with O(N) entries',

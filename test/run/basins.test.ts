@@ -25,6 +25,27 @@ it.each([
   expectRight(result, result.exact, targetError);
 });
 
+// The exact means are from Simpson's rule on the real line, with both tails turned by π/4.
+it.each([
+  ['the first Euler step would leap its pole', [0, 23.1, -27, 1.79], [-0.352375, 0.353032], 0.04],
+  ['the first flow time would cut its image off', [0, -8.22, 3.41, 1.46], [0.008237, -0.009557], 0.001],
+  ['its images flow far faster than the source', [-56.2, 0, -47.3, 0.258], [-55.721494, -0.094711], 0.04],
+])(
+  'a lens far from the source is right, though %s',
+  async (_, [source, place, strength, frequency], x, targetError) => {
+    const action = (z) =>
+      z
+        .sub(source)
+        .square()
+        .div(2)
+        .add(tf.div(strength, z.sub(place).square().add(1)))
+        .sum()
+        .mul(complex(0, -frequency));
+    const result = await sample(modelOf(1, action, { x: (z) => z.sum() }), { seed: 1, targetError });
+    expectRight(result, { x }, targetError);
+  },
+);
+
 it('names the pole that kept the flow short, and one that a given flow has passed', async () => {
   const where = /pole of the observable p \(reciprocal, at .*shifted-gauss-pole.ts:\d+\)/;
   const tuned = await run('shifted-gauss-pole', { trajectories: 300 });

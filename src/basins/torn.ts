@@ -1,0 +1,66 @@
+// A basin with no saddle of its own fades as the flow goes on. So does a thimble that long Euler steps have folded, or
+// torn off the contour, though its part of the integral stays. So a fading is believed only where the steps are
+// stable, and a finer flow agrees.
+import { narrowestWidth } from '../hmc/mixture';
+import { Random } from '../hmc/random';
+import { LIMITS } from '../limits';
+import { Frame } from '../linear/frame';
+import { leastBy } from '../stats/descriptive';
+import type { Basin } from './catalogue';
+import { descend } from './descend';
+import { type Found, Minima } from './minima';
+import { INFLUENCE, SCOUTS, TORN } from './policy';
+import { climbAt, localRate } from './rate';
+import type { Terrain } from './terrain';
+import type { Followed } from './track';
+import { Scales } from './weigh';
+
+/** The basins of weight for whose fading the Euler steps may be to blame. */
+export function tornBasins(terrain: Terrain, followed: Followed[], weighed: Map<Found, Basin>): Basin[] {
+  const weightOf = ({ after }: Followed): number => weighed.get(after)?.weight ?? 0;
+  const keptBy = (one: Followed): number => weightOf(one) / one.before.weight;
+  const weighty = followed.filter(({ before }) => before.influence >= INFLUENCE.weighty);
+  if (weighty.length < 2 || terrain.ground.tau === 0) return [];
+  const heaviest = leastBy(weighty, (one) => -weightOf(one));
+  const faded = weighty.filter((one) => keptBy(one) < TORN.kept * keptBy(heaviest));
+  if (faded.length === 0) return [];
+  const [unit, ...finer] = finerWeights(
+    terrain,
+    [heaviest, ...faded].map(({ before }) => before),
+  );
+  return faded
+    .filter(
+      (one, k) =>
+        isUnstableAt(terrain, one.after.centre) ||
+        (unit > 0 && finer[k] / unit > (TORN.heavier * weightOf(one)) / weightOf(heaviest)),
+    )
+    .map(({ before }) => before);
+}
+
+/** An Euler step overshoots a saddle by more than it set out from once ε × the rate is above 2. */
+function isUnstableAt(terrain: Terrain, x: Float64Array): boolean {
+  const { action, contour, tau } = terrain.ground;
+  const z = terrain.flowed(x);
+  const taming = contour.lambda ? 1 + climbAt(action, z) / contour.lambda ** 2 : 1;
+  return ((tau / contour.flowSteps) * localRate(action, z, contour.preconditioner)) / taming > 2;
+}
+
+/** At the same τ with more steps. It is 0 for a basin that is not found there. */
+function finerWeights(terrain: Terrain, basins: Basin[]): number[] {
+  const { ground } = terrain;
+  const flowSteps = Math.min(TORN.finer * ground.contour.flowSteps, LIMITS.flowSteps);
+  const finer = terrain.at(ground.tau, flowSteps);
+  const minima = new Minima(finer);
+  const scouts = basins.map(({ centre, precision }) => ({
+    start: centre,
+    firstStep: SCOUTS.trackers.firstStep * narrowestWidth(precision, ground.mass.matrix),
+  }));
+  const reached = descend(finer, scouts).map((arrival, k) => {
+    const { centre, precision } = basins[k];
+    const distance = new Frame(centre, precision, ground.period).whiten(arrival.point, centre.slice());
+    return distance < TORN.radii ** 2 * terrain.size ? minima.add(arrival, basins[k]) : undefined;
+  });
+  const weighed = new Scales(finer, minima, Random.fromLabels('finer flow')).weigh();
+  terrain.work += finer.work;
+  return reached.map((found, k) => (found?.earlier === basins[k] ? (weighed.get(found)?.weight ?? 0) : 0));
+}
