@@ -27,7 +27,10 @@ export const RATE = {
 };
 
 export const TORN = {
-  /** A basin that has kept less than this share of its weight over a stride is weighed again, with `finer` times the steps. */
+  /**
+   * A basin that has kept less than this share of its weight over a stride is weighed again, with `finer` times the
+   * steps.
+   */
   kept: 0.5,
   finer: 4,
   /** What is found then is the same basin if it lies within so many of its radii. */
@@ -111,7 +114,10 @@ export const INFLUENCE = {
   counts: 1e-6,
   /** Weights shift along the flow, so basins down to this are followed. */
   followed: 1e-10,
-  /** From here on a basin would matter to an ordinary run: to find one prolongs the search, and to lose one spoils a flow. */
+  /**
+   * From here on a basin would matter to an ordinary run: to find one prolongs the search, and to lose one spoils a
+   * flow.
+   */
   weighty: 1e-4,
   /** This part of the samples is dealt by that power of the influence, so that slight basins are visited often. */
   spread: 0.25,
@@ -121,7 +127,10 @@ export const INFLUENCE = {
 };
 
 export const ROUNDS = {
-  /** The second round is half as long as the first, and later ones double. They go on until a round finds nothing new that is weighty. */
+  /**
+   * The second round is half as long as the first, and later ones double. They go on until a round finds nothing new
+   * that is weighty.
+   */
   most: 6,
   /** Scouts in a round, however costly: at least so many for each further basin that counts. */
   scoutsPerBasin: 24,
@@ -136,7 +145,10 @@ export const ROUNDS = {
 export const REFIT = {
   /** A cell's size is believed from this many samples on. */
   leastSamples: 12,
-  /** A cell with this many times its share of the samples has been sized wrongly, and with this many times `share` it starves the others. */
+  /**
+   * A cell with this many times its share of the samples has been sized wrongly, and with this many times `share` it
+   * starves the others.
+   */
   imbalance: { factor: 1.7, share: 0.1 },
   /** A component's old shape counts as so many samples, which keeps a fit to few from collapsing. */
   priorSamples: 8,
@@ -150,7 +162,10 @@ export const REFIT = {
   births: {
     /** Fewer samples in a cell show no tail. */
     leastSamples: 150,
-    /** A cell gives birth if this share of its samples is covered worse than the median by e to the `gap`. At `unknown` times that gap it does so however slight it seems. */
+    /**
+     * A cell gives birth if this share of its samples is covered worse than the median by e to the `gap`. At `unknown`
+     * times that gap it does so however slight it seems.
+     */
     worst: 0.02,
     gap: { fixed: 1, perVariable: 0.15, unknown: 4 },
     /** The child is fitted to this share of them, if they have this much influence: a tenth of what long runs resolve. */
@@ -160,7 +175,10 @@ export const REFIT = {
     clustered: 0.4,
     /** It does so too if they hold this share of the cell's influence. Under a power law every outermost cell does. */
     topHeavy: 0.3,
-    /** A neck goes on if the curvature at this share of a cell's samples, the lowest, gives a width `narrower` times the cell's. */
+    /**
+     * A neck goes on if the curvature at this share of a cell's samples, the lowest, gives a width `narrower` times the
+     * cell's.
+     */
     lowest: 0.06,
     narrower: 0.75,
     /** In one round. */

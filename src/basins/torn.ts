@@ -1,18 +1,16 @@
 // A basin with no saddle of its own fades as the flow goes on. So does a thimble that long Euler steps have folded, or
 // torn off the contour, though its part of the integral stays. So a fading is believed only where the steps are
 // stable, and a finer flow agrees.
-import { narrowestWidth } from '../hmc/mixture';
 import { Random } from '../hmc/random';
 import { LIMITS } from '../limits';
-import { Frame } from '../linear/frame';
 import { leastBy } from '../stats/descriptive';
 import type { Basin } from './catalogue';
 import { descend } from './descend';
 import { type Found, Minima } from './minima';
-import { INFLUENCE, SCOUTS, TORN } from './policy';
+import { INFLUENCE, TORN } from './policy';
 import { climbAt, localRate } from './rate';
 import type { Terrain } from './terrain';
-import type { Followed } from './track';
+import { firstStepFrom, type Followed, squaredWidthsFrom } from './track';
 import { Scales } from './weigh';
 
 /** The basins of weight for whose fading the Euler steps may be to blame. */
@@ -51,13 +49,9 @@ function finerWeights(terrain: Terrain, basins: Basin[]): number[] {
   const flowSteps = Math.min(TORN.finer * ground.contour.flowSteps, LIMITS.flowSteps);
   const finer = terrain.at(ground.tau, flowSteps);
   const minima = new Minima(finer);
-  const scouts = basins.map(({ centre, precision }) => ({
-    start: centre,
-    firstStep: SCOUTS.trackers.firstStep * narrowestWidth(precision, ground.mass.matrix),
-  }));
+  const scouts = basins.map((basin) => ({ start: basin.centre, firstStep: firstStepFrom(finer, basin) }));
   const reached = descend(finer, scouts).map((arrival, k) => {
-    const { centre, precision } = basins[k];
-    const distance = new Frame(centre, precision, ground.period).whiten(arrival.point, centre.slice());
+    const distance = squaredWidthsFrom(finer, basins[k], arrival.point);
     return distance < TORN.radii ** 2 * terrain.size ? minima.add(arrival, basins[k]) : undefined;
   });
   const weighed = new Scales(finer, minima, Random.fromLabels('finer flow')).weigh();

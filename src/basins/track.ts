@@ -23,12 +23,13 @@ export interface Tracks {
 
 /** Follows basins, the most influential first, from a contour nearby to this one. */
 export function track(terrain: Terrain, minima: Minima, { basins, tau }: Catalogue, random: Random): Tracks {
-  const { count, firstStep, unexplainedRise, merging } = SCOUTS.trackers;
-  const parties = basins.map(({ centre, precision, influence }) => {
-    const [frame, width] = [new Frame(centre, precision), narrowestWidth(precision, terrain.ground.mass.matrix)];
+  const { count, unexplainedRise, merging } = SCOUTS.trackers;
+  const parties = basins.map((basin) => {
+    const { centre, precision, influence } = basin;
+    const [frame, firstStep] = [new Frame(centre, precision), firstStepFrom(terrain, basin)];
     return Array.from({ length: influence < INFLUENCE.counts ? 1 : count }, (_, k) => ({
       start: frame.at(centre.map(() => (k / count) * random.normal())),
-      firstStep: firstStep * width,
+      firstStep,
     }));
   });
   // One that is still falling at the end of its steps is in a narrow valley, and the fit of the shape takes it on.
@@ -46,8 +47,7 @@ export function track(terrain: Terrain, minima: Minima, { basins, tau }: Catalog
   const ownerOf = (found: Found): Basin =>
     leastBy(
       basins.filter((_, k) => reached[k].includes(found)),
-      ({ centre, precision }) =>
-        new Frame(centre, precision, terrain.ground.period).whiten(found.centre, centre.slice()),
+      (basin) => squaredWidthsFrom(terrain, basin, found.centre),
     );
 
   const followed: Followed[] = [];
@@ -69,6 +69,16 @@ export function track(terrain: Terrain, minima: Minima, { basins, tau }: Catalog
     return !(hasDrained && opensIntoBasin(terrain, minima, basin.centre));
   });
   return { followed, lost };
+}
+
+/** Of a scout that follows this basin. */
+export function firstStepFrom({ ground }: Terrain, { precision }: Basin): number {
+  return SCOUTS.trackers.firstStep * narrowestWidth(precision, ground.mass.matrix);
+}
+
+/** The squared distance of x from a basin's centre, in that basin's widths. */
+export function squaredWidthsFrom({ ground }: Terrain, { centre, precision }: Basin, x: Float64Array): number {
+  return new Frame(centre, precision, ground.period).whiten(x, new Float64Array(x.length));
 }
 
 /** A floor rises ever more slowly, towards its saddle. These are its rises since `tau`, had it kept its mean pace. */

@@ -48,7 +48,8 @@ export function basinVisits(neglect: Neglect | undefined): Check {
 export function neglectedBasins(neglected: number, { effectiveSamples, averagePhase }: Summary): Check {
   const bias = (neglected * Math.sqrt(effectiveSamples)) / averagePhase;
   const message =
-    `Warm-up left out slight basins, lost them along the flow, or had no time to reach the end of a neck or a tail, and at this precision they may shift the result by ` +
+    `Warm-up left out slight basins, lost them along the flow, or had no time to reach the end of a neck or a tail, ` +
+    `and at this precision they may shift the result by ` +
     `${figure(bias)} times its error. Lower --tau, raise --flow-steps, or tune with more --max-time.`;
   return outcomeOf(warnIf(bias > THRESHOLDS.neglectBias, 'basin-left-out', message));
 }

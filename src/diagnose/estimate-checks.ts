@@ -89,7 +89,8 @@ export function runsAgree(finding: Finding | undefined): Check {
 export function effectiveSamples(count: number, ratios = 1, obstacle?: string): Check {
   // A ratio is biased by up to 1/(its effective samples) of a standard deviation, and averaging does not lessen that.
   const needed = Math.max(THRESHOLDS.effectiveSamples, (ratios / THRESHOLDS.mergeBias) ** 2);
-  const message = `The run has ${figure(count)} effective samples, and an error needs ${needed}. ${obstacle ? `A longer flow would pass ${obstacle}. ` : ''}${RUN_LONGER}.`;
+  const limit = obstacle ? `A longer flow would pass ${obstacle}. ` : '';
+  const message = `The run has ${figure(count)} effective samples, and an error needs ${needed}. ${limit}${RUN_LONGER}.`;
   return outcomeOf(warnIf(!(count >= needed), 'few-effective-samples', message));
 }
 
@@ -106,7 +107,8 @@ export function steadyError({ diagnostics: { noisiestError, rarestEvents, heavie
   const isRare = (rarestEvents?.figure ?? Infinity) < THRESHOLDS.rareEvents;
   if (!isRare && heaviestTail && heaviestTail.figure > THRESHOLDS.observableTail) {
     const message =
-      `The fluctuations of ${heaviestTail.subject} have a power-law tail, of index at least ${figure(heaviestTail.figure)}, so its variance ` +
+      `The fluctuations of ${heaviestTail.subject} have a power-law tail, ` +
+      `of index at least ${figure(heaviestTail.figure)}, so its variance ` +
       'may be infinite, and its error is no guide. Change variables so that the tail is short, or measure a tamer observable.';
     return outcomeOf([warning('heavy-tailed-observable', message)]);
   }

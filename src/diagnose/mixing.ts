@@ -73,7 +73,10 @@ interface Disagreement {
   signs: string;
 }
 
-/** The chains of the run itself, which start in every basin that the walkers found, must come to agree. Where some cells are slight, only what is weighted can tell. */
+/**
+ * The chains of the run itself, which start in every basin that the walkers found, must come to agree. Where some cells
+ * are slight, only what is weighted can tell.
+ */
 export function chainsAgree({ tau, diagnostics }: Summary, hasSlightCells = false): Check {
   if (!diagnostics.monitorRHat && !diagnostics.traceRHat) return TOO_FEW;
   const isFixedFlow = !diagnostics.tauVaries && tau[0] > 0;

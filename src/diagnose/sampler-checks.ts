@@ -99,8 +99,9 @@ export function rejections(summary: Summary, counts: readonly ChainCounts[]): Ch
     warnings.push({
       code: 'hidden-region',
       message:
-        `In ${percent(trapped / trajectories)} of the trajectories, a chain sat where one after another diverged. That is the mouth of a ` +
-        `narrow region which it cannot enter, and which may shift the result by up to ${figure((2 * biasOf(trapped)) / THRESHOLDS.trappedBias)} times its error. ` +
+        `In ${percent(trapped / trajectories)} of the trajectories, a chain sat where one after another diverged. ` +
+        `That is the mouth of a narrow region which it cannot enter, and which may shift the result by up to ` +
+        `${figure((2 * biasOf(trapped)) / THRESHOLDS.trappedBias)} times its error. ` +
         'Change variables so that the widths are alike everywhere, or lower --step-size.',
     });
   }

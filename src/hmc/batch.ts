@@ -70,7 +70,10 @@ export class Batch {
     for (let k = 0; k < this.current.length; k++) this.kept[k].set(this.current[k]);
   }
 
-  /** Judges each chain's proposal by `energyChanges`, and puts the rejected ones back where they were. Before that it calls `atEdge`, if any lies outside. */
+  /**
+   * Judges each chain's proposal by `energyChanges`, and puts the rejected ones back where they were. Before that it
+   * calls `atEdge`, if any lies outside.
+   */
   decide(second?: SecondTest, atEdge?: () => void): void {
     const { chains } = this.potential;
     for (let chain = 0; chain < chains; chain++) {

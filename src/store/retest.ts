@@ -10,7 +10,10 @@ import { readManifest, writeManifest } from './manifest';
 import type { Measuring } from './measurement';
 import { StoredRun } from './read';
 
-/** Makes warm-up's checks for the runs that lack them for this problem's observables, once for each of their settings, and stores it where it can. */
+/**
+ * Makes warm-up's checks for the runs that lack them for this problem's observables, once for each of their settings,
+ * and stores it where it can.
+ */
 export async function addEvidence(runs: readonly StoredRun[], problem: Problem, options: Measuring): Promise<void> {
   const { engine, threads, signal, onProgress } = options;
   const found = new Map<string, Evidence>();
