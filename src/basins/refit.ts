@@ -58,9 +58,10 @@ export function refit(
   const ellipsoids = components.map((component, k) =>
     reshaped.includes(component) ? fitted(k, byCell[k]) : component,
   );
-  const gaps = births ? poorlyCovered(density, samples, covers, byCell) : [];
+  const needs = births ? influencesOfSamples(samples) : [];
+  const gaps = births ? poorlyCovered(density, samples, covers, byCell, needs) : [];
   const children = gaps.slice(0, REFIT.births.most).map(({ cell, members }) => fitted(cell, members));
-  if (births && gaps.length === 0) children.push(...furtherDown(terrain, density, samples, byCell));
+  if (births && gaps.length === 0) children.push(...furtherDown(terrain, density, samples, byCell, needs));
   for (const child of children) if (fitsInMixture([...ellipsoids, child])) ellipsoids.push(child);
 
   const masses = covers.map(({ cell }) => Math.exp(-components[cell].logBoost) / samples.length);
@@ -120,9 +121,9 @@ function poorlyCovered(
   samples: readonly Sample[],
   covers: Cover[],
   byCell: number[][],
+  needs: number[],
 ): { cell: number; members: number[] }[] {
   const { leastSamples, worst, gap, topHeavy, inherited, influence } = REFIT.births;
-  const needs = influencesOfSamples(samples);
   const usualNeeds = byCell.map((own) => median(own.map((sample) => needs[sample])));
   const shortfalls = covers.map(
     ({ cell, modelled }, sample) => Math.log(needs[sample] / usualNeeds[cell]) - samples[sample].action - modelled,
@@ -155,9 +156,9 @@ function furtherDown(
   { frames, mixture: { components } }: MixtureDensity,
   samples: readonly Sample[],
   byCell: number[][],
+  needs: number[],
 ): Ellipsoid[] {
   const { lowest, narrower, influence } = REFIT.births;
-  const needs = influencesOfSamples(samples);
   return components.flatMap(({ basin, precision }, cell) => {
     if (components.some((other, k) => other.basin === basin && frames[k].logScale > frames[cell].logScale)) return [];
     const own = [...byCell[cell]].sort((a, b) => samples[a].action - samples[b].action);

@@ -42,8 +42,9 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
     const landmarks = landmarksOf(walkers);
     if (!isErgodic) return { found: { flow: confiningFlow(state, walkers), landmarks }, saw: 'the walkers do not mix' };
     await resolvePhase(state, unflowed, budget);
-    const keepsCatalogue =
-      rangesReachZero(state, unflowed) && !walkers.sampler.mixture && state.choices.algorithm !== 'metropolis';
+    // A growth that found nothing leaves a lone component, which has nowhere to jump to.
+    const hasCells = (walkers.sampler.mixture?.components.length ?? 0) > 1;
+    const keepsCatalogue = rangesReachZero(state, unflowed) && !hasCells && state.choices.algorithm !== 'metropolis';
     return {
       found: { unflowed, flow: state.flow, unflowedBasins: walkers.catalogue, keepsCatalogue },
       saw: describePilot(unflowed.pilot),

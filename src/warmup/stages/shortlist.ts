@@ -65,9 +65,10 @@ function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit
  */
 function withJumps(trials: Trial[], best: Trial): Trial[] {
   if (!best.walkers.sampler.mixture) return [];
+  // Mixing only gets harder along a flow, so a quick test that fails just below one that passes has failed by chance.
   const jumping = trials
     .slice(0, trials.indexOf(best) + 1)
-    .filter(({ mixes, walkers }) => mixes && walkers.sampler.mixture);
+    .filter(({ mixes, walkers }, k) => (mixes || trials[k + 1]?.mixes) && walkers.sampler.mixture);
   const shortest = costOf(best) < Infinity ? jumping.find((trial) => !gains(trial, best)) : undefined;
   return jumping
     .filter(({ tau }) => tau <= (shortest ?? best).tau)

@@ -56,3 +56,16 @@ test.each([
   const { proposals } = await findings(shortlist, { problem: {}, choices: {}, trials: [trials], trialWork: 0 });
   expect(proposals.filter(({ range: [low, high] }) => low === high).map(({ range }) => range[0])).toEqual(wanted);
 });
+
+test.each([
+  [[0.8], [0.8, 0.4]],
+  [
+    [0.8, 1.6],
+    [0.4, 0.2],
+  ],
+])('with jumps and quick tests that fail at %j, overlooks a failure only below a pass', async (failing, wanted) => {
+  const trials = TAUS.map((tau, k) => outcome({ tau: [tau, tau], cost: COSTS[k], mixes: !failing.includes(tau) }));
+  for (const { walkers } of trials) walkers.sampler.mixture = {};
+  const { proposals } = await findings(shortlist, { problem: {}, choices: {}, trials: [trials], trialWork: 0 });
+  expect(proposals.filter(({ range: [low, high] }) => low === high).map(({ range }) => range[0])).toEqual(wanted);
+});
