@@ -4,18 +4,25 @@ import { solve, type SparseFactor } from '../linear/factor';
 import { norm } from '../stats/descriptive';
 import { RATE } from './policy';
 
+/** The real parts, or with 1 the imaginary ones. */
+function partOf(values: ComplexArray, part: number): Float64Array {
+  const parts = new Float64Array(values.length / 2);
+  for (let i = 0; i < parts.length; i++) parts[i] = values[2 * i + part];
+  return parts;
+}
+
 /** The rate at which the flow stretches its fastest mode at z: the norm of A conj(H), by power iteration. */
 export function localRate(action: CompiledAction, z: ComplexArray, preconditioner?: SparseFactor): number {
-  let vector: Float64Array = z.map((_, k) => Math.cos(k * k));
+  const vector = z.map((_, k) => Math.cos(k * k));
   for (let iteration = 0; iteration < RATE.powerIterations; iteration++) {
     const length = norm(vector) || 1;
-    const unit = vector.map((entry) => entry / length);
-    const product = action.hessianTimes(z, unit);
-    const parts = [1, -1].map((sign, part) => {
-      const values = Float64Array.from({ length: action.size }, (_, i) => sign * product[2 * i + part]);
-      return preconditioner ? solve(preconditioner, values) : values;
+    for (let k = 0; k < vector.length; k++) vector[k] /= length;
+    const product = action.hessianTimes(z, vector);
+    [1, -1].forEach((sign, part) => {
+      const values = partOf(product, part);
+      const velocity = preconditioner ? solve(preconditioner, values) : values;
+      for (let i = 0; i < velocity.length; i++) vector[2 * i + part] = sign * velocity[i];
     });
-    vector = product.map((_, k) => parts[k % 2][k >> 1]);
   }
   return norm(vector) < Infinity ? norm(vector) : Infinity;
 }
@@ -24,7 +31,7 @@ export function localRate(action: CompiledAction, z: ComplexArray, preconditione
 export function climbAt(action: CompiledAction, z: ComplexArray, preconditioner?: SparseFactor): number {
   const { gradient } = action.evaluate(z);
   return [0, 1].reduce((sum, part) => {
-    const slope = Float64Array.from({ length: action.size }, (_, i) => gradient[2 * i + part]);
+    const slope = partOf(gradient, part);
     const velocity = preconditioner ? solve(preconditioner, slope) : slope;
     return sum + slope.reduce((total, entry, i) => total + entry * velocity[i], 0);
   }, 0);

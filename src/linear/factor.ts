@@ -53,7 +53,7 @@ export function toWhite(
   { order, rowStart, columns, values, diagonal }: SparseFactor,
   x: ArrayLike<number>,
 ): Float64Array {
-  const y = Float64Array.from(x);
+  const y = new Float64Array(x);
   order.forEach((variable, i) => {
     for (let k = rowStart[i]; k < rowStart[i + 1]; k++) y[order[columns[k]]] += values[k] * x[variable];
   });
@@ -66,7 +66,7 @@ export function fromWhite(
   { order, rowStart, columns, values, diagonal }: SparseFactor,
   y: ArrayLike<number>,
 ): Float64Array {
-  const x = Float64Array.from(y);
+  const x = new Float64Array(y);
   order.forEach((variable, i) => (x[variable] /= Math.sqrt(diagonal[i])));
   for (let i = order.length - 1; i >= 0; i--) {
     const known = x[order[i]];
@@ -78,7 +78,7 @@ export function fromWhite(
 /** D^−½ L⁻¹ g: a gradient in x, as a gradient in white coordinates. */
 export function whiteGradient(factor: SparseFactor, gradient: ArrayLike<number>): Float64Array {
   const { order, rowStart, columns, values, diagonal } = factor;
-  const result = Float64Array.from(gradient);
+  const result = new Float64Array(gradient);
   order.forEach((variable, i) => {
     for (let k = rowStart[i]; k < rowStart[i + 1]; k++) result[variable] -= values[k] * result[order[columns[k]]];
   });

@@ -1,5 +1,28 @@
 import { logDeterminantOf, type SparseFactor } from './factor';
 
+/** L by columns, each from the bottom up. A column's sum stays in a register, where a row would scatter into memory. */
+interface Columns {
+  start: Int32Array;
+  rows: Int32Array;
+  values: Float64Array;
+}
+
+function byColumns({ order, rowStart, columns, values }: SparseFactor): Columns {
+  const start = new Int32Array(order.length + 1);
+  for (const column of columns) start[column + 1]++;
+  for (let i = 0; i < order.length; i++) start[i + 1] += start[i];
+  const result = { start, rows: new Int32Array(columns.length), values: new Float64Array(columns.length) };
+  const next = start.slice();
+  for (let i = order.length - 1; i >= 0; i--) {
+    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {
+      const at = next[columns[k]]++;
+      result.rows[at] = i;
+      result.values[at] = values[k];
+    }
+  }
+  return result;
+}
+
 /**
  * White coordinates y = M^½ (x − centre), written into arrays that the caller keeps. With a `period`, each angle is
  * taken on the turn nearest to where the later ones predict it. That maps the torus one to one onto a box of y, and a
@@ -9,8 +32,9 @@ export class Frame {
   /** log |det ∂y/∂x|. */
   readonly logScale: number;
   private readonly roots: Float64Array;
-  /** By position: what the later variables add to each. */
-  private readonly pull: Float64Array;
+  private readonly columns: Columns;
+  /** x − centre, by position. */
+  private readonly offsets: Float64Array;
 
   constructor(
     readonly centre: Float64Array,
@@ -19,40 +43,45 @@ export class Frame {
   ) {
     this.logScale = logDeterminantOf(precision) / 2;
     this.roots = precision.diagonal.map(Math.sqrt);
-    this.pull = new Float64Array(centre.length);
+    this.columns = byColumns(precision);
+    this.offsets = new Float64Array(centre.length);
   }
 
   /** Fills in y, and gives |y|². */
   whiten(x: Float64Array, y: Float64Array): number {
-    const { centre, period, pull, roots } = this;
-    const { order, rowStart, columns, values } = this.precision;
+    const { centre, period, offsets, roots } = this;
+    const { order } = this.precision;
+    const { start, rows, values } = this.columns;
     let squared = 0;
     for (let i = order.length - 1; i >= 0; i--) {
       const variable = order[i];
+      let pull = 0;
+      for (let k = start[i], end = start[i + 1]; k < end; k++) pull += values[k] * offsets[rows[k]];
       let offset = x[variable] - centre[variable];
-      if (period) offset -= period * Math.round((offset + pull[i]) / period);
-      const white = (offset + pull[i]) * roots[i];
-      pull[i] = 0;
+      if (period) offset -= period * Math.round((offset + pull) / period);
+      const white = (offset + pull) * roots[i];
+      offsets[i] = offset;
       y[variable] = white;
       squared += white * white;
-      for (let k = rowStart[i], end = rowStart[i + 1]; k < end; k++) pull[columns[k]] += values[k] * offset;
     }
     return squared;
   }
 
   /** Fills in x, and says whether y lies in the box, so that `whiten` would give it back. */
   place(y: Float64Array, x: Float64Array): boolean {
-    const { centre, period, pull, roots } = this;
-    const { order, rowStart, columns, values } = this.precision;
+    const { centre, period, offsets, roots } = this;
+    const { order } = this.precision;
+    const { start, rows, values } = this.columns;
     let isInside = true;
     for (let i = order.length - 1; i >= 0; i--) {
       const variable = order[i];
+      let pull = 0;
+      for (let k = start[i], end = start[i + 1]; k < end; k++) pull += values[k] * offsets[rows[k]];
       const residual = y[variable] / roots[i];
       if (period && 2 * Math.abs(residual) >= period) isInside = false;
-      const offset = residual - pull[i];
-      pull[i] = 0;
+      const offset = residual - pull;
+      offsets[i] = offset;
       x[variable] = centre[variable] + offset;
-      for (let k = rowStart[i], end = rowStart[i + 1]; k < end; k++) pull[columns[k]] += values[k] * offset;
     }
     return isInside;
   }

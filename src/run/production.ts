@@ -5,7 +5,7 @@ import type { CompiledKernel } from '../kernel/layout';
 import type { Advance, Executor, JobResult } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import { workPerTrajectory } from '../sampler/work';
-import type { Accumulator, Estimates } from '../stats';
+import { type Accumulator, type Estimates, summarize, type Summary } from '../stats';
 import { rowWidth } from '../stats/samples';
 import type { Execution, Limits } from './options';
 import type { Checkpoint, Recorder, Round } from './recorder';
@@ -37,6 +37,7 @@ export interface Ending {
   checkpoint: Checkpoint;
   stoppedBy: StopReason;
   remarks: Warning[];
+  summary: Summary;
 }
 
 /** Samples from a checkpoint on, until a limit is met. */
@@ -63,10 +64,10 @@ export async function produce(production: Production, from: Checkpoint): Promise
     if (unread) recorder?.append(unread, checkpoint);
     unread = undefined;
   };
-  const end = (stoppedBy: StopReason, remark?: Warning): Ending => {
+  const end = (stoppedBy: StopReason, remark?: Warning, summary?: Summary): Ending => {
     read();
     recorder?.finish(checkpoint);
-    return { checkpoint, stoppedBy, remarks: remark ? [remark] : [] };
+    return { checkpoint, stoppedBy, remarks: remark ? [remark] : [], summary: summary ?? summarize(accumulator) };
   };
 
   for (;;) {
@@ -76,9 +77,14 @@ export async function produce(production: Production, from: Checkpoint): Promise
       checkpoint = { ...checkpoint, nextLook: IDLE_GROWTH * done, preciseSince: 0 };
     } else if (done >= checkpoint.nextLook) {
       read();
-      const { stop, remark, nextLook, preciseSince, ...rest } = look(accumulator, checkpoint, production, pace);
+      const { stop, remark, summary, nextLook, preciseSince, ...rest } = look(
+        accumulator,
+        checkpoint,
+        production,
+        pace,
+      );
       // The look stays due, so that a resumed run with the same limits ends here again.
-      if (stop) return end(stop, remark);
+      if (stop) return end(stop, remark, summary);
       checkpoint = { ...checkpoint, nextLook, preciseSince };
       forecast = rest;
     }

@@ -1,7 +1,7 @@
 import { gatherEvidence } from '../diagnose/gather';
 import type { Problem } from '../model/problem';
 import { restoreSampler } from '../sampler/settings';
-import { Accumulator, summarize } from '../stats';
+import { Accumulator } from '../stats';
 import type { HandOver } from '../warmup/hand-over';
 import { burntIn } from '../warmup/walkers';
 import { basinShares, chartedBasins } from './basin-shares';
@@ -52,9 +52,9 @@ export function runProblem(
       recorder,
       deadline,
     };
-    const { stoppedBy, remarks, checkpoint: last } = await produce({ ...options, ...production }, checkpoint);
+    const { stoppedBy, remarks, summary, checkpoint: last } = await produce({ ...options, ...production }, checkpoint);
 
-    const [summary, counts] = [summarize(accumulator), last.chains.map((chain) => chain.counts)];
+    const counts = last.chains.map((chain) => chain.counts);
     return resultOf(
       {
         model: problem.model.name,

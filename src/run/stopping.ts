@@ -5,7 +5,8 @@ import { isCondemned, isHopeless, isTooShort } from '../diagnose/length';
 import { THRESHOLDS } from '../diagnose/thresholds';
 import type { Warning } from '../diagnose/warnings';
 import type { Sampler } from '../sampler/settings';
-import { type Accumulator, estimate, type Estimates, summarize } from '../stats';
+import { type Accumulator, type Estimates, summarize } from '../stats';
+import { reweight } from '../stats/estimate';
 import type { Summary } from '../stats/results';
 import type { Limits } from './options';
 import type { Checkpoint } from './recorder';
@@ -34,6 +35,8 @@ export interface Look {
   estimates: Estimates;
   stop?: StopReason;
   remark?: Warning;
+  /** Of all the samples, if the decision to stop needed it. */
+  summary?: Summary;
   /** Trajectories per chain at which the run should end, as far as can be foreseen. */
   expectedEnd: number;
   nextLook: number;
@@ -69,7 +72,8 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
   const done = counts[0].trajectories;
   const work = done * pace.workPerSweep;
   const isBounded = limits.trajectories !== undefined || limits.maxTime !== undefined;
-  const estimates = estimate(accumulator);
+  const reweighting = reweight(accumulator);
+  const { estimates } = reweighting;
   const { effectiveSamples, largestError, averagePhase, averagePhaseError } = estimates;
   const onward = (growth: number, expectedEnd = Infinity, preciseSince = 0): Look => ({
     estimates,
@@ -90,11 +94,11 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
   if (shortfall <= 1) {
     const preciseSince = checkpoint.preciseSince || done;
     const next = onward(GRACE.step, GRACE.step * done, preciseSince);
-    const summary = summarize(accumulator);
+    const summary = summarize(accumulator, reweighting);
     const mayGrow = done < GRACE.factor * preciseSince || work < GRACE.work;
     if (mayGrow && isTooShort(summary, counts, pace.warmUp.mixingTime, pace.basins) && !isHopelessNow(summary))
       return next;
-    return { ...next, stop: targetError === undefined ? 'default-precision' : 'target-error' };
+    return { ...next, summary, stop: targetError === undefined ? 'default-precision' : 'target-error' };
   }
 
   const isResolved = averagePhase > THRESHOLDS.phaseSigmas * averagePhaseError && Number.isFinite(shortfall);
@@ -124,7 +128,7 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
     return { ...next, nextLook: Math.min(next.nextLook, Math.ceil(patience / pace.workPerSweep) + 1) };
   if (targetError === undefined)
     return giveUp(`The run ended at its default length, short of its default precision. ${advice}`);
-  if (!isResolved || isHopelessNow(summarize(accumulator))) {
+  if (!isResolved || isHopelessNow(summarize(accumulator, reweighting))) {
     return giveUp(
       `The run ended short of its target error, since more samples show no sign of making it reliable. ${advice}`,
     );

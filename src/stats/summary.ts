@@ -10,9 +10,8 @@ import { compareTauHalves } from './tau-halves';
 import { identitySigmas, zeroTest } from './zero-test';
 
 /** The estimates, with all that the checks need to know of the samples. The accumulator is left as it was. */
-export function summarize(accumulator: Accumulator): Summary {
+export function summarize(accumulator: Accumulator, reweighting: Reweighting = reweight(accumulator)): Summary {
   const { chains, shape } = accumulator;
-  const reweighting = reweight(accumulator);
   const { estimates, kishSize, logMeanWeight, isInformative } = reweighting;
   const names = entryNames(shape.observables);
   const tauVaries = shape.tau[0] < shape.tau[1];
