@@ -45,7 +45,7 @@ async function rowOf([name, cause], folder) {
   const file = pathOf(`cases/${name}.ts`);
   const counts = { right: 0, flagged: 0, missed: 0 };
   let [worst, longest, basins] = [0, 0, 0];
-  for (const seed of seedsOr([11, 12, 13, 14, 15])) {
+  for (const seed of seedsOr([16, 17, 18, 19, 20])) {
     const flags = ['--seed', seed, '--max-time', SECONDS.given, ...(await flagsFor(name, file, seed, folder))];
     const { result, seconds } = await timedRun(file, {}, flags);
     const off = sigmas(result, result.exact);

@@ -169,6 +169,27 @@ test('a frame is the white coordinates of its factor, and takes angles there and
   fc.assert(property, { seed: 1 });
 });
 
+test('a frame agrees with its factor, whatever the order and the pattern', () => {
+  const property = fc.property(fc.integer({ min: 1, max: 9 }), fc.nat(), (size, seed) => {
+    const random = Random.fromLabels(seed);
+    const upTo = (length) => Array.from({ length }, (_, i) => i);
+    const keys = upTo(size).map(() => random.uniform());
+    const order = upTo(size).sort((a, b) => keys[a] - keys[b]);
+    const rows = upTo(size).map((i) => {
+      const columns = upTo(i).filter(() => random.uniform() < 0.6);
+      return { columns, values: columns.map(() => random.normal()) };
+    });
+    const diagonal = order.map(() => Math.exp(random.normal()));
+    const precision = factorFromRows(order, rows, diagonal);
+    const [x, y] = [Float64Array.from(order, () => random.normal()), new Float64Array(size)];
+    const frame = new Frame(new Float64Array(size), precision);
+    frame.whiten(x, y);
+    toWhite(precision, x).forEach((value, i) => expect(y[i]).toBeCloseTo(value, 9));
+    frame.at(y).forEach((value, i) => expect(value).toBeCloseTo(x[i], 9));
+  });
+  fc.assert(property, { seed: 1 });
+});
+
 test('the narrowest width is that of the largest eigenvalue', () => {
   // The matrix is [[4, 8], [8, 17]].
   const largest = (21 + Math.hypot(13, 16)) / 2;
