@@ -1,3 +1,4 @@
+import { isCondemned } from '../dist/diagnose/length.js';
 import { loadModel, RunError, sample } from '../dist/index.js';
 import { ONE_VARIABLE } from './one-variable.mjs';
 import { describeParams, describeVerdict, exactRow, seedsOr, sigmas, table } from './support.mjs';
@@ -21,9 +22,20 @@ const TRAPS = [
   [exactRow('thirring', { n: 8, mu: 1 }), { flow: 'tamed', lambda: 6, tau: 0.3 }],
 ];
 
-async function outcome({ model, params, values }, options) {
+const TRAP_LENGTH = { first: 64, full: 4000 };
+
+/**
+ * With tuned steps a trap can take many hours. Warm-up does not depend on the length, so where it has ruled trust out,
+ * a short run has the verdict of the full one.
+ */
+async function sampleTrap(model, options) {
+  const first = await sample(model, { ...options, trajectories: TRAP_LENGTH.first });
+  return isCondemned(first.evidence) ? first : sample(model, { ...options, trajectories: TRAP_LENGTH.full });
+}
+
+async function outcome({ model, params, values }, options, run) {
   try {
-    const result = await sample(await loadModel(model), { params, ...options });
+    const result = await run(await loadModel(model), { params, ...options });
     const off = sigmas(result, values);
     if (process.env.VERBOSE || (result.reliable && off > 4)) {
       console.error(model, JSON.stringify({ ...params, ...options }), `${off.toFixed(1)}σ`, describeVerdict(result));
@@ -38,9 +50,9 @@ async function outcome({ model, params, values }, options) {
 /** Bad settings may give no answer, but never a wrong one that is called reliable. */
 export default async function sweep() {
   const rows = [];
-  const tally = async (label, row, settings) => {
+  const tally = async (label, row, settings, run = sample) => {
     const counts = { right: 0, unreliable: 0, refused: 0, wrong: 0 };
-    for (const options of settings) for (const seed of SEEDS) counts[await outcome(row, { seed, ...options })]++;
+    for (const options of settings) for (const seed of SEEDS) counts[await outcome(row, { seed, ...options }, run)]++;
     rows.push([label, ...Object.values(counts)]);
     console.error(rows.at(-1).join('  '));
   };
@@ -51,8 +63,8 @@ export default async function sweep() {
     await tally(`${row.label ?? row.model} ${describeParams(row.params)}`, row, settings);
   }
   for (const [row, options] of TRAPS) {
-    const settings = [{ flowSteps: 10 }, {}].map((steps) => ({ ...options, ...steps, trajectories: 4000 }));
-    await tally(`${row.model} n=${row.params.n}, ${options.flow} at τ = ${options.tau}`, row, settings);
+    const settings = [{ flowSteps: 10 }, {}].map((steps) => ({ ...options, ...steps }));
+    await tally(`${row.model} n=${row.params.n}, ${options.flow} at τ = ${options.tau}`, row, settings, sampleTrap);
   }
   return {
     markdown: table(['Case', 'Reliable and right', 'Unreliable', 'Refused', 'Reliable and over 4σ off'], rows),
