@@ -25,7 +25,7 @@ const TRAPS = [
 const TRAP_LENGTH = { first: 64, full: 4000 };
 
 /**
- * With tuned steps a trap can take many hours. Warm-up does not depend on the length, so where it has ruled trust out,
+ * With tuned steps a trap takes hours. Warm-up does not depend on the length, so where it has ruled trust out,
  * a short run has the verdict of the full one.
  */
 async function sampleTrap(model, options) {
