@@ -8,6 +8,8 @@ export interface Scout {
   start: Float64Array;
   /** In the white coordinates of the mass. */
   firstStep: number;
+  /** If given, it receives the scout's place after each step. */
+  trail?: Float64Array[];
 }
 
 export interface Arrival {
@@ -88,6 +90,7 @@ export function descend(terrain: Terrain, scouts: readonly Scout[]): Arrival[] {
       if (lanes[index].scout < 0) continue;
       for (let i = 0; i < size; i++) vector[i] = kernel.gradient[i * chains + index];
       const ending = lanes[index].descent.take(valueAt(kernel, index), vector);
+      scouts[lanes[index].scout].trail?.push(massFrame.at(lanes[index].descent.position));
       if (ending) end(lanes[index], index, ending);
     }
   }

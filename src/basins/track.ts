@@ -5,6 +5,7 @@ import { leastBy } from '../stats/descriptive';
 import type { Basin, Catalogue } from './catalogue';
 import { descend } from './descend';
 import type { Found, Minima } from './minima';
+import { opensIntoBasin } from './opening';
 import { INFLUENCE, SCOUTS } from './policy';
 import { climbAt } from './rate';
 import type { Terrain } from './terrain';
@@ -40,7 +41,8 @@ export function track(terrain: Terrain, minima: Minima, { basins, tau }: Catalog
     arrivals.splice(0, parties[k].length).flatMap((arrival) => minima.add(arrival, basin) ?? []),
   );
   const rises = terrain.slopes(basins.map(({ centre }) => centre)).map(({ value }, k) => value - basins[k].value);
-  const usualRise = Math.min(...rises);
+  // On the way back to a shorter flow the ripples fall far, which is no measure for the rest.
+  const usualRise = Math.max(0, Math.min(...rises));
   const expected = expectedRises(terrain, basins, tau);
 
   // Scouts from a basin that has gone fall into another, which must not pass for it.
@@ -53,7 +55,7 @@ export function track(terrain: Terrain, minima: Minima, { basins, tau }: Catalog
   const followed: Followed[] = [];
   const lost = basins.filter((basin, k) => {
     // A minimum far above the floor that is expected is another one, or a fold of the Euler steps.
-    const ceiling = basin.value + Math.max(0, usualRise) + 2 * expected[k] + unexplainedRise;
+    const ceiling = basin.value + usualRise + 2 * expected[k] + unexplainedRise;
     const own = reached[k].filter(
       (found) => found.kind === 'basin' && ownerOf(found) === basin && !(found.value > ceiling),
     );
@@ -66,7 +68,7 @@ export function track(terrain: Terrain, minima: Minima, { basins, tau }: Catalog
     const kinds = new Set(reached[k].map(({ kind }) => kind));
     const hasDrained =
       rises[k] < usualRise + merging && (kinds.has('basin') || kinds.has('dimple')) && !kinds.has('artefact');
-    return !(hasDrained && opensIntoBasin(terrain, minima, basin.centre));
+    return !(hasDrained && opensIntoBasin(terrain, minima, { ...parties[k][0], start: basin.centre }));
   });
   return { followed, lost };
 }
@@ -89,20 +91,5 @@ function expectedRises(terrain: Terrain, basins: readonly Basin[], tau: number):
     const { centre, value: floor } = basins[k];
     const pace = tau > 0 ? (floor - value) / tau : climbAt(action, unflowed.flowed(centre), contour.preconditioner);
     return Math.max(0, pace) * Math.max(0, now - tau);
-  });
-}
-
-/** Whether chains can come to x from one of the nearest basins. A scout's long steps pass walls that stop them. */
-function opensIntoBasin(terrain: Terrain, { basins }: Minima, x: Float64Array): boolean {
-  const { nearest, points, wall } = SCOUTS.trackers.opening;
-  const ways = basins.map(({ frame, value }) => {
-    const white = new Float64Array(x.length);
-    return { frame, value, white, distance: frame.whiten(x, white) };
-  });
-  ways.sort((a, b) => a.distance - b.distance);
-  return ways.slice(0, nearest).some(({ frame, value, white }) => {
-    const line = Array.from({ length: points }, (_, k) => frame.at(white.map((y) => y * (1 - (k / points) ** 2))));
-    const levels = terrain.slopes(line).map((slope) => slope.value);
-    return levels.every((level) => level < Math.max(value, levels[0]) + wall);
   });
 }
