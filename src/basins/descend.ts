@@ -8,7 +8,7 @@ export interface Scout {
   start: Float64Array;
   /** In the white coordinates of the mass. */
   firstStep: number;
-  /** If given, it receives the scout's place after each step. */
+  /** If given, it receives the scout's place after each step that has moved it. */
   trail?: Float64Array[];
 }
 
@@ -89,8 +89,10 @@ export function descend(terrain: Terrain, scouts: readonly Scout[]): Arrival[] {
     for (let index = 0; index < chains; index++) {
       if (lanes[index].scout < 0) continue;
       for (let i = 0; i < size; i++) vector[i] = kernel.gradient[i * chains + index];
-      const ending = lanes[index].descent.take(valueAt(kernel, index), vector);
-      scouts[lanes[index].scout].trail?.push(massFrame.at(lanes[index].descent.position));
+      const { descent, scout } = lanes[index];
+      const before = descent.value;
+      const ending = descent.take(valueAt(kernel, index), vector);
+      if (descent.value !== before) scouts[scout].trail?.push(massFrame.at(descent.position));
       if (ending) end(lanes[index], index, ending);
     }
   }

@@ -87,15 +87,11 @@ export class Minima {
   }
 
   /** Along a flat direction, such as that of a symmetry, every scout settles somewhere else. */
-  private isJoined({ frame, value }: Found, other: Minimum): boolean {
+  private isJoined({ frame, centre, value }: Found, other: Minimum): boolean {
     const { barrier, points } = MINIMA.valley;
-    frame.whiten(other.centre, this.white);
     // Steps that halve look closely at the other end, which may be a narrow basin, and irrational ones miss a lattice.
-    const between = Array.from({ length: points }, (_, k) => {
-      const share = k % 2 ? 1 - Math.E ** -k : ((k + 1) * Math.SQRT1_2) % 1;
-      return frame.at(this.white.map((y) => y * share));
-    });
-    const ceiling = Math.max(value, other.value) + barrier;
-    return this.terrain.slopes(between).every((slope) => slope.value < ceiling);
+    const shares = Array.from({ length: points }, (_, k) => (k % 2 ? 1 - Math.E ** -k : ((k + 1) * Math.SQRT1_2) % 1));
+    const levels = this.terrain.levelsBetween(centre, frame.nearestImage(other.centre), shares);
+    return Math.max(...levels) < Math.max(value, other.value) + barrier;
   }
 }

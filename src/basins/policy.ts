@@ -11,8 +11,8 @@ export const SCOUTS = {
   /**
    * Scouts that follow each known basin to a new flow time, and their first step in units of its width. It is lost if
    * its floor shows an `unexplainedRise`, which is more than a change of the Euler steps gives. To have merged, Re S at
-   * its centre must have risen by less than `merging` more than elsewhere, and it must be open to one of the `nearest`
-   * basins: at so many `points` on the way there is no `wall` that chains seldom cross.
+   * its centre must have risen by less than `merging` more than its pace so far explains, and it must be open to one of
+   * the `nearest` basins: at so many `points` on the way there is no `wall` that chains seldom cross.
    */
   trackers: { count: 4, firstStep: 0.2, unexplainedRise: 3, merging: 12, opening: { nearest: 3, points: 16, wall: 5 } },
   /** Scouts that descend side by side. */

@@ -67,6 +67,12 @@ export class Terrain {
     );
   }
 
+  /** The potential at these shares of the straight way from one point to another. */
+  levelsBetween(from: Float64Array, to: Float64Array, shares: readonly number[]): number[] {
+    const line = shares.map((share) => from.map((x, i) => x + share * (to[i] - x)));
+    return this.slopes(line).map(({ value }) => value);
+  }
+
   measure(points: Float64Array[]): Measurement[] {
     const { compiled, contour } = this.ground;
     const kernel = this.kernel('measuring', { chains: 1 });

@@ -40,7 +40,8 @@ export function track(terrain: Terrain, minima: Minima, { basins, tau }: Catalog
   const reached = basins.map((basin, k) =>
     arrivals.splice(0, parties[k].length).flatMap((arrival) => minima.add(arrival, basin) ?? []),
   );
-  const rises = terrain.slopes(basins.map(({ centre }) => centre)).map(({ value }, k) => value - basins[k].value);
+  const levels = terrain.slopes(basins.map(({ centre }) => centre)).map(({ value }) => value);
+  const rises = levels.map((level, k) => level - basins[k].value);
   // On the way back to a shorter flow the ripples fall far, which is no measure for the rest.
   const usualRise = Math.max(0, Math.min(...rises));
   const expected = expectedRises(terrain, basins, tau);
@@ -66,9 +67,9 @@ export function track(terrain: Terrain, minima: Minima, { basins, tau }: Catalog
     // A basin may level out and drain into another. But scouts that fall off a wall, where it was, say nothing of it,
     // and one that has become an artefact has not levelled out.
     const kinds = new Set(reached[k].map(({ kind }) => kind));
-    const hasDrained =
-      rises[k] < usualRise + merging && (kinds.has('basin') || kinds.has('dimple')) && !kinds.has('artefact');
-    return !(hasDrained && opensIntoBasin(terrain, minima, { ...parties[k][0], start: basin.centre }));
+    const isLevel = rises[k] < usualRise + expected[k] + merging;
+    const hasDrained = isLevel && (kinds.has('basin') || kinds.has('dimple')) && !kinds.has('artefact');
+    return !(hasDrained && opensIntoBasin(terrain, minima, parties[k][0], levels[k]));
   });
   return { followed, lost };
 }

@@ -86,6 +86,14 @@ export class Frame {
     return isInside;
   }
 
+  /** The point x, with each angle on the turn that `whiten` takes. */
+  nearestImage(x: Float64Array): Float64Array {
+    if (!this.period) return x;
+    const y = new Float64Array(x.length);
+    this.whiten(x, y);
+    return this.at(y);
+  }
+
   /** The x of these white coordinates. */
   at(y: Float64Array): Float64Array {
     const x = new Float64Array(y.length);

@@ -1,6 +1,6 @@
 // Fitting a flow's own parameters: its unit of time, its preconditioner, or Λ.
 import { INFLUENCE } from '../basins/policy';
-import { localRate } from '../basins/rate';
+import { climbAt, localRate } from '../basins/rate';
 import type { FlowName } from '../contour/settings';
 import { restoreSampler } from '../sampler/settings';
 import { median, norm } from '../stats/descriptive';
@@ -43,12 +43,19 @@ async function atFirstTau(task: Task, from: Flowing, budget: Budget): Promise<Fl
   throw new FlowFailure((await moveTo(task, from, 0)) ? NO_FLOW_HOLDS : NOWHERE_FINITE);
 }
 
-/** The flow's rate in the fastest basin of weight, where there are several. */
+/** The flow's rate in the fastest basin of lasting weight, where there are several. Ripples are fast too, but fade. */
 function fastestBasin(task: Task, walkers: Walkers): number {
   const { mixture, preconditioner } = walkers.sampler;
   const terrain = terrainOf(task, walkers);
   const weighty = mixture?.components.filter(({ influence }) => influence >= INFLUENCE.weighty) ?? [];
-  return Math.max(0, ...weighty.map(({ centre }) => localRate(task.action, terrain.flowed(centre), preconditioner)));
+  const rates = weighty.map(({ centre, influence }) => {
+    const z = terrain.flowed(centre);
+    const rate = localRate(task.action, z, preconditioner);
+    // The climb dies away no faster than exp(−2 rate τ), so the floor has at least this far to go.
+    const riseToCome = climbAt(task.action, z, preconditioner) / (2 * rate);
+    return influence * Math.exp(-riseToCome) < INFLUENCE.weighty / 2 ? 0 : rate;
+  });
+  return Math.max(0, ...rates);
 }
 
 /** The variants of a flow that are worth annealing, the likeliest first. */

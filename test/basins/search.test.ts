@@ -195,6 +195,40 @@ test('a basin merges with another only if no wall stands between them', async ()
   expect(await lostBehind(50)).toBeGreaterThan(0.4);
 });
 
+test('the way to that other basin may bend', async () => {
+  const wells = (z) => z.gather(0).square().sub(9).square().add(z.gather(1).square());
+  const earlier = (await searcher(2, wells))().catalogue;
+  expect(earlier.basins).toHaveLength(2);
+  // A ring through both old centres, which slopes down to near (3, 0). Its hub is 80 high.
+  const ring = (z) =>
+    z
+      .square()
+      .sum()
+      .sub(9)
+      .square()
+      .sub(z.mul([0.5, 0.2]).sum());
+  const { catalogue } = (await searcher(2, ring))({ earlier, work: 0 });
+  expect([catalogue.basins.length, catalogue.lostInfluence]).toEqual([1, 0]);
+});
+
+test('a ripple that falls far, as on the way back to a shorter flow, does not make a merger a loss', async () => {
+  const list = [
+    [0, 1, 1],
+    [10, 2, 1],
+    [-30, 1, 1e-8],
+  ];
+  const earlier = (await searcher(1, peaks(list)))().catalogue;
+  expect(earlier.basins).toHaveLength(3);
+  const after = await searcher(
+    1,
+    peaks([
+      [0, 5, 5],
+      [-30, 1, 1],
+    ]),
+  );
+  expect(after({ earlier, work: 0 }).catalogue.lostInfluence).toBe(0);
+});
+
 test('finds the sectors of a rotor, and takes its zero mode for one basin', async () => {
   const [size, stiffness] = [24, 3];
   const found = (

@@ -6,7 +6,7 @@ import { exactOf, expectEstimate, expectRight, fourier, modelOf, sample } from '
 describe('with no tuning options', () => {
   it.each([
     ['quartic', { xf: 0 }, 0.02],
-    ['quartic', { xf: 3 }, 0.03],
+    ['quartic', { n: 12, time: 1.5, c2: -0.5, c4: 0.25, gamma: 4, alpha: -1, xf: 1 }, 0.05],
     ['quartic', { n: 20, xf: 2 }, 0.05],
     ['one-link', { beta: 5, mu: 1 }, 0.005],
     ['thirring', { n: 8, mu: 1 }, 0.01],

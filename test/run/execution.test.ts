@@ -118,6 +118,29 @@ describe('a run in progress', () => {
     await expect(running).rejects.toThrow(/worker thread died/);
     await pool.close();
   });
+
+  it('hands an idle thread on to the next run, but never one that is at work', async () => {
+    const sampler = restoreSampler(tuned.settings);
+    const compiled = await compileKernel(bindModel(quartic), deformationOf(sampler.flow), 'wasm');
+    const { position, tau } = tuned.settings.starts[0];
+    const chain = freshChain({ position: Float64Array.from(position), tau, random: Random.fromLabels(1).state() });
+    const advance = (pool, trajectories, changes = {}) =>
+      pool.run(compiled, { ...sampler, ...changes }, { kind: 'advance', trajectories }, [chain]);
+    const [first, busy] = [new Pool(1), new Pool(1)];
+    const [idle, working] = [first, busy].map((pool) => pool['threads'][0]);
+    const fresh = await advance(busy, 20, { mixture: undefined });
+    await advance(first, 20);
+    const endless = expect(advance(busy, 1e9)).rejects.toThrow(RunError);
+    await Promise.all([first.close(), busy.close(), endless]);
+    await expect(advance(first, 1)).rejects.toThrow('the run has ended');
+
+    const next = new Pool(1);
+    expect([next['threads'][0] === idle, next['threads'][0] === working]).toEqual([true, false]);
+    // It has forgotten the mixture of the run before.
+    expect(sampler.mixture).toBeDefined();
+    expect((await advance(next, 20, { mixture: undefined })).chains).toEqual(fresh.chains);
+    await next.close();
+  });
 });
 
 it("leaves no tensor behind in 20 runs, and the user's backend selected", async () => {
