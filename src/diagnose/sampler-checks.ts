@@ -102,7 +102,7 @@ export function rejections(summary: Summary, counts: readonly ChainCounts[]): Ch
         `In ${percent(trapped / trajectories)} of the trajectories, a chain sat where one after another diverged. ` +
         `That is the mouth of a narrow region which it cannot enter, and which may shift the result by up to ` +
         `${figure((2 * biasOf(trapped)) / THRESHOLDS.trappedBias)} times its error. ` +
-        'Change variables so that the widths are alike everywhere, or lower --step-size.',
+        'Change variables so that the widths are alike everywhere, give --tau a range, or lower --step-size.',
     });
   }
   // A point beyond the cut counts as a typical sample, or by its own |det J| if that is more.

@@ -21,11 +21,16 @@ export function costOf({ pilot }: { pilot: Pilot }): number {
   return pilot.cost;
 }
 
+/** Whether its walkers sat too often where trajectories diverge, as more than so many `events` show. */
+export function trapsWalkers({ segment }: Pilot, events = REFINEMENT.trouble.events): boolean {
+  return segment.trapped > Math.max(events, REFINEMENT.trouble.trapped * segment.trajectories);
+}
+
 /** Whether it shows signs of weight that the walkers reach too seldom, or not at all. */
-export function isTroubled({ segment: { trapped, trajectories }, tails }: Pilot): boolean {
-  const { trouble } = REFINEMENT;
+export function isTroubled(pilot: Pilot): boolean {
+  const [{ trouble }, { tails }] = [REFINEMENT, pilot];
   return (
-    trapped > Math.max(trouble.events, trouble.trapped * trajectories) ||
+    trapsWalkers(pilot) ||
     tails.kurtosis > trouble.kurtosis ||
     tails.weights > trouble.weightTail ||
     tails.observables > trouble.observableTail

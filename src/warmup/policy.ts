@@ -135,6 +135,8 @@ export const REFINEMENT = {
    * index, and still show a kurtosis far above the 15 of a Gaussian's square.
    */
   trouble: { trapped: 1e-4, events: 10, weightTail: 0.35, observableTail: 0.35, kurtosis: 200 },
+  /** Chains are trapped seldom, and then for long. A last pilot that sees more than `events` is made `factor` times. */
+  suspicion: { events: 2, factor: 6 },
 };
 
 export const NECKS = {

@@ -1,4 +1,5 @@
 import { adapt, type Adapter, type Candidate, describeRange, isSound, isValid, mend } from '../candidate';
+import { trapsWalkers } from '../pilot-run';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import type { Shortlisted } from './shortlist';
@@ -8,10 +9,7 @@ export interface Adapted {
   candidate?: Candidate;
 }
 
-/**
- * Adapts a sampler to each proposal in turn, until one is sound. Past one that is valid but troubled, only fixed flow
- * times are tried. Failing those, the first of them grows a mixture.
- */
+/** Adapts a sampler to each proposal in turn, until one is sound. Failing that, the first fixed τ grows a mixture. */
 export function adaptation(adapter: Adapter): Stage<Task & Shortlisted, Adapted> {
   return {
     name: 'adaptation',
@@ -19,20 +17,26 @@ export function adaptation(adapter: Adapter): Stage<Task & Shortlisted, Adapted>
       const tried: Candidate[] = [];
       for (const proposal of budget.rationed(state.proposals, 1)) {
         const [low, high] = proposal.range;
-        if (
-          tried.some((earlier) => (low < high && isValid(earlier)) || earlier.crossings.some(({ tau }) => tau < high))
-        )
-          continue;
+        const meetsSingularity = tried.some(({ crossings }) => crossings.some(({ tau }) => tau < high));
+        if (meetsSingularity || (low < high && !rangeMayHelp(tried))) continue;
         tried.push(await adapt(adapter, state, proposal, budget));
         if (tried.some(isSound)) break;
       }
-      const fixed = tried.some(isSound)
-        ? undefined
-        : tried.find(({ walkers }) => walkers.sampler.tau[0] === walkers.sampler.tau[1]);
+      const fixed = tried.some(isSound) ? undefined : tried.find(hasFixedTau);
       const mended = fixed && (await mend(adapter, state, fixed, budget));
       if (mended && mended !== fixed) tried.unshift(mended);
       const candidate = tried.find(isSound) ?? tried.find(isValid) ?? tried.at(-1);
       return { found: { candidate }, saw: candidate && describeRange(candidate.walkers.sampler.tau) };
     },
   };
+}
+
+function hasFixedTau({ walkers: { sampler } }: Candidate): boolean {
+  return sampler.tau[0] === sampler.tau[1];
+}
+
+/** It helps walkers to mix. It also frees those that stick in the narrow end of a bent thimble, which a lower τ widens. */
+function rangeMayHelp(tried: readonly Candidate[]): boolean {
+  const valid = tried.filter(isValid);
+  return valid.length === 0 || (tried.every(hasFixedTau) && valid.every(({ pilot }) => trapsWalkers(pilot)));
 }

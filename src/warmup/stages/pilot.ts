@@ -1,8 +1,8 @@
 import { workOf } from '../../sampler/work';
 import { clamp } from '../../stats/descriptive';
 import type { Proposal } from '../candidate';
-import { describePilot, type Pilot, runPilot } from '../pilot-run';
-import { PILOT, WALKERS } from '../policy';
+import { describePilot, isTroubled, type Pilot, runPilot, trapsWalkers } from '../pilot-run';
+import { PILOT, REFINEMENT, WALKERS } from '../policy';
 import type { Stage } from '../stage';
 import type { Placed } from './placement';
 
@@ -21,8 +21,11 @@ export const pilot: Stage<Placed & Pick<Proposal, 'pilotWork'>, Piloted> = {
     walkers.chains = walkers.chains.slice(0, WALKERS.forPilots);
     const { work, least, most } = PILOT.finalSamples;
     const samples = clamp(work / (measurement + measureEvery * trajectory), least, most);
-    const found =
-      (await budget.optional(() => runPilot(walkers, state.pilotWork, samples))) ?? (await runPilot(walkers, 0, least));
+    const run = (times: number): Promise<Pilot | undefined> =>
+      budget.optional(() => runPilot(walkers, times * state.pilotWork, times * samples));
+    let found = (await run(1)) ?? (await runPilot(walkers, 0, least));
+    const { events, factor } = REFINEMENT.suspicion;
+    if (trapsWalkers(found, events) && !isTroubled(found)) found = (await run(factor)) ?? found;
     walkers.set({ measureEvery: sampler.measureEvery });
     return { found: { walkers, pilot: found }, saw: describePilot(found) };
   },

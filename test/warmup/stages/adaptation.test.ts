@@ -39,6 +39,34 @@ test('begins again with more flow steps where the pilot run meets the cut, unles
   expect(await requests({ mixesFrom: 1, enoughSteps: 5, choices: { flowSteps: 2 } })).toHaveLength(1);
 });
 
+test('tries one range of τ where fixed ones trap their walkers, and none for any other trouble', async () => {
+  const ranges = [
+    [1, 1],
+    [0.6, 0.6],
+    [0.3, 1],
+    [0.1, 1],
+  ];
+  const lowEndsTried = async (spoil) => {
+    const asked = [];
+    const run = async ({ range }) => {
+      asked.push(range[0]);
+      return spoil(outcome({ tau: range, cost: 1 }), range[0] === range[1]);
+    };
+    const state = {
+      proposals: ranges.map((range) => ({ ...proposals[0], range })),
+      choices: {},
+      problem: { size: 99 },
+    };
+    const { candidate } = await findings(adaptation({ run }), state);
+    return [asked, candidate.walkers.sampler.tau[0]];
+  };
+  const trapping = (candidate) => ({ ...candidate, pilot: outcome({ cost: 1, trapped: 50 }).pilot });
+  const heavy = (candidate) => ({ ...candidate, pilot: { ...candidate.pilot, tails: { weights: 1 } } });
+  expect(await lowEndsTried((one, isFixed) => (isFixed ? trapping(one) : one))).toEqual([[1, 0.6, 0.3], 0.3]);
+  expect(await lowEndsTried(trapping)).toEqual([[1, 0.6, 0.3], 1]);
+  expect(await lowEndsTried(heavy)).toEqual([[1, 0.6], 1]);
+});
+
 test('adapts once if time is short', async () => {
   expect(await requests({ mixesFrom: 0, enoughSteps: 5 }, SPENT)).toEqual([[0.3, 2]]);
 });
