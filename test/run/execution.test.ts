@@ -40,6 +40,15 @@ async function columnsOf(column, runOptions) {
   return columns;
 }
 
+/** What a pool needs to advance one chain of the tuned run. */
+async function equipmentForPool() {
+  const sampler = restoreSampler(tuned.settings);
+  const compiled = await compileKernel(bindModel(quartic), deformationOf(sampler.flow), 'wasm');
+  const { position, tau } = tuned.settings.starts[0];
+  const chain = freshChain({ position: Float64Array.from(position), tau, random: Random.fromLabels(1).state() });
+  return { sampler, compiled, chain };
+}
+
 describe('a seed', () => {
   it('fixes the result bit for bit, whatever the number of threads', async () => {
     expect(await sample(quartic, { ...options, threads: 3 })).toEqual(tuned);
@@ -108,10 +117,7 @@ describe('a run in progress', () => {
 
   it('fails, and does not hang, when a worker dies', async () => {
     const pool = new Pool(1);
-    const sampler = restoreSampler(tuned.settings);
-    const compiled = await compileKernel(bindModel(quartic), deformationOf(sampler.flow), 'wasm');
-    const { position, tau } = tuned.settings.starts[0];
-    const chain = freshChain({ position: Float64Array.from(position), tau, random: Random.fromLabels(1).state() });
+    const { sampler, compiled, chain } = await equipmentForPool();
     const running = pool.run(compiled, sampler, { kind: 'advance', trajectories: 1e9 }, [chain]);
     void pool['threads'][0]['worker'].terminate();
     await expect(running).rejects.toThrow(RunError);
@@ -120,10 +126,7 @@ describe('a run in progress', () => {
   });
 
   it('hands an idle thread on to the next run, but never one that is at work', async () => {
-    const sampler = restoreSampler(tuned.settings);
-    const compiled = await compileKernel(bindModel(quartic), deformationOf(sampler.flow), 'wasm');
-    const { position, tau } = tuned.settings.starts[0];
-    const chain = freshChain({ position: Float64Array.from(position), tau, random: Random.fromLabels(1).state() });
+    const { sampler, compiled, chain } = await equipmentForPool();
     const advance = (pool, trajectories, changes = {}) =>
       pool.run(compiled, { ...sampler, ...changes }, { kind: 'advance', trajectories }, [chain]);
     const [first, busy] = [new Pool(1), new Pool(1)];
