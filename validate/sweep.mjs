@@ -3,7 +3,7 @@ import { loadModel, RunError, sample } from '../dist/index.js';
 import { ONE_VARIABLE } from './one-variable.mjs';
 import { describeParams, describeVerdict, exactRow, seedsOr, sigmas, table } from './support.mjs';
 
-const SEEDS = seedsOr([7, 8, 9]);
+const SEEDS = seedsOr([10, 11, 12]);
 const FLOWS = ['plain', 'preconditioned', 'tamed'];
 /** The preconditioned flow has a unit of time of its own. */
 const TAUS = { plain: [0.001, 0.1, 0.3, 3], preconditioned: [0.01, 1, 3, 12], tamed: [0.001, 0.1, 0.3, 3] };
