@@ -16,6 +16,8 @@ export interface Ground {
   /** A guess at the scales. */
   mass: Mass;
   period?: number;
+  /** Called before each batch of forces. It may throw, to end a search that has run out of time. */
+  checkTime?(): void;
 }
 
 /** The value is infinite where the flow overflows or is cut off. */
@@ -25,6 +27,7 @@ export interface Slope {
 }
 
 export interface Measurement {
+  /** The part of log |det J| that is not in the potential. */
   logJacobian: number;
   /** Real and imaginary part of each entry in turn. */
   observables: Float64Array;
@@ -83,7 +86,10 @@ export class Terrain {
       () => kernel.measure(),
       (lane) => {
         const row = this.column(kernel, kernel.measured, lane, kernel.measured.length / kernel.chains);
-        return { logJacobian: row[2 * MEASURED.logDeterminant], observables: row.subarray(2 * MEASURED.observables) };
+        return {
+          logJacobian: row[2 * MEASURED.logDeterminant] - row[2 * MEASURED.sampled],
+          observables: row.subarray(2 * MEASURED.observables),
+        };
       },
     );
   }
@@ -138,6 +144,7 @@ export class Terrain {
         const x = points[first + (lane % count)];
         for (let i = 0; i < x.length; i++) position[i * chains + lane] = x[i];
       }
+      this.ground.checkTime?.();
       run();
       for (let lane = 0; lane < count; lane++) values.push(of(lane));
     }

@@ -9,6 +9,7 @@ import { checkOptionsAlone } from '../run/check-options';
 import type { Limits, RunOptions } from '../run/options';
 import { ALGORITHMS } from '../sampler/settings';
 import { isObject } from '../schema';
+import { CONTOUR_CHOICES } from '../warmup/choices';
 import { engineFlag, flag, parseChoice, parseText, parseWordOr, setFlag } from './flags';
 import { parseCount, parseList, parseNumber, parseNumberOrRange, parseSeconds } from './numbers';
 import type { OutputFlags } from './output';
@@ -57,7 +58,12 @@ function runFlagGroups(): Record<string, Option[]> {
       engineFlag('native where it works and pays'),
       flag('--shard <number>', 'tells apart runs that share a seed (default: 0)', parseCount),
     ],
-    'The flow (what is not given is tuned):': [
+    'The contour (what is not given is tuned):': [
+      flag(
+        '--contour <auto|learn|none>',
+        'learn a start contour (default: auto, where that pays)',
+        parseChoice(CONTOUR_CHOICES),
+      ),
       flag('--tau <T|LO:HI>', 'a fixed flow time, or a range to integrate over', parseNumberOrRange),
       flag('--flow <name>', FLOW_NAMES.join(', '), parseChoice(FLOW_NAMES)),
       flag('--flow-steps <count>', 'N_τ, the number of Euler steps', parseCount),

@@ -1,6 +1,6 @@
 import type { Complex } from '../graph/complex';
 import { type Expression, type Expressions, type Id } from '../graph/expressions';
-import { resultCount, type Routine } from '../graph/graph';
+import { matrixOf, resultCount, type Routine } from '../graph/graph';
 import { invertScratch } from './routines/linear-algebra';
 
 /** A longer sum becomes a loop over its terms. */
@@ -33,7 +33,7 @@ export interface Statement {
 
 export interface RoutineCall {
   routine: Routine;
-  /** Where in the scratch array its operands are put, and its results found. */
+  /** Where in the scratch array its results are found. As a rule its operands are put there too. */
   start: number;
   operandCount: number;
   level: number;
@@ -121,10 +121,13 @@ export function schedule(expressions: Expressions, rows: Store[][], known: Reado
     } else if (expression.kind === 'call') {
       const { routine, operands } = expression;
       const count = resultCount(routine, operands.length);
-      const places = reserve(id, count, count + (routine === 'invert' ? invertScratch(Math.sqrt(operands.length)) : 0));
+      // A sparse product cannot work in place, so its operands follow its results.
+      const first = matrixOf(routine) === undefined ? 0 : count;
+      const spare = routine === 'invert' ? invertScratch(Math.sqrt(operands.length)) : 0;
+      const places = reserve(id, first + count, first + count + spare);
       writers.set(
         id,
-        operands.map((operand, k) => openAndClaim([{ id: operand, place: places[k] }])),
+        operands.map((operand, k) => openAndClaim([{ id: operand, place: places[first + k] }])),
       );
       for (const [result, index] of resultPlaces.get(id) ?? []) homes.set(result, { place: places[index] });
       calls.set(id, { routine, start: 0, operandCount: operands.length, level: 0 });

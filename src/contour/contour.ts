@@ -23,6 +23,11 @@ export interface Contour {
   /** Real numbers that the map reads, with their defaults. They are data in a kernel, and change with no compiling. */
   parameters?(problem: Problem): ParameterValues;
   map(z: tf.Tensor, given: Given): tf.Tensor;
+  /**
+   * For a start contour: log det ∂z/∂x, up to a constant. HMC then samples its modulus, and with no flow the kernel
+   * takes no other determinant. `check` holds it against the map.
+   */
+  logDeterminant?(x: tf.Tensor, given: Given): tf.Tensor;
 }
 
 /** One contour after another. */

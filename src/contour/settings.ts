@@ -1,6 +1,7 @@
 // The numbers that fix a contour. Workers and the command line read this file, so it loads no tfjs.
 import { InputError } from '../errors';
 import type { SparseFactor } from '../linear/factor';
+import type { ContourForm, LearntContour, StandIn } from './learnt';
 
 export const FLOW_NAMES = ['plain', 'preconditioned', 'tamed'] as const;
 export type FlowName = (typeof FLOW_NAMES)[number];
@@ -15,6 +16,9 @@ export interface ContourValues {
   lambda?: number;
   /** A⁻¹, for a flow that calls `precondition`. The default is the unit matrix. */
   preconditioner?: SparseFactor;
+  /** Of the start contour, where one was learnt. */
+  contour?: Pick<LearntContour, 'theta' | 'matrices'>;
+  standIn?: StandIn;
   /** Those that differ from the contours' defaults. */
   parameters?: ParameterValues;
 }
@@ -22,17 +26,53 @@ export interface ContourValues {
 /** A flow by name, as warm-up chooses it. */
 export interface FlowSettings extends Omit<ContourValues, 'parameters'> {
   flow: FlowName;
+  contour?: LearntContour;
+}
+
+/** What a kernel is compiled for. All else is data in it. */
+export interface KernelForm {
+  /** Absent in a kernel that takes no flow steps. */
+  flow?: FlowName;
+  contour?: ContourForm;
+  /** Of the flow's stand-in. */
+  pairs?: StandIn['pairs'];
+}
+
+/** With fewer variables a flow compiles in no time, and one kernel serves with and without it. */
+const FEWEST_FOR_FLOWLESS = 32;
+
+/** For these settings with any number of flow steps. */
+export function flowingForm({ flow, contour, standIn }: Omit<FlowSettings, 'flowSteps'>): KernelForm {
+  if (!contour) return { flow, pairs: standIn?.pairs };
+  const { family, classes, centres, scales } = contour;
+  return { flow, contour: { family, classes, centres, scales }, pairs: standIn?.pairs };
+}
+
+/** The kernel that these settings run on. It follows from them alone, since another would round differently. */
+export function kernelForm(settings: FlowSettings, size: number): KernelForm {
+  const isFlowless = settings.flowSteps === 0 && (settings.contour !== undefined || size >= FEWEST_FOR_FLOWLESS);
+  return { ...flowingForm(settings), ...(isFlowless && { flow: undefined }) };
 }
 
 /** The values of all parameters end to end, in the order of their `defaults`. */
 export function parameterVector(
   defaults: ParameterValues,
-  { lambda, parameters = {} }: Partial<ContourValues>,
+  { lambda, contour, standIn, parameters = {} }: Partial<ContourValues>,
 ): number[] {
   const unknown = Object.keys(parameters).find((name) => !Object.hasOwn(defaults, name));
   if (unknown !== undefined) throw new InputError(`the contour has no parameter ${unknown}`);
-  // The tamed flow reads 1/Λ², which saves it a division in every step.
-  const values: ParameterValues = { ...defaults, ...(lambda && { taming: lambda ** -2 }), ...parameters };
+  const values: ParameterValues = {
+    ...defaults,
+    // The tamed flow reads 1/Λ², which saves it a division in every step.
+    ...(lambda && { taming: lambda ** -2 }),
+    ...(contour && { theta: contour.theta }),
+    ...(standIn && {
+      standInCentres: standIn.centres,
+      standInScales: standIn.scales,
+      standInCoefficients: standIn.coefficients,
+    }),
+    ...parameters,
+  };
   return Object.entries(defaults).flatMap(([name, preset]) => {
     const [found, wanted] = [values[name], preset].map((value) => [value].flat());
     if (found.length === wanted.length) return found;

@@ -1,22 +1,22 @@
 import { Complex } from './complex';
 import { ELEMENTARY } from './elementary';
-import { FUNCTION_NAMES, type Graph, type Node, Op, type Routine } from './graph';
+import { FUNCTION_NAMES, type Graph, type LinearRoutine, type Node, Op } from './graph';
 import { invert } from './invert';
 
 export type Inputs = Record<string, readonly Complex[]>;
-type Precondition = (vector: Complex[]) => Complex[];
+/** Multiplies by the matrix that a routine has at run time. */
+export type Multiply = (vector: Complex[], routine: LinearRoutine) => Complex[];
 
 /** Evaluates `outputs` node by node, just as they were recorded. This is the reference for compiled code. */
 export function interpret(
   graph: Graph,
   outputs: Iterable<Node> & ArrayLike<Node>,
   inputs: Inputs,
-  precondition: Precondition = (vector) => vector,
+  multiply: Multiply = (vector) => vector,
 ): Complex[] {
   const uses = graph.countUses(outputs);
   const values = new Float64Array(2 * graph.size);
   const results = new Map<Node, Complex[]>();
-  const routines: Record<Routine, (operands: Complex[]) => Complex[]> = { invert, precondition };
   const read = (node: Node): Complex => new Complex(values[2 * node], values[2 * node + 1]);
 
   const rules: Record<Op, (left: number, right: number, node: Node) => Complex> = {
@@ -31,7 +31,8 @@ export function interpret(
     [Op.Apply]: (a, index) => ELEMENTARY[FUNCTION_NAMES[index]](read(a)),
     [Op.Call]: (index, _, node) => {
       const { routine, operands } = graph.calls[index];
-      results.set(node, routines[routine](Array.from(operands, read)));
+      const given = Array.from(operands, read);
+      results.set(node, routine === 'invert' ? invert(given) : multiply(given, routine));
       return new Complex(0);
     },
     [Op.Result]: (call, index) => (results.get(call) as Complex[])[index],

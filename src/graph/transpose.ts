@@ -1,4 +1,4 @@
-import { type Graph, type Node, Op } from './graph';
+import { type Graph, type LinearRoutine, type Node, Op, transposedRoutine } from './graph';
 
 /**
  * Transposes a linear map that the graph holds, under the pairing Re Σ u·v.
@@ -22,12 +22,12 @@ export function transpose(graph: Graph, inputs: Int32Array, outputs: Int32Array,
   for (let node = size - 1; node >= 0; node--) {
     const [op, left, right, weight] = [graph.op[node], graph.left[node], graph.right[node], sums[node]];
     if (!linear[node] || op === Op.Input || op === Op.Result) continue;
-    if (op === Op.Call && graph.calls[left].routine === 'precondition') {
-      // The matrix is symmetric, and a call's results are the nodes that follow it.
-      const { operands } = graph.calls[left];
+    if (op === Op.Call && graph.calls[left].routine !== 'invert') {
+      // A call's results are the nodes that follow it.
+      const { operands, routine } = graph.calls[left];
       const incoming = sums.slice(node + 1, node + 1 + operands.length);
       if (incoming.every((sum) => sum === graph.zero)) continue;
-      const results = graph.call('precondition', incoming);
+      const results = graph.call(transposedRoutine(routine as LinearRoutine), incoming);
       operands.forEach((operand, i) => send(operand, results[i]));
     } else if (weight === graph.zero) {
       continue;

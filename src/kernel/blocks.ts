@@ -2,9 +2,10 @@ import { type Block, type BlockContext, compileBlock } from '../compile/block';
 import type { Procedure } from '../compile/code';
 import type { MemoryPlan } from '../compile/memory';
 import { chooseResiduals, type Residence } from '../compile/residuals';
-import { invert, solveFactor } from '../compile/routines/linear-algebra';
+import { invert, solveFactor, sparseProduct } from '../compile/routines/linear-algebra';
 import type { Store } from '../compile/statements';
 import { type Expressions, type Id, ONE } from '../graph/expressions';
+import { matrixOf } from '../graph/graph';
 import type { Simplified } from '../graph/simplify';
 import { control, MEASURED } from './layout';
 import type { Piece } from './trace-step';
@@ -18,7 +19,7 @@ export function flowBlocks(
   { expressions, outputs }: Simplified<Piece>,
   residence: Residence,
 ): { blocks: Block[]; frameEntries: number } {
-  const size = outputs.step.length;
+  const size = outputs.start.length;
   const computedByStep = expressions.needed(outputs.step);
   const neededByAction = expressions.needed(outputs.action);
   const sharedResults = [...neededByAction.keys()].filter(
@@ -35,17 +36,23 @@ export function flowBlocks(
     ...row,
     { id: outputs.slope[i], place: { array: 'slope', index: 0 }, weight: ONE },
   ]);
-  const measured = (['action', 'monitors', 'identities', 'observables'] as const).flatMap((piece) =>
+  const measured = (['action', 'sampled', 'monitors', 'identities', 'observables'] as const).flatMap((piece) =>
     writeTo('measured', outputs[piece], MEASURED[piece]),
   );
   const blocks: Block[] = [
     { name: 'start', parameters: ['out'], rows: writeTo('out', outputs.start) },
-    { name: 'startReverse', parameters: ['u'], rows: writeTo('dx', outputs.startReverse) },
+    {
+      name: 'startReverse',
+      parameters: ['u'],
+      rows: [...writeTo('dx', outputs.startReverse), ...writeTo('sampled', outputs.sampledSlope)],
+    },
+    { name: 'sampledValue', parameters: [], rows: writeTo('sampled', outputs.sampled) },
+    { name: 'slopesInTheta', parameters: ['u'], rows: writeTo('thetaSlopes', outputs.thetaSlopes) },
     { name: 'startTangent', parameters: ['out'], rows: writeTo('out', outputs.startTangent) },
     { name: 'step', parameters: ['z', 'out'], rows: [...writeTo('out', outputs.step), ...writeTo('z', saved, size)] },
     { name: 'stepReverse', parameters: ['z', 'u', 'out'], rows: reverse, known },
     { name: 'stepTangent', parameters: ['z', 't', 'out'], rows: writeTo('out', outputs.stepTangent), known },
-    { name: 'stepAction', parameters: ['z'], rows: action, known },
+    { name: 'stepAction', parameters: ['z'], rows: outputs.step.length > 0 ? action : [], known },
     { name: 'finish', parameters: ['z', 'out'], rows: gradient },
     { name: 'finishWithAction', parameters: ['z', 'out'], rows: [...gradient, ...action] },
     { name: 'hessianTimes', parameters: ['z', 't', 'out'], rows: writeTo('out', outputs.hessianTimes) },
@@ -60,19 +67,25 @@ export function compileBlocks(
   blocks: Block[],
   setting: Omit<BlockContext, 'callRoutine'> & { expressions: Expressions; memory: MemoryPlan },
 ): { procedures: Procedure[]; costs: Record<string, number> } {
-  const routines = new Map<string, Procedure>();
+  const routines = new Map<(lanes: number) => Procedure, Procedure>();
   const context: BlockContext = {
     ...setting,
     callRoutine(code, { routine, operandCount }, operands) {
-      if (!routines.has(routine)) routines.set(routine, (routine === 'invert' ? invert : solveFactor)(code.lanes));
-      if (routine === 'precondition') {
-        code.call('solveFactor', control(code, 'preconditioner'), operands);
-        // Its cost depends on a pattern that is set at run time.
-        return 0;
+      const matrix = matrixOf(routine);
+      const write = routine === 'invert' ? invert : matrix === undefined ? solveFactor : sparseProduct;
+      if (!routines.has(write)) routines.set(write, write(code.lanes));
+      if (routine === 'invert') {
+        const size = Math.sqrt(operandCount);
+        code.call('invert', size, operands);
+        return 7 * size ** 3 + 30 * size ** 2 + 300;
       }
-      const size = Math.sqrt(operandCount);
-      code.call('invert', size, operands);
-      return 7 * size ** 3 + 30 * size ** 2 + 300;
+      if (matrix === undefined) code.call('solveFactor', control(code, 'preconditioner'), operands);
+      else {
+        const packed = code.loadInt(control(code, 'matrices').add(4 * matrix));
+        code.call('sparseProduct', packed, operands, operands.add(2 * code.vectorBytes * operandCount));
+      }
+      // The cost depends on a pattern that is set at run time.
+      return 0;
     },
   };
   const compiled = blocks.map((block) => compileBlock(block, context));

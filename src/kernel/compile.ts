@@ -15,7 +15,7 @@ import { forceByJacobian, jacobianBySystem, jacobianByTangents, jacobianColumn }
 import { type CompiledKernel, CONTROL, type Costs, MEASURED, type Structure } from './layout';
 import { type Piece, type RecordedStep, traceStep } from './trace-step';
 
-const REAL_ARRAYS = new Set(['x', 'dx', 'epsilon', 'parameters', 'slope', 'action', 'features']);
+const REAL_ARRAYS = new Set(['x', 'dx', 'epsilon', 'tau', 'parameters', 'slope', 'action', 'sampled', 'features']);
 /** From this many variables × lanes, the frames of a flow no longer fit in a second-level cache. */
 const CACHED_ENTRIES = 8192;
 
@@ -40,7 +40,7 @@ async function buildKernel(
 ): Promise<CompiledKernel> {
   const lanes = await lanesOf(engine);
   const { size, observables } = problem;
-  const structure = structureOf(traced, size);
+  const structure = { ...structureOf(traced, size), isDeclared: step.isDeclared };
   // Two lanes never outrun memory, and the other flows read a saved gradient too often to compute it again.
   const waitsForMemory = step.form === 'gradient' && lanes > 2 && lanes * size >= CACHED_ENTRIES;
   const { blocks, frameEntries } = flowBlocks(traced, waitsForMemory ? 'memory' : 'cache');
@@ -50,8 +50,12 @@ async function buildKernel(
   const vectors = (count: number): number => memory.allocate(8 * lanes * count);
   const measuredEntries = MEASURED.observables + traced.outputs.observables.length;
   const featureCount = traced.outputs.features.length;
+  const slopeCount = traced.outputs.thetaSlopes.length;
   const addresses = {
     epsilon: vectors(1),
+    tau: vectors(1),
+    sampled: vectors(1),
+    thetaSlopes: vectors(2 * slopeCount),
     parameters: vectors(parameterVector(step.parameters, {}).length),
     slope: vectors(1),
     action: vectors(1),
@@ -63,7 +67,7 @@ async function buildKernel(
   };
   // An odd length keeps the frames from meeting in the same sets of the cache.
   const frameBytes = 8 * lanes * (2 * frameEntries + 1);
-  const shape: KernelShape = { lanes, size, frameBytes, measuredEntries, featureCount, addresses };
+  const shape: KernelShape = { lanes, size, frameBytes, measuredEntries, featureCount, slopeCount, addresses };
   const { expressions } = traced;
   const compiled = compileBlocks(blocks, { expressions, lanes, memory, addresses, realArrays: REAL_ARRAYS });
 
@@ -85,21 +89,24 @@ async function buildKernel(
     size,
     observables,
     featureCount,
+    slopeCount,
     binary,
     memory,
     frameBytes,
     parameters,
+    hasFlow: step.form !== undefined,
     isPreconditioned,
     structure,
     costs,
   };
 }
 
-function structureOf({ expressions, outputs }: Simplified<Piece>, size: number): Structure {
+function structureOf({ expressions, outputs }: Simplified<Piece>, size: number): Omit<Structure, 'isDeclared'> {
   const stepPattern = sparsityOf(expressions, outputs.stepTangent, 't');
   const hessian = outputs.hessianTimes.length > 0 ? sparsityOf(expressions, outputs.hessianTimes, 't') : undefined;
-  const order = narrowOrder(hessian ?? stepPattern, size);
-  const startWidth = halfWidthOf(sparsityOf(expressions, outputs.startTangent, 'dx'), order);
+  const startPattern = sparsityOf(expressions, outputs.startTangent, 'dx');
+  const order = narrowOrder(hessian ?? (outputs.step.length > 0 ? stepPattern : startPattern), size);
+  const startWidth = halfWidthOf(startPattern, order);
   const stepWidth = halfWidthOf(stepPattern, order);
   const start = shapeOf(expressions, outputs.startTangent, { point: 'x', tangent: 'dx', halfWidth: startWidth });
   const step = shapeOf(expressions, outputs.stepTangent, { point: 'z', tangent: 't', halfWidth: stepWidth });

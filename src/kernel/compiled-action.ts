@@ -4,7 +4,7 @@ import { build, lanesOf } from '../compile/targets/engine';
 import { type Instance, instantiate } from '../compile/targets/instantiate';
 import { simplify } from '../graph/simplify';
 import { sparsityOf } from '../graph/sparsity';
-import { halfWidthOf, narrowOrder, type Pattern, positionsOf } from '../linear/ordering';
+import { columnColours, halfWidthOf, narrowOrder, type Pattern } from '../linear/ordering';
 import type { Problem } from '../model/problem';
 import { compileBlocks, writeTo } from './blocks';
 import { traceDerivatives } from './trace-step';
@@ -25,6 +25,7 @@ export class CompiledAction {
   /** An order of the variables that keeps the Hessian near its diagonal, and its half-width in that order. */
   readonly order: Int32Array;
   readonly halfWidth: number;
+  private colours?: Int32Array;
 
   private constructor(
     readonly size: number,
@@ -77,22 +78,19 @@ export class CompiledAction {
     return this.read('out', this.size);
   }
 
-  /** Columns that lie further apart than the band is wide come from one product. */
+  /** Columns that share no row come from one product. */
   hessian(z: ComplexArray): ComplexRow[] {
-    const { size, order, pattern } = this;
-    const colours = Math.min(size, 2 * this.halfWidth + 1);
-    const positions = positionsOf(order);
-    const products = Array.from({ length: colours }, (_, colour) => {
-      const seed = new Float64Array(2 * size);
-      for (let position = colour; position < size; position += colours) seed[2 * order[position]] = 1;
-      return this.hessianTimes(z, seed);
-    });
+    const { size, pattern } = this;
+    const colours = (this.colours ??= columnColours(pattern, size));
+    const seeds: ComplexArray[] = [];
+    colours.forEach((colour, j) => ((seeds[colour] ??= new Float64Array(2 * size))[2 * j] = 1));
+    const products = seeds.map((seed) => this.hessianTimes(z, seed));
     const all = Array.from({ length: size }, (_, j) => j);
     return all.map((i) => {
       const columns = pattern?.[i] ?? all;
       const values = new Float64Array(2 * columns.length);
       columns.forEach((j, k) => {
-        const product = products[positions[j] % colours];
+        const product = products[colours[j]];
         values[2 * k] = product[2 * i];
         values[2 * k + 1] = product[2 * i + 1];
       });

@@ -1,7 +1,9 @@
 import { bandLayout } from '../compile/routines/linear-algebra';
+import { LINEAR_TERMS } from '../contour/learnt';
 import type { ContourValues } from '../contour/settings';
 import { composeShapes, type JacobianShape } from '../contour/shape';
 import { halfWidthOfFactor, type SparseFactor } from '../linear/factor';
+import { entriesIn } from '../linear/sparse';
 import { type CompiledKernel, JacobianMethod } from './layout';
 
 /** Costs are counts of vector operations, so that choices which rest on them never depend on a clock. */
@@ -22,18 +24,25 @@ function solveCost(factor: SparseFactor | undefined): number {
   return factor ? 8 * factor.values.length + 40 * factor.order.length : 0;
 }
 
-function flowCost(
-  { costs }: CompiledKernel,
-  { flowSteps, preconditioner }: ContourValues,
-  mass?: SparseFactor,
-): number {
-  return costs.start + flowSteps * (costs.step + solveCost(preconditioner)) + solveCost(mass) / 4;
+/** The linear family takes one product with its second matrix, and the rest with its first. */
+function productsCost({ contour }: ContourValues): number {
+  const [repeated = 0, single = 0] = contour?.matrices?.map(entriesIn) ?? [];
+  return 6 * ((LINEAR_TERMS - 1) * repeated + single);
+}
+
+function flowCost({ costs }: CompiledKernel, settings: ContourValues, mass?: SparseFactor): number {
+  const { flowSteps, preconditioner } = settings;
+  return (
+    costs.start + productsCost(settings) + flowSteps * (costs.step + solveCost(preconditioner)) + solveCost(mass) / 4
+  );
 }
 
 export function forceCost(compiled: CompiledKernel, settings: ContourValues, mass?: SparseFactor): number {
   const { costs } = compiled;
+  const startReverse =
+    compiled.structure.isDeclared || settings.standIn ? costs.startReverse + productsCost(settings) : 0;
   const reverse = settings.flowSteps * (costs.stepReverse + solveCost(settings.preconditioner));
-  return flowCost(compiled, settings, mass) + costs.finish + reverse + solveCost(mass) / 4;
+  return flowCost(compiled, settings, mass) + costs.finish + reverse + startReverse + solveCost(mass) / 4;
 }
 
 /** What it costs to know Re S on every step, beside the force. */
@@ -64,12 +73,14 @@ export function planJacobian(
   const { size, structure, costs } = compiled;
   const { flowSteps, preconditioner } = settings;
   const shape = jacobianShape(compiled, flowSteps);
-  if (shape.kind === 'unit') {
-    return { method: JacobianMethod.None, matrixSize: 0, halfWidth: 0, reach: 0, colours: 0, cost: 0 };
+  const free = { matrixSize: 0, halfWidth: 0, reach: 0, colours: 0, cost: 0 };
+  if (shape.kind === 'unit') return { method: JacobianMethod.None, ...free };
+  if (flowSteps === 0 && structure.isDeclared && !settings.standIn && choice === 'cheapest') {
+    return { method: JacobianMethod.Declared, ...free };
   }
   const tangents = (reach: number): JacobianPlan => {
     const colours = Math.min(size, 2 * reach + 1);
-    const perTangent = 6 * size + flowSteps * (costs.stepTangent + solveCost(preconditioner));
+    const perTangent = 6 * size + productsCost(settings) + flowSteps * (costs.stepTangent + solveCost(preconditioner));
     const cost = colours * perTangent + determinantCost(size, reach);
     return { method: JacobianMethod.Tangents, matrixSize: size, halfWidth: reach, reach, colours, cost };
   };

@@ -10,8 +10,20 @@ export interface KernelShape {
   frameBytes: number;
   measuredEntries: number;
   featureCount: number;
+  slopeCount: number;
   addresses: Record<
-    'x' | 'dx' | 'epsilon' | 'parameters' | 'slope' | 'action' | 'measured' | 'features' | 'order',
+    | 'x'
+    | 'dx'
+    | 'epsilon'
+    | 'tau'
+    | 'parameters'
+    | 'slope'
+    | 'action'
+    | 'sampled'
+    | 'measured'
+    | 'features'
+    | 'thetaSlopes'
+    | 'order',
     number
   >;
 }
@@ -84,16 +96,19 @@ function flowGroup(shape: KernelShape): Procedure {
     const at = new Places(code, shape);
     loadX(code, at, group, shape);
     const inverseSteps = code.broadcast(control(code, 'inverseSteps'));
-    code.store(addresses.epsilon, code.load(control(code, 'tau').add(group)).mul(inverseSteps));
+    const tau = code.load(control(code, 'tau').add(group));
+    code.store(addresses.tau, tau);
+    code.store(addresses.epsilon, tau.mul(inverseSteps));
     code.call('start', at.frame(0));
     code.loop(0, at.steps, (k) => code.call('step', at.frame(k), at.frame(k.add(1))));
   });
 }
 
-/** Puts dS/dz at the end of the flow in its buffer, and publishes Re S there and after each step before. */
-function finishWithValue(code: Builder, at: Places, group: Int, action: number): void {
+/** Puts dS/dz at the end of the flow in its buffer, and publishes the potential, and Re S after each step. */
+function finishWithValue(code: Builder, at: Places, group: Int, { action, sampled }: KernelShape['addresses']): void {
   code.call('finishWithAction', at.frame(at.steps), at.buffer(at.steps));
-  at.publish('value', group, action, 1);
+  code.call('sampledValue');
+  code.store(control(code, 'value').add(group), code.load(action).sub(code.load(sampled)));
   const [first, rowBytes] = [control(code, 'actions').add(group), control(code, 'rowBytes')];
   const publishStep = (step: Int): void => code.store(first.add(step.mul(rowBytes)), code.load(action));
   publishStep(at.steps);
@@ -103,18 +118,18 @@ function finishWithValue(code: Builder, at: Places, group: Int, action: number):
   });
 }
 
-/** `value()`: Re S(z(x, τ)) with no force. */
+/** `value()`: the potential with no force. It is Re S(z(x, τ)), less the part of log |det J| that is sampled. */
 function value(shape: KernelShape): Procedure {
   return Builder.procedure({ name: 'value', lanes: shape.lanes, parameterCount: 0, exported: true }, (code) => {
     const at = new Places(code, shape);
     at.forEachGroup((group) => {
       code.call('flowGroup', group);
-      finishWithValue(code, at, group, shape.addresses.action);
+      finishWithValue(code, at, group, shape.addresses);
     });
   });
 }
 
-/** `force(withValue)`: the gradient of Re S(z(x, τ)) in x and τ, by backpropagation (sections 3.3 and 4.3). */
+/** `force(withValue)`: the gradient of the potential in x and τ, by backpropagation (sections 3.3 and 4.3). */
 function force(shape: KernelShape): Procedure {
   const { lanes, size, addresses } = shape;
   return Builder.procedure({ name: 'force', lanes, parameterCount: 1, exported: true }, (code, [withValue]) => {
@@ -122,17 +137,17 @@ function force(shape: KernelShape): Procedure {
     at.forEachGroup((group) => {
       code.call('flowGroup', group);
       code.when(withValue.less(1), () => code.call('finish', at.frame(at.steps), at.buffer(at.steps)));
-      code.when(withValue, () => finishWithValue(code, at, group, addresses.action));
+      code.when(withValue, () => finishWithValue(code, at, group, addresses));
 
       code.store(addresses.slope, 0);
       code.loop(0, at.steps, (back) => {
         const k = at.steps.sub(back).sub(1);
         code.call('stepReverse', at.frame(k), at.buffer(k.add(1)), at.buffer(k));
       });
-      const tauGradient = code.load(addresses.slope).mul(code.broadcast(control(code, 'inverseSteps')));
-      code.store(control(code, 'tauGradient').add(group), tauGradient);
-
       code.call('startReverse', at.buffer(0));
+      const tauGradient = code.load(addresses.slope).mul(code.broadcast(control(code, 'inverseSteps')));
+      code.store(control(code, 'tauGradient').add(group), tauGradient.sub(code.load(addresses.sampled)));
+
       const mass = control(code, 'mass');
       code.when(mass, () => code.call('whiten', mass, addresses.dx));
       at.publish('gradient', group, addresses.dx, size);
@@ -154,6 +169,20 @@ function features(shape: KernelShape): Procedure {
   });
 }
 
+/** `thetaSlopes()`: how S − log det J changes with each parameter of a learnt contour. */
+function thetaSlopes(shape: KernelShape): Procedure {
+  const { lanes, slopeCount, addresses } = shape;
+  return Builder.procedure({ name: 'thetaSlopes', lanes, parameterCount: 0, exported: true }, (code) => {
+    const at = new Places(code, shape);
+    at.forEachGroup((group) => {
+      code.call('flowGroup', group);
+      code.call('finish', at.frame(0), at.buffer(0));
+      code.call('slopesInTheta', at.buffer(0));
+      at.publish('thetaSlopes', group, addresses.thetaSlopes, 2 * slopeCount);
+    });
+  });
+}
+
 /** `measure(method)`: the action, log det J and the observables, with x and z. */
 function measure(shape: KernelShape, hasSystem: boolean): Procedure {
   const { lanes, size, addresses } = shape;
@@ -166,6 +195,10 @@ function measure(shape: KernelShape, hasSystem: boolean): Procedure {
       code.call('observe', at.frame(at.steps));
       code.store(result, 0);
       code.store(at.vector(result, 1), 0);
+      code.when(isMethod(JacobianMethod.Declared), () => {
+        const sampled = at.vector(addresses.measured, 2 * MEASURED.sampled);
+        for (const part of [0, 1]) code.store(at.vector(result, part), code.load(at.vector(sampled, part)));
+      });
       code.when(isMethod(JacobianMethod.Tangents), () => code.call('jacobianByTangents', result));
       if (hasSystem) code.when(isMethod(JacobianMethod.System), () => code.call('jacobianBySystem', result));
       at.publish('measured', group, addresses.measured, 2 * shape.measuredEntries);
@@ -176,5 +209,5 @@ function measure(shape: KernelShape, hasSystem: boolean): Procedure {
 }
 
 export function forceProcedures(shape: KernelShape, hasSystem: boolean): Procedure[] {
-  return [flowGroup(shape), value(shape), force(shape), features(shape), measure(shape, hasSystem)];
+  return [flowGroup(shape), value(shape), force(shape), features(shape), thetaSlopes(shape), measure(shape, hasSystem)];
 }

@@ -1,3 +1,4 @@
+import { multiplying } from '../contour/matrices';
 import { type ContourValues, parameterVector } from '../contour/settings';
 import { RunError } from '../errors';
 import { Complex } from '../graph/complex';
@@ -8,8 +9,8 @@ import { whiteGradient } from '../linear/factor';
 import { Kernel } from './kernel';
 import { type CompiledKernel, MEASURED } from './layout';
 import type { Piece, RecordedStep } from './trace-step';
-import { FLOW_REACH, randomDirection, trialFactor } from './trials';
-import { complexRows, deviation, largest, logDeterminant, preconditioning, toComplex, unitVector } from './vectors';
+import { FLOW_REACH, randomDirection, trialFactor, trialLearning } from './trials';
+import { complexRows, deviation, largest, logDeterminant, toComplex, unitVector } from './vectors';
 
 const STEPS = 2;
 /** Far above rounding. Wrong code is wrong in the first digits. */
@@ -56,53 +57,67 @@ export async function verifyNative(
 function evaluator(
   { graph, pieces, parameters }: RecordedStep,
   settings: ContourValues,
-  epsilon: number,
+  tau: number,
 ): (piece: Piece, inputs: Inputs) => Complex[] {
-  const scalars = { epsilon: [new Complex(epsilon)], parameters: toComplex(parameterVector(parameters, settings)) };
-  const precondition = preconditioning(settings.preconditioner);
-  return (piece, inputs) => interpret(graph, pieces[piece], { ...scalars, ...inputs }, precondition);
+  const scalars = {
+    epsilon: toComplex([tau / (settings.flowSteps || 1)]),
+    tau: toComplex([tau]),
+    parameters: toComplex(parameterVector(parameters, settings)),
+  };
+  const multiply = multiplying(settings);
+  return (piece, inputs) => interpret(graph, pieces[piece], { ...scalars, ...inputs }, multiply);
 }
 
-function trialAt({ size, isPreconditioned, structure }: CompiledKernel, step: RecordedStep, radius: number): Trial {
+function trialAt(
+  { size, hasFlow, isPreconditioned, structure }: CompiledKernel,
+  step: RecordedStep,
+  radius: number,
+): Trial {
   const random = Random.fromLabels('guard');
   const x = Array.from({ length: size }, () => radius * (0.2 + 0.6 * random.uniform()));
   const mass = { matrix: trialFactor(structure.order, random), centre: new Float64Array(size).fill(radius / 4) };
   const preconditioner = isPreconditioned ? trialFactor(structure.order, random) : undefined;
+  const learning = trialLearning(step.parameters, size, random);
+  if (!hasFlow) return { x, tau: 0, settings: { flowSteps: 0, ...learning }, mass };
 
   // One untamed step with ε = 1 shows how fast points move, and how fast they part.
-  const evaluate = evaluator(step, { flowSteps: 1, preconditioner }, 1);
+  const evaluate = evaluator(step, { flowSteps: 1, preconditioner, ...learning }, 1);
   const [z, u] = [evaluate('start', { x: toComplex(x) }), toComplex(randomDirection(size, random))];
   const speed = largest(evaluate('gradient', { z }));
   const rate = Math.max(speed / radius, largest(evaluate('stepReverse', { z, u }).map((entry, i) => entry.sub(u[i]))));
-  const settings = { flowSteps: STEPS, preconditioner, lambda: 2 * speed * Math.sqrt(size) || 1 };
+  const settings = { flowSteps: STEPS, preconditioner, lambda: 2 * speed * Math.sqrt(size) || 1, ...learning };
   return { x, tau: FLOW_REACH / (rate || 1), settings, mass };
 }
 
 function interpreted(step: RecordedStep, { x: start, tau, settings, mass }: Trial): Quantities {
-  const evaluate = evaluator(step, settings, tau / STEPS);
+  const evaluate = evaluator(step, settings, tau);
+  const steps = settings.flowSteps;
   const x = toComplex(start);
   const path = [evaluate('start', { x })];
-  for (let k = 0; k < STEPS; k++) path.push(evaluate('step', { z: path[k] }));
-  const end = { z: path[STEPS] };
+  for (let k = 0; k < steps; k++) path.push(evaluate('step', { z: path[k] }));
+  const end = { z: path[steps] };
 
   let [u, slope] = [evaluate('gradient', end), 0];
-  for (let k = STEPS - 1; k >= 0; k--) {
+  for (let k = steps - 1; k >= 0; k--) {
     slope += evaluate('slope', { z: path[k], u }).reduce((sum, { re }) => sum + re, 0);
     u = evaluate('stepReverse', { z: path[k], u });
   }
   const gradient = evaluate('startReverse', { x, u }).map(({ re }) => re);
   const columns = Array.from({ length: x.length <= LARGEST_DETERMINANT ? x.length : 1 }, (_, j) => {
     const first = evaluate('startTangent', { x, dx: unitVector(x.length, j) });
-    return path.slice(0, STEPS).reduce((t, z) => evaluate('stepTangent', { z, t }), first);
+    return path.slice(0, steps).reduce((t, z) => evaluate('stepTangent', { z, t }), first);
   });
-  const [action] = evaluate('action', end);
+  const [[action], [sampled], [sampledSlope]] = (['action', 'sampled', 'sampledSlope'] as const).map((piece) =>
+    evaluate(piece, { x, ...end }),
+  );
   return {
     force: toComplex(whiteGradient(mass.matrix, gradient)),
-    'τ-force': toComplex([slope / STEPS]),
-    action: toComplex([action.re, action.re]),
+    'τ-force': toComplex([slope / STEPS - sampledSlope.re]),
+    action: toComplex([action.re - sampled.re, action.re - sampled.re]),
+    'slope in θ': evaluate('thetaSlopes', { x, u }),
     Jacobian: columns[0],
     feature: evaluate('features', { x, dx: toComplex(whiteCoordinates(mass, start)) }),
-    measurement: [action, ...evaluate('observables', end)],
+    measurement: [action, sampled, ...evaluate('observables', end)],
     ...(columns.length === x.length && { 'det J': [logDeterminant(columns).exp()] }),
   };
 }
@@ -124,14 +139,16 @@ function computed(compiled: CompiledKernel, { x, tau, settings, mass }: Trial): 
   kernel.measure();
   kernel.evaluateColumn(0);
   kernel.evaluateFeatures();
+  kernel.evaluateSlopes();
   const measured = complexRows(kernel.measured, chains, lane);
   return {
     force: toComplex(x.map((_, i) => kernel.gradient[i * chains + lane])),
     'τ-force': toComplex([kernel.tauGradient[lane]]),
     action: toComplex([valueAlone, value]),
+    'slope in θ': complexRows(kernel.thetaSlopes, chains, lane),
     Jacobian: complexRows(kernel.flowed, chains, lane),
     feature: toComplex(kernel.features.filter((_, index) => index % chains === lane)),
-    measurement: [measured[MEASURED.action], ...measured.slice(MEASURED.observables)],
+    measurement: [measured[MEASURED.action], measured[MEASURED.sampled], ...measured.slice(MEASURED.observables)],
     'det J': [measured[MEASURED.logDeterminant].exp()],
   };
 }

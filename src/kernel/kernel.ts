@@ -1,7 +1,8 @@
 import { MemoryPlan } from '../compile/memory';
-import { bandLayout, packFactor } from '../compile/routines/linear-algebra';
+import { bandLayout, packFactor, packSparse } from '../compile/routines/linear-algebra';
 import { type Instance, instantiate } from '../compile/targets/instantiate';
 import { isCutOff } from '../contour/cut';
+import { withTransposes } from '../contour/matrices';
 import { type ContourValues, parameterVector } from '../contour/settings';
 import { InputError } from '../errors';
 import type { Mass } from '../hmc/mass';
@@ -22,7 +23,7 @@ export interface KernelOptions {
   jacobian?: JacobianChoice | 'none';
 }
 
-/** The potential Re S(z(x, τ)) of a batch of chains, and their measurement. Its arrays are the kernel's own memory. */
+/** The potential of a batch of chains, and their measurement. Its arrays are the kernel's own memory. */
 export class Kernel implements Potential {
   readonly chains: number;
   readonly dimension: number;
@@ -37,6 +38,8 @@ export class Kernel implements Potential {
   readonly flowed: Float64Array;
   /** After `evaluateFeatures`. */
   readonly features: Float64Array;
+  /** After `evaluateSlopes`: ∂(S − log det J)/∂θ, each in two rows. */
+  readonly thetaSlopes: Float64Array;
   /** After `evaluateValue`: Re S after each number of steps, and the frames of the last vector of chains. */
   readonly actions: Float64Array;
   readonly frames: Float64Array;
@@ -51,6 +54,7 @@ export class Kernel implements Potential {
   ) {
     const { size, binary } = compiled;
     const { flowSteps, preconditioner = compiled.isPreconditioned ? scalarFactor(size) : undefined } = contour;
+    if (flowSteps > 0 && !compiled.hasFlow) throw new RangeError('this kernel was compiled with no flow');
     this.dimension = size;
     this.chains = Math.ceil(chains / binary.lanes) * binary.lanes;
 
@@ -59,6 +63,7 @@ export class Kernel implements Potential {
     const measuredRows = 2 * (MEASURED.observables + entryCount(compiled.observables));
     const buffers = [0, 1].map(() => memory.allocate(16 * binary.lanes * size + 64));
     const plan = jacobian === 'none' ? undefined : planJacobian(compiled, contour, jacobian);
+    const matrices = withTransposes(contour).map((matrix) => memory.table(packSparse(matrix, binary.lanes)));
     const words = {
       steps: flowSteps,
       rowBytes: 8 * this.chains,
@@ -66,6 +71,7 @@ export class Kernel implements Potential {
       frames: memory.allocate((flowSteps + 2) * compiled.frameBytes),
       inverseSteps: memory.table(Float64Array.of(flowSteps && 1 / flowSteps)),
       preconditioner: preconditioner ? memory.table(packFactor(preconditioner, binary.lanes, 'complex')) : 0,
+      matrices: memory.table(Int32Array.from(matrices)),
       mass: mass ? memory.table(packFactor(mass.matrix, binary.lanes, 'real')) : 0,
       centre: mass ? memory.table(mass.centre) : 0,
       position: rows(size),
@@ -76,9 +82,10 @@ export class Kernel implements Potential {
       actions: rows(flowSteps + 1),
       measured: rows(measuredRows),
       features: rows(compiled.featureCount),
+      thetaSlopes: rows(2 * compiled.slopeCount),
       configuration: rows(size),
       flowed: rows(2 * size),
-      ...(plan?.method ? jacobianWords(plan, memory, binary.lanes, preconditioner) : {}),
+      ...(plan?.matrixSize ? jacobianWords(plan, memory, binary.lanes, preconditioner) : {}),
     } satisfies Partial<Record<Control, number>>;
 
     if (memory.size > LIMITS.kernelBytes) {
@@ -106,6 +113,7 @@ export class Kernel implements Potential {
     this.actions = view(words.actions, flowSteps + 1);
     this.measured = view(words.measured, measuredRows);
     this.features = view(words.features, compiled.featureCount);
+    this.thetaSlopes = view(words.thetaSlopes, 2 * compiled.slopeCount);
     this.configuration = view(words.configuration, size);
     this.flowed = view(words.flowed, 2 * size);
     this.frames = doubles.subarray(words.frames / 8, (words.frames + (flowSteps + 1) * compiled.frameBytes) / 8);
@@ -135,6 +143,10 @@ export class Kernel implements Potential {
 
   evaluateFeatures(): void {
     this.procedures.features();
+  }
+
+  evaluateSlopes(): void {
+    this.procedures.thetaSlopes();
   }
 
   /** Leaves one column of J in `flowed`. */

@@ -17,6 +17,8 @@ export const CONTROL = [
   /** One double. */
   'inverseSteps',
   'preconditioner',
+  /** A table of where each sparse matrix is. */
+  'matrices',
   /** Zero where the batch holds x itself, and not white coordinates about `centre`. */
   'mass',
   'centre',
@@ -29,6 +31,7 @@ export const CONTROL = [
   'actions',
   'measured',
   'features',
+  'thetaSlopes',
   'configuration',
   'flowed',
   'matrixStorage',
@@ -50,8 +53,15 @@ export function control(code: Builder, name: Control): Int {
   return code.loadInt(4 * CONTROL.indexOf(name));
 }
 
-/** Complex entries of the array `measured`. */
-export const MEASURED = { action: 0, logDeterminant: 1, monitors: 2, identities: 4, observables: 6 } as const;
+/** Complex entries of the array `measured`. `sampled` is the part of log det J that is in the sampled action. */
+export const MEASURED = {
+  action: 0,
+  logDeterminant: 1,
+  sampled: 2,
+  monitors: 3,
+  identities: 5,
+  observables: 7,
+} as const;
 
 /** How the kernel's `measure` finds log det J. */
 export enum JacobianMethod {
@@ -60,11 +70,14 @@ export enum JacobianMethod {
   Tangents,
   /** Factor the banded system that all steps of the preconditioned flow form together. */
   System,
+  /** With no flow, the start contour's own formula is all of it. */
+  Declared,
 }
 
 /** Vector operations in one call of each part. */
 export interface Costs {
   start: number;
+  startReverse: number;
   step: number;
   stepReverse: number;
   stepTangent: number;
@@ -82,6 +95,8 @@ export interface Structure {
   step: JacobianShape;
   /** The Hessian's half-width, where `JacobianMethod.System` applies. */
   hessianWidth?: number;
+  /** Whether the start contour has a formula for its determinant. */
+  isDeclared: boolean;
 }
 
 /** A problem on a contour, compiled. It can be sent to a worker, which needs nothing else. */
@@ -90,11 +105,14 @@ export interface CompiledKernel {
   observables: ObservableShape[];
   /** The number of `basinFeatures`. */
   featureCount: number;
+  /** That of `thetaSlopes`, which only a learnt contour with no flow has. */
+  slopeCount: number;
   binary: Binary;
   memory: { size: number; tables: { address: number; bytes: Uint8Array }[] };
   frameBytes: number;
   /** Their values lie end to end at `address`, each once for every lane. */
   parameters: { defaults: ParameterValues; address: number };
+  hasFlow: boolean;
   /** Whether the flow calls `precondition`. */
   isPreconditioned: boolean;
   structure: Structure;

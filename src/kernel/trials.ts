@@ -1,6 +1,8 @@
 // Random inputs on which a kernel is tried.
+import type { ContourValues, ParameterValues } from '../contour/settings';
 import type { Random } from '../hmc/random';
 import { factorFromRows, type SparseFactor } from '../linear/factor';
+import type { SparseMatrix } from '../linear/sparse';
 
 /** τ times the fastest rate of the flow: enough for second derivatives to count, and too little to run away. */
 export const FLOW_REACH = 0.3;
@@ -19,4 +21,26 @@ export function trialFactor(order: Int32Array, random: Random): SparseFactor {
     rows,
     rows.map(() => 1.5 + random.uniform()),
   );
+}
+
+/** Small enough to stay near the real plane. */
+const TRIAL_PARAMETER = 0.05;
+
+/** Values for whatever warm-up would learn among these parameters, so that no term of theirs vanishes. */
+export function trialLearning(
+  { theta, standInCoefficients }: ParameterValues,
+  size: number,
+  random: Random,
+): Pick<ContourValues, 'contour' | 'parameters'> {
+  const small = (like: ParameterValues[string]): number[] =>
+    randomDirection([like].flat().length, random).map((value) => TRIAL_PARAMETER * value);
+  const matrix = (): SparseMatrix =>
+    Array.from({ length: size }, (_, i) => ({
+      columns: [i, (i + 1) % size],
+      values: randomDirection(2, random).map((value) => value / 2),
+    }));
+  return {
+    ...(theta !== undefined && { contour: { theta: small(theta), matrices: [matrix(), matrix()] } }),
+    ...(standInCoefficients !== undefined && { parameters: { standInCoefficients: small(standInCoefficients) } }),
+  };
 }

@@ -1,5 +1,4 @@
 import { Complex } from '../graph/complex';
-import { solve, type SparseFactor } from '../linear/factor';
 
 export function toComplex(values: ArrayLike<Complex | number>): Complex[] {
   return Array.from(values, (value) => Complex.from(value));
@@ -36,17 +35,6 @@ export function complexRows(rows: Float64Array, chains: number, chain: number): 
     { length: rows.length / (2 * chains) },
     (_, i) => new Complex(rows[2 * i * chains + chain], rows[(2 * i + 1) * chains + chain]),
   );
-}
-
-/** Multiplication by A, given A⁻¹. */
-export function preconditioning(factor: SparseFactor | undefined): (vector: Complex[]) => Complex[] {
-  return (vector) => {
-    if (!factor) return vector;
-    const [re, im] = [vector.map((entry) => entry.re), vector.map((entry) => entry.im)].map((part) =>
-      solve(factor, part),
-    );
-    return vector.map((_, i) => new Complex(re[i], im[i]));
-  };
 }
 
 export function transposed<Entry>(matrix: Entry[][]): Entry[][] {

@@ -44,3 +44,14 @@ export function narrowOrder(pattern: Pattern, size: number): Int32Array {
   const order = Int32Array.from(placed);
   return halfWidthOf(pattern, order) < halfWidthOf(pattern, given) ? order : given;
 }
+
+/** Numbers the columns of a symmetric pattern so that no row has two of one number. A lattice needs a few dozen. */
+export function columnColours(pattern: Pattern, size: number): Int32Array {
+  if (!pattern) return Int32Array.from({ length: size }, (_, j) => j);
+  const [colours, barredFor] = [new Int32Array(size).fill(-1), new Int32Array(size).fill(-1)];
+  pattern.forEach((rows, j) => {
+    for (const i of rows) for (const other of pattern[i]) if (colours[other] >= 0) barredFor[colours[other]] = j;
+    colours[j] = barredFor.findIndex((column) => column !== j);
+  });
+  return colours;
+}

@@ -20,6 +20,7 @@ import {
   whole,
   word,
 } from '../schema';
+import { CONTOUR_CHOICES } from '../warmup/choices';
 import type { Choices, Execution, Limits, RunOptions } from './options';
 
 const curve = listOf(finite, 2, LIMITS.curveValues);
@@ -27,6 +28,7 @@ const jacobianRule = kind<'jacobian'>("a list of numbers or 'jacobian'", (value)
 
 export const CHOICE_ENTRIES = {
   ...SAMPLER_ENTRIES,
+  contour: oneOf(CONTOUR_CHOICES),
   tau: v.lazy((value) => (Array.isArray(value) ? tauRange : fromZero)),
   trajectoryLength: positive,
   mass: positive,

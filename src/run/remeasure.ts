@@ -1,3 +1,4 @@
+import { kernelForm } from '../contour/settings';
 import { deformationOf } from '../contour/table';
 import { Random } from '../hmc/random';
 import { compileKernel } from '../kernel/compile';
@@ -31,7 +32,11 @@ export async function withMeasure<Value>(
   try {
     const mass = { matrix: scalarFactor(problem.size), centre: new Float64Array(problem.size) };
     const sampler = { ...restoreSampler(stored), mass };
-    const compiled = await compileKernel(problem, deformationOf(sampler.flow), await chooseEngine(problem, options));
+    const compiled = await compileKernel(
+      problem,
+      deformationOf(kernelForm(sampler, problem.size)),
+      await chooseEngine(problem, options),
+    );
     const job = { kind: 'measure', jacobian: options.jacobian !== false } as const;
     const random = Random.fromLabels('unused').state();
     return await use(async (points) => {

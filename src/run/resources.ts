@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { availableParallelism } from 'node:os';
-import type { FlowName } from '../contour/settings';
+import type { KernelForm } from '../contour/settings';
 import { deformationOf } from '../contour/table';
 import { compileKernel } from '../kernel/compile';
 import type { CompiledKernel } from '../kernel/layout';
@@ -24,7 +24,7 @@ export interface Resources {
   pool: Pool;
   /** The pool, as warm-up uses it. */
   executor: Executor;
-  compile(flow: FlowName): Promise<CompiledKernel>;
+  compile(form: KernelForm): Promise<CompiledKernel>;
 }
 
 /** Checks the options, and lends `use` the threads and kernels for them. */
@@ -45,13 +45,15 @@ export async function withResources<Value>(
     const identity = await identify(problem, recorder ? { ...options, trajectories: undefined } : options);
     recorder?.identify(identity);
     const executor = journalled(pool, recorder, signal);
-    const kernels = new Map<FlowName, Promise<CompiledKernel>>();
-    const compile = (flow: FlowName): Promise<CompiledKernel> => {
-      if (!kernels.has(flow)) {
-        onProgress?.({ stage: 'compiling', detail: `the ${flow} flow`, trajectories: 0 });
-        kernels.set(flow, compileKernel(problem, deformationOf(flow), identity.engine));
+    const kernels = new Map<string, Promise<CompiledKernel>>();
+    const compile = (form: KernelForm): Promise<CompiledKernel> => {
+      const key = JSON.stringify(form);
+      if (!kernels.has(key)) {
+        const detail = form.flow ? `the ${form.flow} flow` : `the ${form.contour?.family ?? 'start'} contour`;
+        onProgress?.({ stage: 'compiling', detail, trajectories: 0 });
+        kernels.set(key, compileKernel(problem, deformationOf(form), identity.engine));
       }
-      return kernels.get(flow) as Promise<CompiledKernel>;
+      return kernels.get(key) as Promise<CompiledKernel>;
     };
     return await use({ identity, deadline, budget, pool, executor, compile });
   } finally {

@@ -1,3 +1,4 @@
+import { kernelForm } from '../contour/settings';
 import { gatherEvidence } from '../diagnose/gather';
 import type { Problem } from '../model/problem';
 import { restoreSampler } from '../sampler/settings';
@@ -29,7 +30,7 @@ export function runProblem(
     const { settings, evidence } = handOver;
     recorder?.settle(handOver);
     const sampler = restoreSampler(settings);
-    const compiled = await resources.compile(sampler.flow);
+    const compiled = await resources.compile(kernelForm(sampler, problem.size));
     const basins = chartedBasins(settings);
     const weighted = options.jacobian !== false;
 

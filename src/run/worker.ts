@@ -14,6 +14,8 @@ export interface Equipment {
   mass: Mass;
   preconditioner: SparseFactor | undefined;
   mixture: Mixture | undefined;
+  contour: Sampler['contour'];
+  standIn: Sampler['standIn'];
 }
 
 export interface Request {

@@ -37,7 +37,16 @@ export function execute(job: Job, { kernel, atlas }: Tools, sampler: Sampler, ch
   const batch = new Batch(kernel, chains);
   const jumps = atlas && new Jumps(atlas, batch);
   const running = { kernel, sampler, chains, batch, jumps };
-  const result: JobResult = { chains, rows: [], configurations: [], flowed: [], traces: [], valid: [], hessians: [] };
+  const result: JobResult = {
+    chains,
+    rows: [],
+    configurations: [],
+    flowed: [],
+    traces: [],
+    thetaSlopes: [],
+    valid: [],
+    hessians: [],
+  };
   if (job.kind === 'advance') Object.assign(result, advance(job, running));
   result.valid = chains.map((_, chain) => Number.isFinite(kernel.value[chain]));
 
@@ -49,7 +58,7 @@ export function execute(job: Job, { kernel, atlas }: Tools, sampler: Sampler, ch
     );
     result.hessians = meanHessian(kernel, weights, HESSIAN_GROUP);
   } else if (job.kind === 'measure') {
-    const samples = new Samples(running, 1, true);
+    const samples = new Samples(running, 1, { keepConfigurations: true });
     samples.take();
     result.rows = samples.rows;
     result.configurations = samples.configurations;
@@ -68,7 +77,7 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
   const first = chains[0].counts.trajectories;
   const last = first + job.trajectories;
   const sampleCount = job.measure ? Math.ceil(last / measureEvery) - Math.ceil(first / measureEvery) : 0;
-  const samples = new Samples(running, sampleCount, job.keepConfigurations);
+  const samples = new Samples(running, sampleCount, job);
   const traceWidth = TRACE.features + kernel.features.length / kernel.chains;
   const traces = job.trace ? chains.map(() => new Float64Array(job.trajectories * traceWidth)) : [];
   const cells = chains.map((_, index) => componentOf(running, index));
@@ -105,7 +114,12 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
   batch.save().forEach((state, index) => {
     Object.assign(chains[index], state).counts.trajectories = last;
   });
-  return { rows: job.measure ? samples.rows : [], configurations: samples.configurations, traces };
+  return {
+    rows: job.measure ? samples.rows : [],
+    configurations: samples.configurations,
+    thetaSlopes: samples.thetaSlopes,
+    traces,
+  };
 }
 
 /** The one in whose cell a chain is. */
@@ -128,6 +142,7 @@ function writeTrace(running: Running, chain: number, trace: Float64Array, at: nu
 class Samples {
   readonly rows: Float64Array[];
   readonly configurations: Float64Array[];
+  readonly thetaSlopes: Float64Array[];
   private readonly width: number;
   private readonly reweighting: Curve;
   private taken = 0;
@@ -135,12 +150,14 @@ class Samples {
   constructor(
     private readonly running: Running,
     count: number,
-    keepConfigurations = false,
+    { keepConfigurations, thetaSlopes }: Pick<Advance, 'keepConfigurations' | 'thetaSlopes'>,
   ) {
     const { kernel, sampler, chains } = running;
     this.width = COLUMN.identities + kernel.measured.length / kernel.chains - 2 * MEASURED.identities;
     this.rows = chains.map(() => new Float64Array(count * this.width));
     this.configurations = keepConfigurations ? this.rows.map(() => new Float64Array(count * kernel.dimension)) : [];
+    const slopeRows = kernel.thetaSlopes.length / kernel.chains;
+    this.thetaSlopes = thetaSlopes ? this.rows.map(() => new Float64Array(count * slopeRows)) : [];
     this.reweighting = new Curve(sampler.reweighting, sampler.tau);
   }
 
@@ -148,7 +165,8 @@ class Samples {
   weightOf(chain: number): Pair {
     const reweighting = this.reweighting.at(this.running.kernel.tau[chain]);
     const [logDetJacobian, action] = [this.entry(MEASURED.logDeterminant, chain), this.entry(MEASURED.action, chain)];
-    return logWeight(logDetJacobian, action, reweighting, componentOf(this.running, chain)?.logBoost);
+    const boost = (componentOf(this.running, chain)?.logBoost ?? 0) + this.entry(MEASURED.sampled, chain)[0];
+    return logWeight(logDetJacobian, action, reweighting, boost);
   }
 
   private entry(index: number, chain: number): Pair {
@@ -159,7 +177,7 @@ class Samples {
   take(): void {
     const { running, width } = this;
     const { kernel } = running;
-    const { measured, chains, dimension, configuration } = kernel;
+    const { measured, chains } = kernel;
     kernel.measure();
     const at = this.taken * width;
     for (let chain = 0; chain < this.rows.length; chain++) {
@@ -180,10 +198,19 @@ class Samples {
       let from = 2 * MEASURED.identities * chains + chain;
       for (let column = COLUMN.identities; column < width; column++, from += chains) row[at + column] = measured[from];
     }
-    for (let chain = 0; chain < this.configurations.length; chain++) {
-      const [kept, start] = [this.configurations[chain], this.taken * dimension];
-      for (let i = 0; i < dimension; i++) kept[start + i] = configuration[i * chains + chain];
-    }
+    this.append(this.configurations, kernel.configuration);
+    if (this.thetaSlopes.length > 0) kernel.evaluateSlopes();
+    this.append(this.thetaSlopes, kernel.thetaSlopes);
     this.taken++;
+  }
+
+  /** Gives each chain's list its column of a batch array. */
+  private append(lists: Float64Array[], batch: Float64Array): void {
+    const { chains } = this.running.kernel;
+    const length = batch.length / chains;
+    for (let chain = 0; chain < lists.length; chain++) {
+      const [kept, start] = [lists[chain], this.taken * length];
+      for (let i = 0; i < length; i++) kept[start + i] = batch[i * chains + chain];
+    }
   }
 }

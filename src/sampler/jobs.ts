@@ -28,6 +28,8 @@ export interface Advance {
   measure?: 'withJacobian' | 'withoutJacobian';
   keepConfigurations?: boolean;
   trace?: boolean;
+  /** With `measure`, on a learnt contour with no flow. */
+  thetaSlopes?: boolean;
 }
 
 /** What a worker can be asked to do with some chains. Each is a pure function of the sampler and the chains. */
@@ -50,6 +52,8 @@ export interface JobResult {
   /** z, as pairs of real and imaginary part. */
   flowed: Float64Array[];
   traces: Float64Array[];
+  /** ∂(S − log det J)/∂θ of each sample, as pairs of real and imaginary part. */
+  thetaSlopes: Float64Array[];
   /** Whether each chain ended at a point of finite potential, inside the contour. */
   valid: boolean[];
   hessians: Float64Array[];

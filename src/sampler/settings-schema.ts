@@ -22,6 +22,7 @@ import {
   whole,
   withFields,
 } from '../schema';
+import { contourOfSize, standInOfSize } from './learnt-schema';
 import { ALGORITHMS, type StoredFactor, type StoredMixture, type StoredSettings } from './settings';
 
 export const tauRange: Schema<Range> = ruled(
@@ -64,6 +65,8 @@ export function checkSettings(value: unknown, size: number): asserts value is St
     mass: withFields({ matrix: factor, centre: point }),
     mixture: v.optional(mixtureOfSize(size)),
     hops: v.optional(whole(0, LIMITS.leapfrogSteps)),
+    contour: v.optional(contourOfSize(size)),
+    standIn: v.optional(standInOfSize(size)),
     starts: listOf(withFields({ position: point, tau: finite }), 1, LIMITS.chains),
     burnIn: whole(0, LIMITS.idleTrajectories),
     basinsMix: v.optional(boolean, false),
@@ -123,9 +126,11 @@ function incoherence({
   algorithm,
   tau,
   starts,
+  standIn,
 }: StoredSettings): string | false {
   const [low, high] = tau;
   if (flowSteps === 0 && high > 0) return 'settings.flowSteps is 0, so settings.tau must be [0, 0]';
+  if (flowSteps === 0 && standIn) return 'settings.standIn is for a flow, but settings.flowSteps is 0';
   if (algorithm === 'metropolis' && low < high) return 'settings.tau must be fixed for metropolis';
   if (flowSteps > 0 && flow === 'tamed' && lambda === undefined) {
     return 'settings.lambda is missing: the tamed flow needs it';

@@ -129,6 +129,8 @@ export function restoreSampler(settings: StoredSettings): Sampler {
     ...{ algorithm, integrator, stepSize, leapfrogSteps, jitter, measureEvery },
     mixture: settings.mixture && restoreMixture(settings.mixture),
     hops: settings.hops,
+    contour: settings.contour,
+    standIn: settings.standIn,
   };
 }
 

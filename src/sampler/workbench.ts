@@ -13,9 +13,9 @@ export class Workbench {
 
   /** The chains are changed in place. */
   run(compiled: CompiledKernel, sampler: Sampler, job: Job, chains: Chain[]): JobResult {
-    const { mass, preconditioner, flowSteps, lambda } = sampler;
+    const { mass, preconditioner, flowSteps, lambda, contour, standIn } = sampler;
     const jacobian = needsJacobian(job) ? 'cheapest' : 'none';
-    const needs = [compiled, mass, preconditioner, flowSteps, lambda, chains.length, jacobian];
+    const needs = [compiled, mass, preconditioner, flowSteps, lambda, contour, standIn, chains.length, jacobian];
     if (!this.last || this.last.needs.some((need, k) => need !== needs[k])) {
       this.last = { needs, kernel: new Kernel(compiled, sampler, { chains: chains.length, mass, jacobian }) };
     }

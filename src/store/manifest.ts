@@ -87,8 +87,9 @@ function versions(): Record<string, string> {
 }
 
 export function writeManifest(dir: string, manifest: Manifest): void {
-  const { mixture, hops } = manifest.settings ?? {};
-  replaceFile(join(dir, FILES.manifest), seal(manifest, mixture || hops ? FORMAT.withJumps : FORMAT.first));
+  const { mixture, hops, contour, standIn } = manifest.settings ?? {};
+  const isExtended = mixture || hops || contour || standIn || manifest.choices.contour;
+  replaceFile(join(dir, FILES.manifest), seal(manifest, isExtended ? FORMAT.extended : FORMAT.first));
 }
 
 export function checkFolder(dir: unknown): asserts dir is string {

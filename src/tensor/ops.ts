@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { InputError } from '../errors';
 import type { Complex } from '../graph/complex';
-import { Graph } from '../graph/graph';
+import { Graph, type LinearRoutine, transposedRoutine } from '../graph/graph';
 import { activeBackend, constantValues, fromNodes, imaginary, toNodes, tracingBackend } from './backend';
 import { mapNodes } from './elementwise';
 import { writeOutside } from './outside';
@@ -106,8 +106,17 @@ export function squaredNorm(x: tf.Tensor): tf.Tensor {
   return record({ x }, y, (dy) => ({ x: () => conjugate(x).mul(dy.add(conjugate(dy))) }));
 }
 
-/** A vector times the flow's preconditioner. That matrix is real and symmetric, so the op is its own gradient. */
+function multiply(routine: LinearRoutine, vector: tf.Tensor): tf.Tensor {
+  const y = fromNodes(activeBackend().graph.call(routine, toNodes(vector)), vector.shape);
+  return record({ vector }, y, (dy) => ({ vector: () => multiply(transposedRoutine(routine), dy) }));
+}
+
+/** A vector times the flow's preconditioner. */
 export function precondition(vector: tf.Tensor): tf.Tensor {
-  const y = fromNodes(activeBackend().graph.call('precondition', toNodes(vector)), vector.shape);
-  return record({ vector }, y, (dy) => ({ vector: () => precondition(dy) }));
+  return multiply('precondition', vector);
+}
+
+/** A vector times one of a learnt contour's `matrices`. */
+export function sparseProduct(matrix: number, vector: tf.Tensor): tf.Tensor {
+  return multiply(`sparse ${2 * matrix}`, vector);
 }

@@ -22,10 +22,17 @@ export class CompiledRoute implements Route {
   forces(point: FlowPoint): Forces {
     const kernel = placed(this.withoutJacobian, point);
     kernel.measure();
-    const [z, phase] = [flowedOf(kernel), measuredOf(kernel)[MEASURED.action].im];
+    const [z, measured] = [flowedOf(kernel), measuredOf(kernel)];
+    const [sampled, phase] = [measured[MEASURED.sampled], measured[MEASURED.action].im];
     kernel.evaluate(true);
     const force = point.x.map((_, i) => -kernel.gradient[i * kernel.chains]);
-    return { z, action: new Complex(kernel.value[0], phase), force, tauForce: -kernel.tauGradient[0] };
+    return {
+      z,
+      action: new Complex(kernel.value[0] + sampled.re, phase),
+      sampled,
+      force,
+      tauForce: -kernel.tauGradient[0],
+    };
   }
 
   jacobian(point: FlowPoint): Complex[][] {

@@ -9,10 +9,12 @@ export interface FlowPoint {
   tau: number;
 }
 
-/** Where a point flows to, the action there, and minus the derivatives of Re S(z(x, τ)). */
+/** Where a point flows to, the action there, and minus the derivatives of Re(S(z(x, τ)) − sampled). */
 export interface Forces {
   z: Complex[];
   action: Complex;
+  /** The part of log det J that is in the sampled action, on a route that has one. */
+  sampled?: Complex;
   force: number[];
   tauForce: number;
 }

@@ -9,8 +9,20 @@ import { resettle } from './resettle';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
 
-export function terrainOf({ action, problem }: Task, { compiled, sampler }: Walkers, tau = sampler.tau[0]): Terrain {
-  return new Terrain({ compiled, action, contour: sampler, tau, mass: sampler.mass, period: problem.period });
+export function terrainOf(
+  { action, problem, checkTime }: Task,
+  { compiled, sampler }: Walkers,
+  tau = sampler.tau[0],
+): Terrain {
+  return new Terrain({
+    compiled,
+    action,
+    contour: sampler,
+    tau,
+    mass: sampler.mass,
+    period: problem.period,
+    checkTime,
+  });
 }
 
 /**

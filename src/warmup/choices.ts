@@ -3,8 +3,13 @@ import type { Range } from '../hmc/curve';
 import type { IntegratorName } from '../hmc/dynamics';
 import type { Algorithm } from '../sampler/settings';
 
+export const CONTOUR_CHOICES = ['auto', 'learn', 'none'] as const;
+export type ContourChoice = (typeof CONTOUR_CHOICES)[number];
+
 /** What may be set by hand. What is given is kept, and the rest is tuned. */
 export interface Choices {
+  /** Whether to learn a start contour. The default, 'auto', does so where that pays, unless a flow is set by hand. */
+  contour?: ContourChoice;
   flow?: FlowName;
   /** A fixed flow time, or the range to integrate over. */
   tau?: number | Range;
@@ -37,4 +42,9 @@ export interface Choices {
   measureEvery?: number;
   /** Points x from which to look for basins, beside those that the search tries by itself. */
   startingPoints?: number[][];
+}
+
+/** A flow that is set by hand is meant to start where the model says. */
+export function contourChoice({ contour = 'auto', tau, flow, flowSteps, lambda }: Choices): ContourChoice {
+  return contour === 'auto' && (tau ?? flow ?? flowSteps ?? lambda) !== undefined ? 'none' : contour;
 }

@@ -1,4 +1,5 @@
 // Whether a contour has passed a singularity.
+import { kernelForm } from '../contour/settings';
 import type { Crossing } from '../diagnose/singularities';
 import { originalCoordinates } from '../hmc/mass';
 import type { CompiledKernel } from '../kernel/layout';
@@ -15,8 +16,8 @@ interface Population {
   chains: readonly { position: ArrayLike<number>; tau: number }[];
 }
 
-function mayCross({ problem }: Searching, { tau }: Pick<Sampler, 'tau'>): boolean {
-  return hasSingularOps(problem) && (tau[1] > 0 || problem.model.contour !== undefined);
+function mayCross({ problem }: Searching, { tau, contour }: Pick<Sampler, 'tau' | 'contour'>): boolean {
+  return hasSingularOps(problem) && (tau[1] > 0 || contour !== undefined || problem.model.contour !== undefined);
 }
 
 /** Up to the sampler's highest τ, the earliest first. The half of the chains that are nearest to it show what is typical. */
@@ -44,9 +45,10 @@ export async function crossingsOfSettings(
   settings: StoredSettings,
 ): Promise<Crossing[]> {
   if (!mayCross(task, settings)) return [];
+  const sampler = restoreSampler(settings);
   return crossingsOf(task, {
-    compiled: await task.compile(settings.flow),
-    sampler: restoreSampler(settings),
+    compiled: await task.compile(kernelForm(sampler, task.problem.size)),
+    sampler,
     chains: settings.starts,
   });
 }

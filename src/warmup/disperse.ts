@@ -1,4 +1,4 @@
-import type { FlowName, FlowSettings } from '../contour/settings';
+import { flowingForm, type FlowName, type FlowSettings, kernelForm } from '../contour/settings';
 import { RunError } from '../errors';
 import { whiteCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
@@ -25,10 +25,12 @@ export async function disperse(
   task: Task,
   flow: FlowSettings,
   scales: Pick<Scales, 'rate' | 'units'>,
+  mayFlow = true,
 ): Promise<Walkers> {
   const { size, period } = task.problem;
   const sampler: Sampler = {
     ...flow,
+    contour: task.start,
     tau: [0, 0],
     mass: { matrix: flow.preconditioner ?? firstMass(task, scales), centre: new Float64Array(size) },
     logMass: [0],
@@ -52,14 +54,18 @@ export async function disperse(
       : near;
     return freshChain({ position, tau: 0, random: random.state() });
   });
-  return new Walkers(task.executor, await task.compile(flow.flow), sampler, chains);
+  const compiled = await task.compile(mayFlow ? flowingForm(sampler) : kernelForm(sampler, size));
+  const walkers = new Walkers(task.executor, compiled, sampler, chains);
+  // From its first job on, warm-up has a sampler to hand over if time runs out.
+  await walkers.advance(0);
+  return walkers;
 }
 
 /** Walkers in equilibrium on the start contour, as far as there is one. */
 export async function unflowedWalkers(task: Task, flow: FlowName, scales: Scales): Promise<Walkers> {
   const walkers = await moveTo(
     task,
-    { walkers: await disperse(task, { flow, flowSteps: 0 }, scales), rate: scales.rate },
+    { walkers: await disperse(task, { flow, flowSteps: 0 }, scales, false), rate: scales.rate },
     0,
   );
   if (!walkers) throw new RunError(NOWHERE_FINITE);

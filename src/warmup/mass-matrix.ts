@@ -1,6 +1,8 @@
 import { Curve } from '../hmc/curve';
 import { refineMass } from '../hmc/mass';
+import { meanHessian } from '../learning/mean-hessian';
 import { logDeterminantOf, scaleFactor, type SparseFactor } from '../linear/factor';
+import { incompleteFactor } from '../linear/sparse';
 import { HESSIAN_GROUP } from '../sampler/jobs';
 import { clamp, mean, median } from '../stats/descriptive';
 import { MASS } from './policy';
@@ -8,9 +10,12 @@ import { angularScale, type Task } from './task';
 import type { Walkers } from './walkers';
 
 /** Sets the mass matrix to the potential's mean curvature, and says by what factor its scale moved. */
-export async function tuneMass({ problem: { size, period } }: Task, walkers: Walkers): Promise<number> {
+export async function tuneMass(task: Task, walkers: Walkers): Promise<number> {
+  const { size, period } = task.problem;
   const before = walkers.sampler.mass.matrix;
-  let matrix = size <= MASS.denseUpTo ? await denseMass(walkers) : scaleFactor(before, await meanCurvature(walkers));
+  let matrix =
+    (await sparseMass(task, walkers)) ??
+    (size <= MASS.denseUpTo ? await denseMass(walkers) : scaleFactor(before, await meanCurvature(walkers)));
   if (period) {
     const least = MASS.leastForAngle * angularScale(period);
     matrix = { ...matrix, diagonal: matrix.diagonal.map((value) => Math.max(value, least)) };
@@ -23,6 +28,21 @@ export async function tuneMass({ problem: { size, period } }: Task, walkers: Wal
     stepSize: clamp(walkers.sampler.stepSize * Math.sqrt(growth), MASS.nextStep.least, MASS.nextStep.most),
   });
   return growth;
+}
+
+export function hasSparseMass({ action }: Task, { sampler }: Walkers): boolean {
+  return action.size >= MASS.sparseFrom && action.pattern !== undefined && sampler.flowSteps === 0;
+}
+
+/** The incomplete factor of the mean Re H, which costs O(N). Nothing, where that does not apply or is not positive. */
+async function sparseMass(task: Task, walkers: Walkers): Promise<SparseFactor | undefined> {
+  if (!hasSparseMass(task, walkers)) return undefined;
+  const [curvature] = meanHessian(task.action, await walkers.flowed(MASS.sparse.points));
+  for (const shift of MASS.sparse.shifts) {
+    const factor = incompleteFactor(curvature, shift, MASS.sparse.leastPivot);
+    if (factor) return factor;
+  }
+  return undefined;
 }
 
 async function denseMass(walkers: Walkers): Promise<SparseFactor> {

@@ -9,8 +9,10 @@ export const TIME = {
   tuningShare: 0.4,
   /** A run whose mixing is not known is unreliable however many samples it has, so that test may go on until here. */
   evidenceShare: 0.75,
+  /** Here warm-up ends wherever it is, and the run gives the few samples that there is time for, as unreliable. */
+  lastShare: 0.9,
   /** The work in one job. Warm-up can be interrupted, and resumed, between any two. */
-  longestJob: 1,
+  longestJob: 0.25,
 };
 
 /** A choice is rounded to so many digits, so that it reads well and can be typed in again. */
@@ -70,6 +72,40 @@ export const FLOW = {
   fastestBasin: 4,
   /** If the logarithms of the two rates differ by more than this, annealing starts again in the new unit. */
   rateTolerance: 0.7,
+  /**
+   * A flow's Jacobian has a band `bandFactor` times the Hessian's, and its determinant may take `mostOperations`, which
+   * is that of 1,500 dense variables. A flow that cures a sign problem takes at least four steps: then its force costs
+   * as much as so many `forces` without it, and each column of its Jacobian as much as `forcesPerColumn`.
+   */
+  reach: { bandFactor: 4, mostOperations: 3.4e9, forces: 13, forcesPerColumn: 8 },
+};
+
+export const LEARNING = {
+  /** With fewer variables det J is cheap, and a flow does all that a learnt contour could. */
+  fewestVariables: 8,
+  /** If an effective sample takes less work than this, a run of usual length is over before a kernel is compiled. */
+  cheapSample: 2e-5,
+  /** Samples on which the gain is foreseen: as many as hold so many `entries`, within these bounds. */
+  forecast: { entries: 16_384, least: 64, most: 512 },
+  /** A family is compiled if it should raise the logarithm of the phase by this, and so cut the work by a third. */
+  leastGain: 0.2,
+  /** Samples for one step: what this work buys, within bounds, and enough for a metric that can be inverted. */
+  samples: { work: 0.03, least: 96, most: 2048, perParameter: 6 },
+  /** The most that δθᵀ F δθ may be. Beyond it the walkers are no sample of where the step leads, and the fit diverges. */
+  trustRegion: 3,
+  /** The share of the natural gradient in a step. A whole one would overshoot where the metric understates the curvature. */
+  rate: 0.8,
+  /** Enough to raise a phase of 10⁻¹⁰⁰⁰. */
+  mostSteps: 120,
+  /** Once a step should gain less than this, there follow so many `steps` at a lower `rate`, of which the last are `averaged`. */
+  converged: 0.02,
+  settling: { steps: 10, rate: 0.5, averaged: 7 },
+  /** The mass is fitted again when θ has gone this far, in the metric. */
+  newMassAfter: 10,
+  /** Walkers so many times further out than a Gaussian's have found a way to infinity. */
+  runaway: 100,
+  /** The shares of θ that are tried in turn, until the contour has a wall and passes no singularity. */
+  retreats: [1, 0.8, 0.6, 0.4, 0.2],
 };
 
 export const WALKERS = {
@@ -185,6 +221,10 @@ export const STEP = {
 export const MASS = {
   /** The most variables that get a dense mass matrix, which costs N² a force. Beyond, the first guess is rescaled. */
   denseUpTo: 600,
+  /** With a sparse Hessian and no flow, a dense matrix would outweigh the force from here on. The mass is then sparse too. */
+  sparseFrom: 128,
+  /** It is a mean over so many `points`. Where its factor has a pivot under `leastPivot` of the diagonal, that is raised by the next of these shares. */
+  sparse: { points: 16, shifts: [0, 1e-4, 1e-3, 0.01, 0.1, 1], leastPivot: 1e-6 },
   /** Walkers × variables in the mean Hessian, which takes N forces for each walker. */
   hessianEntries: 4096,
   /** An average of fewer groups of walkers would follow their noise. */

@@ -1,15 +1,16 @@
 /**
  * Warm-up chooses all that was not given, for the least error per unit of work, and then freezes it.
  *
- *     τ free:     survey ─▶ plain reweighting ─▶ annealing ─▶ shortlist ─▶ adaptation ─▶ comparison ─▶ starts
- *     τ given:    survey ─▶ approach ────────────────────────────────────▶ adaptation ─▶ comparison ─▶ starts
- *     reuse:      survey ─▶ approach ─▶ retest
+ *     τ free:   survey ─▶ plain reweighting ─▶ learning ─▶ annealing ─▶ shortlist ─▶ adaptation ─▶ comparison ─▶ starts
+ *     τ given:  survey ──────────────────────▶ learning ─▶ approach ───────────────▶ adaptation ─▶ comparison ─▶ starts
+ *     reuse:    survey ─▶ approach ─▶ retest
  *
  *     adaptation: placement ─▶ m(τ) ─▶ W(τ) ─▶ jumps ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ) ─▶ singularities
  *
  * The words:
  * - *Walkers* are the many short chains on which a sampler is tuned. None of their samples enters a result.
  * - A *basin* is a region around a minimum of Re S. Wherever walkers come to a new τ, *scouts* look for basins.
+ * - *Learning* fits a start contour, on which all later stages build.
  * - *Annealing* raises τ in steps, and brings the walkers to equilibrium at each.
  * - A *pilot run* is a short run with measurements. Its *cost* is its largest error squared, times its work.
  * - A *trial* is one flow time, with its walkers and a pilot run.
@@ -26,6 +27,7 @@ import { annealing } from './stages/annealing';
 import { approach } from './stages/approach';
 import { comparison } from './stages/comparison';
 import { jumps } from './stages/jumps';
+import { learning } from './stages/learning';
 import { mixing } from './stages/mixing';
 import { pilot } from './stages/pilot';
 import { placement } from './stages/placement';
@@ -55,6 +57,7 @@ export const ADAPTATION = Schedule.from<Adapting>()
 export const TAU_FREE = Schedule.from<Task>()
   .next(survey)
   .next(plainReweighting)
+  .next(learning)
   .next(annealing)
   .next(shortlist)
   .next(adaptation(ADAPTATION))
@@ -63,6 +66,7 @@ export const TAU_FREE = Schedule.from<Task>()
 
 export const TAU_GIVEN = Schedule.from<Task>()
   .next(survey)
+  .next(learning)
   .next(approach)
   .next(adaptation(ADAPTATION))
   .next(comparison(ADAPTATION))
@@ -81,6 +85,7 @@ export async function reuse(task: Task, reused: Reuse, budget: Budget): Promise<
   const start = {
     ...task,
     reused,
+    start: reused.settings.contour,
     choices: { flow, tau, flowSteps, lambda, startingPoints: task.choices.startingPoints },
   };
   try {

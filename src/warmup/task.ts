@@ -1,5 +1,6 @@
 import type { Catalogue } from '../basins/catalogue';
-import type { FlowName } from '../contour/settings';
+import type { LearntContour } from '../contour/learnt';
+import type { KernelForm } from '../contour/settings';
 import type { Crossing } from '../diagnose/singularities';
 import type { Range } from '../hmc/curve';
 import type { CompiledAction } from '../kernel/compiled-action';
@@ -22,6 +23,8 @@ export interface Task {
   choices: Choices;
   /** Settings that were given, and only need their evidence. The `choices` are then those of their flow. */
   reused?: Reuse;
+  /** The start contour, once one is learnt. */
+  start?: LearntContour;
   /** The centres of basins that earlier stages have found, on whatever contour. */
   landmarks?: Float64Array[];
   /** What was found on the start contour, where that confines the walkers. The search along a flow begins from it. */
@@ -34,7 +37,9 @@ export interface Task {
   obstacle?: Crossing;
   seed: number;
   executor: Executor;
-  compile(flow: FlowName): Promise<CompiledKernel>;
+  compile(form: KernelForm): Promise<CompiledKernel>;
+  /** Throws once warm-up's time is up. Work on this thread calls it now and then. */
+  checkTime?(): void;
   /** Tells the user what is going on, in a few words. */
   report(detail: string): void;
 }

@@ -1,4 +1,5 @@
 import type { Catalogue } from '../basins/catalogue';
+import { kernelForm } from '../contour/settings';
 import { type Mass, originalCoordinates, whiteCoordinates } from '../hmc/mass';
 import { type Component, isSlight, Location, MixtureDensity } from '../hmc/mixture';
 import { Random } from '../hmc/random';
@@ -9,9 +10,10 @@ import { workPerTrajectory } from '../sampler/work';
 import { logSum } from '../stats/descriptive';
 import { REJECTION_CAUSES, type RejectionCause, totalOver } from '../stats/samples';
 import { TIME } from './policy';
+import type { Task } from './task';
 
 /** What some trajectories of all walkers gave. */
-export interface Segment extends Pick<JobResult, 'rows' | 'configurations' | 'traces'> {
+export interface Segment extends Pick<JobResult, 'rows' | 'configurations' | 'traces' | 'thetaSlopes'> {
   trajectories: number;
   rejections: Record<RejectionCause, number>;
   crossings: number;
@@ -70,12 +72,17 @@ export class Walkers {
   }
 
   /** Samplers and chains are never changed in place, so a fork can share them. */
-  fork(changes: Partial<Sampler> = {}): Walkers {
-    const fork = new Walkers(this.executor, this.compiled, { ...this.sampler, ...changes }, this.chains);
+  fork(changes: Partial<Sampler> = {}, compiled = this.compiled): Walkers {
+    const fork = new Walkers(this.executor, compiled, { ...this.sampler, ...changes }, this.chains);
     fork.mayHaveLostBasin = this.mayHaveLostBasin;
     fork.catalogue = this.catalogue;
     fork.hasGrownMixture = this.hasGrownMixture;
     return fork;
+  }
+
+  /** A fork whose changes may call for another kernel. */
+  async forkOnKernel({ compile }: Pick<Task, 'compile'>, changes: Partial<Sampler>): Promise<Walkers> {
+    return this.fork(changes, await compile(kernelForm({ ...this.sampler, ...changes }, this.compiled.size)));
   }
 
   set(changes: Partial<Sampler>): void {
@@ -161,6 +168,7 @@ export class Walkers {
       rows: joined(parts.map(({ rows }) => rows)),
       configurations: joined(parts.map(({ configurations }) => configurations)),
       traces: joined(parts.map(({ traces }) => traces)),
+      thetaSlopes: joined(parts.map(({ thetaSlopes }) => thetaSlopes)),
       trajectories: trajectories * this.count,
       rejections: Object.fromEntries(rejections),
       crossings: totalOver(counts, (chain) => chain.crossings),

@@ -8,6 +8,7 @@ import { variantsOf } from '../flow-variants';
 import { longestSafeTau, rulesOutFlow } from '../necks';
 import { costOf, describePilot, disagree } from '../pilot-run';
 import { EULER, PILOT, SEARCH } from '../policy';
+import { isFlowInReach, mayFlowPay } from '../reach';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
 import { bestTrial, gains, runTrial, type Trial } from '../trial';
@@ -35,6 +36,9 @@ export const annealing: Stage<State, Annealed> = {
     const trials: Trial[][] = [];
     if (unflowed && !(unflowed.pilot.estimates.averagePhase < SEARCH.noSignProblem)) {
       return { found: { trials, trialWork }, saw: 'no flow is needed' };
+    }
+    if (unflowed && !(isFlowInReach(state) && (!state.start || mayFlowPay(state, unflowed)))) {
+      return { found: { trials, trialWork }, saw: 'no flow could repay its Jacobian' };
     }
     let obstacle: Task['obstacle'];
     const isRuledOut = unflowed && (await rulesOutFlow(state, unflowed.walkers, flow, scales));

@@ -6,6 +6,7 @@ import { disperse, unflowedWalkers } from '../disperse';
 import { testMixing } from '../mixing-test';
 import { costOf, describePilot, isTroubled, runPilot } from '../pilot-run';
 import { FLOW, PILOT } from '../policy';
+import { isFlowInReach } from '../reach';
 import { addHopsIfApart, canGrowMixture, growMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
@@ -16,6 +17,8 @@ import { type Surveyed, untamedFlow } from './survey';
 export interface Reweighted extends Pick<Task, 'landmarks' | 'unflowedBasins' | 'keepsCatalogue'> {
   /** The trial at τ = 0, which every flow has to beat. Absent where the walkers find no equilibrium there. */
   unflowed?: Trial;
+  /** The walkers there, whether or not they mix. Absent where the integrand only oscillates. */
+  onStart?: Walkers;
   flow: FlowName;
 }
 
@@ -23,7 +26,7 @@ export interface Reweighted extends Pick<Task, 'landmarks' | 'unflowedBasins' | 
 export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
   name: 'plain reweighting',
   async run(state, budget) {
-    if (isUnconfined(state, await disperse(state, { flow: state.flow, flowSteps: 0 }, state.scales))) {
+    if (isUnconfined(state, await disperse(state, { flow: state.flow, flowSteps: 0 }, state.scales, false))) {
       return {
         found: { flow: mayUntame(state) ? untamedFlow(state, state.scales) : state.flow },
         saw: 'the integrand only oscillates',
@@ -38,15 +41,21 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
     }
     // Where nothing confines them, walkers drift apart for ever, and their average phase is noise.
     const isErgodic =
-      unflowed.mixes || (costOf(unflowed) < Infinity && (await testMixing(walkers, budget)).walkers !== 'apart');
+      !isFlowInReach(state) ||
+      unflowed.mixes ||
+      (costOf(unflowed) < Infinity && (await testMixing(walkers, budget)).walkers !== 'apart');
     const landmarks = landmarksOf(walkers);
-    if (!isErgodic) return { found: { flow: confiningFlow(state, walkers), landmarks }, saw: 'the walkers do not mix' };
+    if (!isErgodic)
+      return {
+        found: { flow: confiningFlow(state, walkers), landmarks, onStart: walkers },
+        saw: 'the walkers do not mix',
+      };
     await resolvePhase(state, unflowed, budget);
     // A growth that found nothing leaves a lone component, which has nowhere to jump to.
     const hasCells = (walkers.sampler.mixture?.components.length ?? 0) > 1;
     const keepsCatalogue = rangesReachZero(state, unflowed) && !hasCells && state.choices.algorithm !== 'metropolis';
     return {
-      found: { unflowed, flow: state.flow, unflowedBasins: walkers.catalogue, keepsCatalogue },
+      found: { unflowed, onStart: walkers, flow: state.flow, unflowedBasins: walkers.catalogue, keepsCatalogue },
       saw: describePilot(unflowed.pilot),
     };
   },
@@ -64,7 +73,7 @@ async function missesWeight({ walkers, pilot, mixes }: Trial): Promise<boolean> 
 }
 
 /** Lengthens the trial's pilot run until the average phase shows. */
-async function resolvePhase({ problem }: Task, trial: Trial, budget: Budget): Promise<void> {
+export async function resolvePhase({ problem }: Task, trial: Trial, budget: Budget): Promise<void> {
   const limit = problem.singular ? PILOT.determinantWork : PILOT.finalWork;
   while (costOf(trial) === Infinity && trial.pilot.segment.work < limit / 2) {
     const { work } = trial.pilot.segment;

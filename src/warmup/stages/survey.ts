@@ -3,6 +3,7 @@ import { canPrecondition, Rates } from '../../kernel/preconditioner';
 import { scalarFactor } from '../../linear/factor';
 import { cloud, firstMass, type Scales, typicalRate } from '../curvature';
 import { FLOW, rounded, SURVEY } from '../policy';
+import { isFlowInReach } from '../reach';
 import type { Stage } from '../stage';
 import { angularScale, givenRange, type Task } from '../task';
 import { unitsOf } from '../units';
@@ -53,6 +54,7 @@ function fastestRate(task: Task): number {
 function chooseFlow(task: Task, scales: Scales): FlowName {
   const { choices, problem, reused } = task;
   if (givenRange(choices)?.[1] === 0) return reused?.settings.flow ?? 'plain';
+  if (!isFlowInReach(task) && !givenRange(choices) && choices.lambda === undefined) return choices.flow ?? 'plain';
   // Under the tamed flow, as under the plain one, a wide variable would stand still.
   return (
     choices.flow ??

@@ -1,0 +1,101 @@
+// Which variables the action treats alike. They share their parameters, so that the count does not grow with the volume.
+import { classCount, type Sites } from '../contour/learnt';
+import { Random } from '../hmc/random';
+import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
+import { mean } from '../stats/descriptive';
+import { CLASSES } from './policy';
+
+/** A real point of the start contour, and dS/dz where it lands. */
+export interface Reading {
+  x: Float64Array;
+  z: ComplexArray;
+  gradient: ComplexArray;
+}
+
+/** None of it depends on the order of the variables or on their units. */
+export function sitesOf(action: CompiledAction, period: number | undefined, readings: Reading[]): Sites {
+  const { size } = action;
+  const units = period ? Array<number>(size).fill(period / (2 * Math.PI)) : ownUnits(action);
+  const found = alike(action, units);
+  const areFew = classCount({ classes: found }) <= CLASSES.most;
+  const sites = period
+    ? { classes: found, centres: units.map(() => 0), scales: units }
+    : { classes: found, ...pooled(areFew ? found : [...found.keys()], units, readings) };
+  return areFew ? sites : { ...sites, classes: byPull(sites, readings) };
+}
+
+/** 1/√|Hᵢᵢ| at the origin, with the sign of the slope there. It has no noise, and scales as the variable does. */
+function ownUnits(action: CompiledAction): number[] {
+  const { size, pattern } = action;
+  if (!pattern && size > CLASSES.denseUpTo) return Array<number>(size).fill(1);
+  const origin = new Float64Array(2 * size);
+  const { gradient } = action.evaluate(origin);
+  return action.hessian(origin).map(({ columns, values }, i) => {
+    const at = 2 * columns.indexOf(i);
+    const unit = 1 / Math.sqrt(Math.hypot(values[at], values[at + 1]));
+    if (!(unit > 0 && unit < Infinity)) return 1;
+    return unit * mixed(gradient, i) < -CLASSES.tolerance ? -unit : unit;
+  });
+}
+
+function mixed(values: ComplexArray, i: number): number {
+  return values[2 * i + 1] + CLASSES.irrational * values[2 * i];
+}
+
+/**
+ * At a point that is the same within each class, variables that a symmetry exchanges have the same slope. So classes
+ * are split by the slope until none splits. Unlike the graph's shape, this sees through a boundary's sign or a gauge.
+ */
+function alike(action: CompiledAction, units: number[]): number[] {
+  const random = Random.fromLabels('classes');
+  let classes = units.map(() => 0);
+  for (let round = 0; round < CLASSES.rounds; round++) {
+    const count = classCount({ classes });
+    const probes = Array.from({ length: 2 * count }, () => CLASSES.probe * random.uniform());
+    const z = Float64Array.from(
+      { length: 2 * units.length },
+      (_, k) => units[k >> 1] * probes[2 * classes[k >> 1] + (k % 2)],
+    );
+    const { gradient } = action.evaluate(z);
+    const slopes = units
+      .map((unit, i) => unit * mixed(gradient, i))
+      .map((slope) => (Number.isFinite(slope) ? slope : 0));
+    classes = split(classes, slopes);
+    if (classCount({ classes }) === count) break;
+  }
+  return classes;
+}
+
+function split(classes: number[], slopes: number[]): number[] {
+  const gap = CLASSES.tolerance * slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
+  const order = [...classes.keys()].sort((i, j) => classes[i] - classes[j] || slopes[i] - slopes[j]);
+  const finer = classes.map(() => 0);
+  order.slice(1).forEach((i, k) => {
+    const before = order[k];
+    finer[i] = finer[before] + Number(classes[i] !== classes[before] || slopes[i] - slopes[before] > gap);
+  });
+  return finer;
+}
+
+/** The mean and the spread of each class, in each member's units. */
+function pooled(classes: number[], units: number[], readings: Reading[]): Omit<Sites, 'classes'> {
+  const [counts, sums, squares] = [0, 1, 2].map(() => new Float64Array(classCount({ classes })));
+  const overAll = (add: (own: number, value: number) => void): void =>
+    readings.forEach(({ x }) => classes.forEach((own, i) => add(own, x[i] / units[i])));
+  overAll((own, value) => ([counts[own], sums[own]] = [counts[own] + 1, sums[own] + value]));
+  overAll((own, value) => (squares[own] += (value - sums[own] / counts[own]) ** 2));
+  return {
+    centres: classes.map((own, i) => (units[i] * sums[own]) / counts[own]),
+    scales: classes.map((own, i) => units[i] * (Math.sqrt(squares[own] / counts[own]) || 1)),
+  };
+}
+
+/** Where no symmetry is left, as with random couplings: equal shares of the variables, in the order of their mean Im dS/dz. */
+function byPull({ scales }: Sites, readings: Reading[]): number[] {
+  const pulls = scales.map((scale, i) => scale * mean(readings.map(({ gradient }) => gradient[2 * i + 1])));
+  const classes = scales.map(() => 0);
+  [...pulls.keys()]
+    .sort((i, j) => pulls[i] - pulls[j])
+    .forEach((i, rank) => (classes[i] = Math.floor((rank * CLASSES.most) / scales.length)));
+  return classes;
+}

@@ -1,0 +1,44 @@
+import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
+import { diagonalOf, entriesIn, mapEntries, type SparseMatrix, times } from '../linear/sparse';
+import { norm } from '../stats/descriptive';
+import { HESSIAN } from './policy';
+
+/** Its real and its imaginary part, for an action whose Hessian is sparse. It takes O(N) of time and memory. */
+export function meanHessian(action: CompiledAction, all: ComplexArray[]): [SparseMatrix, SparseMatrix] {
+  const pattern = action.pattern as number[][];
+  const points = all.slice(0, HESSIAN.points);
+  const parts = [0, 1].map(() => pattern.map((columns) => ({ columns, values: columns.map(() => 0) })));
+  for (const z of points) {
+    action.hessian(z).forEach(({ values }, i) => {
+      for (let k = 0; k < values.length; k++) parts[k % 2][i].values[k >> 1] += values[k] / points.length;
+    });
+  }
+  return [parts[0], parts[1]];
+}
+
+/**
+ * The matrices A and B of the linear family. Over the diagonal, they do not depend on the variables' units. Nothing,
+ * if the real part does not confine every variable, or if there is no imaginary part to cancel.
+ */
+export function linearMatrices([real, imaginary]: [SparseMatrix, SparseMatrix]): SparseMatrix[] | undefined {
+  const diagonal = diagonalOf(real);
+  const isFinite = [...real, ...imaginary].every(({ values }) => values.every(Number.isFinite));
+  if (!isFinite || !diagonal.every((entry) => entry > 0)) return undefined;
+  const top = largestEigenvalue(mapEntries(real, (value, i, j) => value / Math.sqrt(diagonal[i] * diagonal[j])));
+  const tidied = (value: number, i: number, j: number): number =>
+    Math.abs(value) * Math.sqrt(diagonal[i] / diagonal[j]) > HESSIAN.negligible
+      ? Number(value.toPrecision(HESSIAN.digits))
+      : 0;
+  const a = mapEntries(real, (value, i, j) => tidied((2 * value) / (top * diagonal[i]) - Number(i === j), i, j));
+  const b = mapEntries(imaginary, (value, i, j) => tidied(value / diagonal[i], i, j));
+  return entriesIn(b) > 0 ? [a, b] : undefined;
+}
+
+function largestEigenvalue(symmetric: SparseMatrix): number {
+  let vector: Float64Array = Float64Array.from(symmetric, (_, i) => Math.cos(i * i));
+  for (let iteration = 0; iteration < HESSIAN.spectrum.iterations; iteration++) {
+    const length = norm(vector);
+    vector = times(symmetric, vector).map((entry) => entry / length);
+  }
+  return HESSIAN.spectrum.margin * norm(vector);
+}

@@ -1,0 +1,58 @@
+// Every number that steers the fit of a contour, with its reason. The linter allows no other in this folder but 0, 1
+// and 2. Any contour that has its wall is exact, so the rest decide only how good it is.
+
+export const CLASSES = {
+  /** Each round tells variables apart by neighbours one step further off. The rest of a long chain counts as alike. */
+  rounds: 3,
+  /** Slopes that agree to this share of the largest are equal but for rounding. */
+  tolerance: 1e-6,
+  /** Each class is probed at a point of its own, about so many widths from zero, where no term of the action vanishes. */
+  probe: 0.4,
+  /** Mixes two parts into one number, with no chance that symmetry cancels them. */
+  irrational: 0.6180339887498949,
+  /** More would take too many samples to fit. Beyond it, variables that pull alike on the contour are put together. */
+  most: 32,
+  /** The most variables for which a dense Hessian is read, at N products with it. */
+  denseUpTo: 600,
+};
+
+export const HESSIAN = {
+  /** The noise that is left in a mean over so many points costs under 1% of the phase on 10⁴ variables. */
+  points: 32,
+  /** Entries under this share of the diagonal are rounding. */
+  negligible: 1e-10,
+  /** Any matrix gives an exact contour, and further digits would only lengthen the settings. */
+  digits: 6,
+  /** For the top of the spectrum, which power iteration nears from below. */
+  spectrum: { iterations: 30, margin: 1.05 },
+};
+
+export const GRADIENT = {
+  /** Next to a zero of the weight a slope has no bound. No sample counts for more than so many typical ones. */
+  outlier: 10,
+  /** Added to the metric's unit diagonal, so that terms which do the same thing do not fight. */
+  damping: 1e-4,
+};
+
+export const WALL = {
+  /** Shares of θ at which the way from the real plane is searched. */
+  shares: [1, 0.67, 0.33, 0],
+  /** Spheres are tried at 2, 4, 8, … times the radius that holds all walkers. */
+  spheres: 8,
+  /** The weight on the sphere must be below that in the bulk by e to this power: more than any phase that can be sampled. */
+  margin: 50,
+  /** Descents on each. Half start in one variable alone, since that is where a local term first runs away. */
+  descents: 4,
+  /** As a share of the radius. */
+  firstStep: 0.1,
+  /** A descent ends when so many steps have used up less than this share of its height above the mark. */
+  stall: { steps: 6, share: 0.02 },
+};
+
+export const REGRESSION = {
+  /** Added to the unit diagonal of the normal equations. It keeps the fit tame where samples are few. */
+  ridge: 1e-3,
+  /** Conjugate gradients: the most steps, and the squared residual at which to stop, as a share of the first. */
+  steps: 80,
+  tolerance: 1e-7,
+};

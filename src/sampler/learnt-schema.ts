@@ -1,0 +1,40 @@
+// Compiled code indexes memory by what warm-up has learnt, so a file's copy of that is checked entry by entry.
+import * as v from 'valibot';
+import { FAMILY_NAMES, type LearntContour, MATRIX_COUNTS, STAND_IN, type StandIn, termCount } from '../contour/learnt';
+import { type Entries, finite, listOf, NAME, oneOf, pairOf, ruled, type Schema, whole, withFields } from '../schema';
+
+const scale = ruled(finite, (value) => value === 0 && `${NAME} must not be 0`);
+
+export function contourOfSize(size: number): Schema<LearntContour> {
+  const index = whole(0, size - 1);
+  const row = ruled(
+    withFields({ columns: listOf(index, 0, size), values: listOf(finite, 0, size) }),
+    ({ columns, values }) => columns.length !== values.length && `${NAME}.columns and values differ in length`,
+  );
+  const entries = {
+    family: oneOf(FAMILY_NAMES, 'family of contours'),
+    classes: listOf(index, size, size),
+    centres: listOf(finite, size, size),
+    scales: listOf(scale, size, size),
+    theta: listOf(finite),
+    matrices: v.optional(listOf(listOf(row, size, size))),
+    history: v.optional(listOf(finite)),
+  } satisfies Entries<LearntContour>;
+  return ruled(withFields(entries), ({ family, matrices = [] }) => {
+    const wanted = MATRIX_COUNTS[family];
+    return matrices.length !== wanted && `the ${family} family has ${wanted} ${NAME}.matrices, not ${matrices.length}`;
+  });
+}
+
+export function standInOfSize(size: number): Schema<StandIn> {
+  const entries = {
+    pairs: listOf(pairOf(whole(0, size - 1))),
+    centres: listOf(finite, size, size),
+    scales: listOf(scale, size, size),
+    coefficients: listOf(finite),
+  } satisfies Entries<StandIn>;
+  return ruled(withFields(entries), ({ pairs, coefficients: { length } }) => {
+    const wanted = STAND_IN.tauPowers * termCount(size, pairs);
+    return length !== wanted && `${NAME}.coefficients must have ${wanted} entries, not ${length}`;
+  });
+}

@@ -1,0 +1,100 @@
+import type { LearntContour } from '../../contour/learnt';
+import { canLearnUnder } from '../../contour/starts/learnt';
+import { moveTo } from '../anneal';
+import type { Budget } from '../budget';
+import { landmarksOf } from '../chart';
+import { contourChoice } from '../choices';
+import { unflowedWalkers } from '../disperse';
+import { bestProspect } from '../families';
+import { learn } from '../learn';
+import { costOf, describePilot } from '../pilot-run';
+import { LEARNING, PILOT, SEARCH } from '../policy';
+import { addHopsIfApart } from '../refine';
+import { asFarAsIsSafe, isWalledIn } from '../safe-contour';
+import type { Stage } from '../stage';
+import type { Task } from '../task';
+import { runTrial, type Trial } from '../trial';
+import type { Walkers } from '../walkers';
+import { resolvePhase, type Reweighted } from './plain-reweighting';
+import type { Surveyed } from './survey';
+
+export interface Learnt extends Pick<Task, 'start' | 'landmarks' | 'unflowedBasins' | 'keepsCatalogue'> {
+  /** On the learnt contour, where there is one. */
+  unflowed?: Trial;
+  /** The trial that it has taken the place of, which stays in reserve. */
+  unlearnt?: Trial;
+}
+
+type State = Task & Surveyed & Partial<Reweighted>;
+
+/** Learns a start contour, and keeps it if it lowers the error per unit of work, or if it was asked for. */
+export const learning: Stage<State, Learnt> = {
+  name: 'learning',
+  async run(state, budget) {
+    const isWanted = contourChoice(state.choices) === 'learn';
+    if (!(isWanted || mayPay(state)) || !canLearnUnder(state.problem)) return { found: {} };
+    const unlearnt = state.onStart ?? (await unflowedWalkers(state, state.flow, state.scales));
+    if (!isWalledIn(state, unlearnt)) return { found: {} };
+
+    // While the phase is lost in noise, time that is left for samples is of no use.
+    const isLost = !state.unflowed || costOf(state.unflowed) === Infinity;
+    const own = isLost ? budget.forEvidence() : budget;
+    const attempt = (): Promise<Trial | undefined> => learntTrial(state, unlearnt, isWanted, own);
+    const trial = await (isWanted ? attempt() : own.optional(attempt));
+    if (!trial || !(isWanted || isLost || SEARCH.worthwhile * costOf(trial) < costOf(state.unflowed as Trial))) {
+      return { found: {}, saw: 'no contour repays its cost' };
+    }
+    const { sampler, catalogue } = trial.walkers;
+    const found = {
+      start: sampler.contour,
+      unflowed: trial,
+      unlearnt: isWanted || isLost ? undefined : state.unflowed,
+      landmarks: landmarksOf(trial.walkers),
+      unflowedBasins: catalogue,
+      keepsCatalogue: state.keepsCatalogue && !sampler.mixture,
+    };
+    return { found, saw: describePilot(trial.pilot) };
+  },
+};
+
+function mayPay({ choices, problem, onStart, unflowed }: State): boolean {
+  if (contourChoice(choices) === 'none' || !onStart || problem.size < LEARNING.fewestVariables) return false;
+  if (!unflowed || costOf(unflowed) === Infinity) return true;
+  const { estimates, segment } = unflowed.pilot;
+  return (
+    estimates.averagePhase < SEARCH.noSignProblem && segment.work / estimates.effectiveSamples > LEARNING.cheapSample
+  );
+}
+
+async function learntTrial(
+  task: Task,
+  unlearnt: Walkers,
+  isWanted: boolean,
+  budget: Budget,
+): Promise<Trial | undefined> {
+  const prospect = await bestProspect(task, unlearnt);
+  if (!isWanted && !(prospect.gain > LEARNING.leastGain)) return undefined;
+  const fit = await learn(task, unlearnt, prospect.contour, budget);
+  const safe = await asFarAsIsSafe(task, fit.contour, { near: fit.walkers, unlearnt });
+  if (!safe) return undefined;
+  // Its basins are searched for afresh, with those of the real plane as leads.
+  const searching = { ...task, landmarks: landmarksOf(unlearnt), unflowedBasins: undefined };
+  const walkers = await moveTo(searching, { walkers: safe.walkers, rate: 0 }, 0);
+  if (!walkers) return undefined;
+  await addHopsIfApart(task, walkers);
+  const trial = await runTrial(walkers, PILOT.trialWork, budget);
+  await resolvePhase(task, trial, budget);
+  walkers.set({ contour: withHistory(trial, fit.rises, safe.share) });
+  return trial;
+}
+
+/** The last phase is measured, and the rises give those before it, down to where no run could see them. */
+function withHistory({ walkers, pilot }: Trial, rises: number[], share: number): LearntContour {
+  const contour = walkers.sampler.contour as LearntContour;
+  if (pilot.cost === Infinity || rises.length === 0) return contour;
+  // The logarithm of the phase is about a parabola in θ, with its top where the fit ended.
+  const top = rises[rises.length - 1];
+  const last = top * (1 - (1 - share) ** 2);
+  const history = [...rises, last].map((rise) => Math.min(0, Math.log(pilot.estimates.averagePhase) + rise - last));
+  return { ...contour, history: history.map((value) => value / Math.LN10) };
+}
