@@ -2,7 +2,18 @@ import eslint from '@eslint/js';
 import typescript from 'typescript-eslint';
 
 const lower = ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'stats'];
-const method = ['contour', 'kernel', 'verify', 'saddles', 'singular', 'diagnose', 'sampler', 'basins', 'warmup'];
+const method = [
+  'contour',
+  'kernel',
+  'verify',
+  'saddles',
+  'singular',
+  'diagnose',
+  'sampler',
+  'basins',
+  'learning',
+  'warmup',
+];
 
 /** What each folder of `src` may import, beside itself and the files at the top of `src`. */
 const layers = {
@@ -21,10 +32,23 @@ const layers = {
   singular: ['graph', 'tensor', 'model', 'hmc', 'contour', 'kernel', 'diagnose'],
   sampler: ['graph', 'linear', 'hmc', 'stats', 'contour', 'kernel'],
   basins: ['linear', 'hmc', 'stats', 'contour', 'kernel', 'sampler'],
-  warmup: ['linear', 'model', 'hmc', 'stats', 'contour', 'kernel', 'singular', 'diagnose', 'sampler', 'basins'],
+  learning: ['linear', 'hmc', 'stats', 'contour', 'kernel', 'basins'],
+  warmup: [
+    'linear',
+    'model',
+    'hmc',
+    'stats',
+    'contour',
+    'kernel',
+    'singular',
+    'diagnose',
+    'sampler',
+    'basins',
+    'learning',
+  ],
   run: ['graph', 'linear', 'compile', 'model', 'hmc', 'stats', 'contour', 'kernel', 'diagnose', 'sampler', 'warmup'],
   store: ['graph', 'compile', 'model', 'hmc', 'stats', 'diagnose', 'sampler', 'warmup', 'run'],
-  report: ['graph', 'model', 'stats', 'saddles', 'diagnose', 'sampler', 'run', 'store'],
+  report: ['graph', 'model', 'stats', 'contour', 'saddles', 'diagnose', 'sampler', 'run', 'store'],
   api: [...lower, ...method, 'run', 'store', 'report'],
   cli: ['graph', 'compile', 'model', 'hmc', 'stats', ...method, 'run', 'store', 'report', 'api'],
 };
@@ -56,7 +80,7 @@ export default typescript.config(
     },
   },
   {
-    files: ['src/warmup/**', 'src/basins/**'],
+    files: ['src/warmup/**', 'src/basins/**', 'src/learning/**'],
     ignores: ['src/*/policy.ts'],
     rules: {
       'no-restricted-syntax': [
@@ -66,7 +90,7 @@ export default typescript.config(
     },
   },
   {
-    files: ['src/warmup/**', 'src/basins/**', 'src/diagnose/**'],
+    files: ['src/warmup/**', 'src/basins/**', 'src/learning/**', 'src/diagnose/**'],
     ignores: ['src/warmup/budget.ts'],
     rules: {
       'no-restricted-globals': [

@@ -2,12 +2,17 @@ import type { Engine } from '../compile/targets/engine';
 import type { Contour } from '../contour/contour';
 import type { Flow } from '../contour/flow';
 import { FLOWS, START_CONTOURS } from '../contour/table';
+import { originalCoordinates } from '../hmc/mass';
+import { Random } from '../hmc/random';
 import type { Model, Params } from '../model/model';
 import { bindModel } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
+import { restoreSampler, type StoredSettings } from '../sampler/settings';
+import { checkSettings } from '../sampler/settings-schema';
 import { conform, type Entries, optionsOf, positive, whole } from '../schema';
 import type { Comparison } from '../verify/comparisons';
 import { CrossCheck } from '../verify/cross-check';
+import type { CheckedSampler } from '../verify/settings-check';
 
 export type { Comparison };
 
@@ -19,6 +24,8 @@ export interface CheckOptions {
   engine?: Engine;
   /** The relative deviation allowed between routes. The default is 1e-9; finite differences get at least 1e-7. */
   tolerance?: number;
+  /** The `settings` of a result. Their learnt contour, flow and stand-in are then checked too, as the run had them. */
+  settings?: StoredSettings;
 }
 
 export interface CheckResult {
@@ -40,6 +47,7 @@ const OPTIONS = optionsOf({
   seed: whole(Number.MIN_SAFE_INTEGER),
   engine: RUN_ENTRIES.engine,
   tolerance: positive,
+  settings: RUN_ENTRIES.settings,
 } satisfies Entries<CheckOptions>);
 
 /** Compares the three routes to the force with each other and with finite differences, at a few random points. */
@@ -58,7 +66,15 @@ export async function checkContours(
   const { seed = 1, engine = 'wasm', tolerance = 1e-9 } = options;
   const problem = bindModel(model, options.params);
   const otherFlows = flows.filter((flow) => flow !== FLOWS.plain);
-  const { comparisons, skipped } = await new CrossCheck(problem, { seed, engine, tolerance, start, otherFlows }).run();
+  const sampler = options.settings && checkedSampler(options.settings, problem.size, seed);
+  const { comparisons, skipped } = await new CrossCheck(problem, {
+    seed,
+    engine,
+    tolerance,
+    start,
+    otherFlows,
+    sampler,
+  }).run();
   return {
     model: model.name,
     params: { ...problem.params },
@@ -70,4 +86,21 @@ export async function checkContours(
     comparisons,
     skipped,
   };
+}
+
+/** In widths. Points lie this far beside the starts, which may be only one. */
+const SCATTER = 0.1;
+
+function checkedSampler(stored: StoredSettings, size: number, seed: number): CheckedSampler {
+  checkSettings(stored, size);
+  const [settings, random] = [restoreSampler(stored), Random.fromLabels('check settings', seed)];
+  const points = [0, 1].map(() => {
+    const { position, tau } = stored.starts[Math.floor(random.uniform() * stored.starts.length)];
+    const beside = position.map((y) => y + SCATTER * random.normal());
+    return { x: [...originalCoordinates(settings.mass, beside)], tau };
+  });
+  const { order, diagonal } = settings.mass.matrix;
+  const widths = Array<number>(size);
+  order.forEach((variable, i) => (widths[variable] = 1 / Math.sqrt(diagonal[i])));
+  return { settings, points, widths };
 }

@@ -11,6 +11,7 @@ import { RUN_ENTRIES } from '../run/check-options';
 import type { RunOptions } from '../run/options';
 import type { Recorder } from '../run/recorder';
 import { runProblem } from '../run/run';
+import { lessTime } from '../run/time-limit';
 import { boolean, conform, type Entries, optionsOf, withFields } from '../schema';
 import { objectOrFile } from './store-options';
 
@@ -23,8 +24,9 @@ export interface ExploreOptions extends RunOptions {
 export async function explore(model: Model, options: ExploreOptions = {}): Promise<Exploration> {
   conform(withFields({ saddles: v.optional(boolean) }), options);
   const { saddles = false, ...runOptions } = options;
+  const began = process.uptime();
   const problem = bindModel(model, options.params);
-  const exploration = await exploreProblem(problem, runOptions);
+  const exploration = await exploreProblem(problem, lessTime(runOptions, process.uptime() - began));
   // An abort during sampling ends the run with the result so far, which must not then be lost.
   if (saddles && !options.signal?.aborted) {
     exploration.saddles = await saddlesOf(exploration, problem, undefined, options.signal);

@@ -1,7 +1,7 @@
 import type { Engine } from '../compile/targets/engine';
 import { startContour } from '../contour/numeric';
-import type { FlowName, FlowSettings } from '../contour/settings';
-import { deformationOf, wholeContour } from '../contour/table';
+import { flowingForm, type FlowName, type FlowSettings } from '../contour/settings';
+import { type Deformation, deformationOf, wholeContour } from '../contour/table';
 import { InputError } from '../errors';
 import type { Complex, Pair } from '../graph/complex';
 import { compileKernel } from '../kernel/compile';
@@ -12,6 +12,8 @@ import { scalarFactor, type SparseFactor } from '../linear/factor';
 import type { Model, Params } from '../model/model';
 import { bindModel } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
+import { restoreSampler, type StoredSettings } from '../sampler/settings';
+import { checkSettings } from '../sampler/settings-schema';
 import {
   boolean,
   conform,
@@ -33,7 +35,10 @@ import { TapeRoute } from '../verify/tape';
 export interface ProbeOptions {
   params?: Partial<Params>;
   x: readonly number[];
-  tau: number;
+  /** It is needed, unless there are `settings`: the default is then their highest. */
+  tau?: number;
+  /** The `settings` of a result. They give the learnt contour, and are the defaults for all that fixes the flow. */
+  settings?: StoredSettings;
   /** N_τ. The default is 10. */
   flowSteps?: number;
   /** The default is 'compiled'. */
@@ -66,6 +71,8 @@ export interface ProbeResult {
   /** −|dS/dz|², eq. (4.8): what `tauForce` of the plain flow tends to as the steps get small. */
   naiveTauForce: number;
   logDetJacobian: Pair;
+  /** With `settings`: Re S less the part of log |det J| that HMC samples, and minus its derivatives. */
+  sampled?: { action: number; force: number[]; tauForce: number };
   /** With `withJacobian`: entry [i][j] is ∂zᵢ/∂xⱼ. */
   jacobian?: Pair[][];
 }
@@ -75,6 +82,7 @@ const OPTIONS = optionsOf(
     params: RUN_ENTRIES.params,
     x: listOf(finite),
     tau: fromZero,
+    settings: RUN_ENTRIES.settings,
     flowSteps: whole(1, LIMITS.flowSteps),
     via: oneOf(ROUTE_NAMES, 'route'),
     engine: RUN_ENTRIES.engine,
@@ -83,7 +91,7 @@ const OPTIONS = optionsOf(
     preconditioner: listOf(listOf(finite)),
     withJacobian: boolean,
   } satisfies Entries<ProbeOptions>,
-  ['x', 'tau'],
+  ['x'],
 );
 
 /** Past this, a Jacobian that is held as objects takes gigabytes. */
@@ -94,7 +102,9 @@ export async function probe(model: Model, options: ProbeOptions): Promise<ProbeR
   conform(OPTIONS, options);
   const { via = 'compiled', engine = 'wasm', withJacobian = false } = options;
   const problem = bindModel(model, options.params);
-  const [point, settings] = [pointOf(options, problem.size), settingsOf(options, problem.size)];
+  if (options.settings) checkSettings(options.settings, problem.size);
+  const point = pointOf(options, problem.size);
+  const settings = settingsOf(options, problem.size, point.tau);
   if ((withJacobian || via !== 'compiled') && problem.size > LARGEST_EXPLICIT_JACOBIAN) {
     const what = withJacobian ? 'withJacobian' : `the ${via} route`;
     throw new InputError(`${what} takes up to ${LARGEST_EXPLICIT_JACOBIAN} variables, not ${problem.size}`);
@@ -102,11 +112,17 @@ export async function probe(model: Model, options: ProbeOptions): Promise<ProbeR
 
   const traced = tracedDerivatives(problem);
   const derivatives = (via === 'hand' && handDerivatives(problem, traced)) || traced;
-  const deformation = deformationOf(settings.flow);
-  let route: Route;
-  if (via === 'tape') route = new TapeRoute(problem, wholeContour(deformation), settings);
-  else if (via === 'hand') route = new HandRoute(derivatives, startContour(problem), settings.flowSteps);
-  else route = new CompiledRoute(await compileKernel(problem, deformation, engine), settings);
+  const sampling = deformationOf(flowingForm(settings));
+  // Without these two, the forces are those of Re S alone, and det J has its constant too.
+  const bare = { ...sampling, start: { ...sampling.start, logDeterminant: undefined }, pairs: undefined };
+  const routeOn = async (deformation: Deformation): Promise<Route> =>
+    via === 'compiled'
+      ? new CompiledRoute(await compileKernel(problem, deformation, engine), settings)
+      : new TapeRoute(problem, wholeContour(deformation), settings, deformation);
+  const route =
+    via === 'hand'
+      ? new HandRoute(derivatives, startContour(problem, bare.start, settings), settings.flowSteps)
+      : await routeOn(bare);
 
   const forces = route.forces(point);
   if (!isFiniteFlow(forces)) {
@@ -119,6 +135,7 @@ export async function probe(model: Model, options: ProbeOptions): Promise<ProbeR
   const jacobian = withJacobian ? route.jacobian(point) : undefined;
   const logDet = jacobian && via !== 'compiled' ? logDeterminant(jacobian) : route.logDetJacobian(point);
   if (!Number.isFinite(logDet.abs())) throw new InputError('the Jacobian is singular or overflows at this x and τ');
+  const full = options.settings && (await routeOn(sampling)).forces(point);
   const pair = (value: Complex): Pair => value.toJSON();
   return {
     model: model.name,
@@ -134,17 +151,38 @@ export async function probe(model: Model, options: ProbeOptions): Promise<ProbeR
     tauForce: forces.tauForce,
     naiveTauForce: -squaredNorm(derivatives.gradient(forces.z)),
     logDetJacobian: pair(logDet),
+    ...(full && {
+      sampled: { action: full.action.re - (full.sampled?.re ?? 0), force: full.force, tauForce: full.tauForce },
+    }),
     ...(jacobian && { jacobian: jacobian.map((row) => row.map(pair)) }),
   };
 }
 
-function pointOf({ x, tau }: ProbeOptions, size: number): FlowPoint {
+function pointOf({ x, settings, tau = settings?.tau[1] }: ProbeOptions, size: number): FlowPoint {
+  if (tau === undefined) throw new InputError('tau is missing: it must be a finite number from 0 up');
   if (x.length !== size) throw new InputError(`x has ${x.length} entries, but the model has ${size} variables`);
   return { x, tau };
 }
 
-function settingsOf(options: ProbeOptions, size: number): FlowSettings {
-  const { flow = 'plain', flowSteps = 10, lambda, preconditioner, via } = options;
+const DEFAULT_STEPS = 10;
+
+function settingsOf(options: ProbeOptions, size: number, tau: number): FlowSettings {
+  if (!options.settings) return flowOf(options, size);
+  const { flow, flowSteps, lambda, preconditioner, contour, standIn } = restoreSampler(options.settings);
+  const keepsFlow = flowSteps > 0 && (options.flow ?? flow) === flow;
+  const defaults = keepsFlow ? { flow, flowSteps, lambda } : { flowSteps: tau > 0 ? DEFAULT_STEPS : 0 };
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const chosen = flowOf({ ...defaults, ...Object.fromEntries(given) }, size);
+  return {
+    ...chosen,
+    contour,
+    ...(keepsFlow && { standIn }),
+    ...(keepsFlow && !options.preconditioner && { preconditioner }),
+  };
+}
+
+function flowOf(options: Partial<ProbeOptions>, size: number): FlowSettings {
+  const { flow = 'plain', flowSteps = DEFAULT_STEPS, lambda, preconditioner, via } = options;
   if (via === 'hand' && flow !== 'plain') throw new InputError('the hand route has only the plain flow');
   if (flow !== 'tamed' && lambda !== undefined) throw new InputError('lambda is for the tamed flow alone');
   if (flow === 'tamed' && lambda === undefined) {

@@ -26,7 +26,9 @@ export async function saddles(model: Model, options: SaddlesOptions = {}): Promi
   const problem = bindModel(model, options.params);
   const { trajectories, targetError, maxTime, signal, onProgress } = options;
   const limit = (trajectories ?? targetError ?? maxTime) === undefined && { trajectories: DEFAULT_TRAJECTORIES };
-  const exploration = await exploreProblem(problem, { ...runOptions, ...limit });
+  // Which saddles contribute is read from the flow out of the model's own contour.
+  const contour = options.contour ?? (options.settings ? undefined : 'none');
+  const exploration = await exploreProblem(problem, { ...runOptions, ...limit, contour });
   const { result } = exploration;
   onProgress?.({ stage: 'sampling', detail: 'following samples to their saddles', trajectories: result.trajectories });
   const search = await saddlesOf(exploration, problem, samples, signal);

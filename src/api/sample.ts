@@ -5,6 +5,7 @@ import { checkOptionsAlone } from '../run/check-options';
 import type { RunOptions } from '../run/options';
 import type { Result } from '../run/result';
 import { runProblem } from '../run/run';
+import { lessTime } from '../run/time-limit';
 import { startRun } from '../store/start';
 
 export interface SampleOptions extends RunOptions {
@@ -15,7 +16,8 @@ export interface SampleOptions extends RunOptions {
 /** Tunes, samples and reweights. What `options` gives is kept, and the rest is tuned. */
 export async function sample(model: Model, options: SampleOptions = {}): Promise<Result> {
   checkOptionsAlone(options);
-  const { out, ...rest } = options;
-  const problem = bindModel(model, rest.params);
+  const began = process.uptime();
+  const problem = bindModel(model, options.params);
+  const { out, ...rest } = lessTime(options, process.uptime() - began);
   return compactResult(await (out === undefined ? runProblem(problem, rest) : startRun(out, problem, rest)));
 }

@@ -84,7 +84,7 @@ export function descend(terrain: Terrain, scouts: readonly Scout[]): Arrival[] {
       const { trial } = lane.descent;
       for (let i = 0; i < size; i++) kernel.position[i * chains + index] = trial[i];
     }
-    ground.checkTime?.();
+    ground.aboutToWork?.(chains * terrain.forceWork);
     kernel.evaluate(true);
     terrain.work += chains * terrain.forceWork + active * (DESCENT.work.fixed + DESCENT.work.perVariable * size);
     for (let index = 0; index < chains; index++) {

@@ -65,8 +65,11 @@ export const DESCENT = {
 export const MINIMA = {
   /** Two minima are one if their values differ by less than `value`, and they lie within one width. */
   same: { value: 0.05, rounding: 1e-11 },
-  /** So are two with no rise above `barrier` at `points` points between them. Only the `nearest` few are tried. */
-  valley: { barrier: 0.5, points: 7, nearest: 2 },
+  /**
+   * So are two with no rise above `barrier` at `points` points between them. Only the `nearest` few are tried. The way
+   * may bend, if so many `halvings` make it level, and each leaves its pieces `shorter` by this factor.
+   */
+  valley: { barrier: 0.5, points: 7, nearest: 2, halvings: 5, shorter: 0.9 },
   /** An Euler step that passes over Re S this much higher has overshot, and where it lands is no part of the contour. */
   overshoot: { height: 10, points: 4 },
   /** More than these cannot be listed, let alone be all. */

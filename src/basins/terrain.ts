@@ -16,8 +16,8 @@ export interface Ground {
   /** A guess at the scales. */
   mass: Mass;
   period?: number;
-  /** Called before each batch of forces. It may throw, to end a search that has run out of time. */
-  checkTime?(): void;
+  /** Called before each batch of forces, with their work. It may throw, to end a search that takes too long. */
+  aboutToWork?(work: number): void;
 }
 
 /** The value is infinite where the flow overflows or is cut off. */
@@ -144,7 +144,7 @@ export class Terrain {
         const x = points[first + (lane % count)];
         for (let i = 0; i < x.length; i++) position[i * chains + lane] = x[i];
       }
-      this.ground.checkTime?.();
+      this.ground.aboutToWork?.(chains * this.forceWork);
       run();
       for (let lane = 0; lane < count; lane++) values.push(of(lane));
     }

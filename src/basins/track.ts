@@ -87,7 +87,7 @@ export function squaredWidthsFrom({ ground }: Terrain, { centre, precision }: Ba
 /** A floor rises ever more slowly, towards its saddle. These are its rises since `tau`, had it kept its mean pace. */
 function expectedRises(terrain: Terrain, basins: readonly Basin[], tau: number): number[] {
   const { action, contour, tau: now } = terrain.ground;
-  const unflowed = terrain.at(0, 1);
+  const unflowed = terrain.at(0, Math.min(1, contour.flowSteps));
   return unflowed.slopes(basins.map(({ centre }) => centre)).map(({ value }, k) => {
     const { centre, value: floor } = basins[k];
     const pace = tau > 0 ? (floor - value) / tau : climbAt(action, unflowed.flowed(centre), contour.preconditioner);

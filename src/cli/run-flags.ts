@@ -7,6 +7,7 @@ import { decodeSource } from '../model/decode';
 import type { Params } from '../model/model';
 import { checkOptionsAlone } from '../run/check-options';
 import type { Limits, RunOptions } from '../run/options';
+import { lessTime } from '../run/time-limit';
 import { ALGORITHMS } from '../sampler/settings';
 import { isObject } from '../schema';
 import { CONTOUR_CHOICES } from '../warmup/choices';
@@ -22,9 +23,6 @@ export interface RunFlags
   set?: Params;
   out?: string;
 }
-
-/** What is left of --max-time if start-up took all of it: the run then does the least that gives a result. */
-const LEAST_SECONDS = 0.01;
 
 export function limitFlags(): Option[] {
   return [
@@ -128,11 +126,10 @@ function inFlagNames(message: string, options: Option[]): string {
 
 /** --max-time counts from the start of the process. Call this just before the work begins. */
 export function afterStartUp<Options extends Limits>(options: Options): Options {
-  const { maxTime } = options;
-  return maxTime === undefined ? options : { ...options, maxTime: Math.max(maxTime - process.uptime(), LEAST_SECONDS) };
+  return lessTime(options, process.uptime());
 }
 
-function readSettings(typed: string, what: string): RunFlags['settings'] {
+export function readSettings(typed: string, what: string): RunFlags['settings'] {
   const path = parseText(typed, what);
   let content: unknown;
   try {

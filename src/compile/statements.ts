@@ -1,7 +1,7 @@
 import type { Complex } from '../graph/complex';
 import { type Expression, type Expressions, type Id } from '../graph/expressions';
-import { matrixOf, resultCount, type Routine } from '../graph/graph';
-import { invertScratch } from './routines/linear-algebra';
+import { resultCount, type Routine } from '../graph/graph';
+import { invertScratch, seriesScratch } from './routines/linear-algebra';
 
 /** A longer sum becomes a loop over its terms. */
 const LONGEST_SUM = 32;
@@ -33,7 +33,7 @@ export interface Statement {
 
 export interface RoutineCall {
   routine: Routine;
-  /** Where in the scratch array its results are found. As a rule its operands are put there too. */
+  /** Where in the scratch array its operands are put, and its results found. */
   start: number;
   operandCount: number;
   level: number;
@@ -49,6 +49,12 @@ export interface Schedule {
 
 const UNUSED = -1;
 const SHARED = -2;
+
+/** The entries after its results that a routine works in. */
+function spareFor(routine: Routine, operandCount: number): number {
+  if (routine === 'invert') return invertScratch(Math.sqrt(operandCount));
+  return routine === 'precondition' ? 0 : seriesScratch(operandCount);
+}
 
 /** Cheaper to repeat than to store and load. */
 function isTrivial({ kind, operands }: Expression): boolean {
@@ -121,13 +127,10 @@ export function schedule(expressions: Expressions, rows: Store[][], known: Reado
     } else if (expression.kind === 'call') {
       const { routine, operands } = expression;
       const count = resultCount(routine, operands.length);
-      // A sparse product cannot work in place, so its operands follow its results.
-      const first = matrixOf(routine) === undefined ? 0 : count;
-      const spare = routine === 'invert' ? invertScratch(Math.sqrt(operands.length)) : 0;
-      const places = reserve(id, first + count, first + count + spare);
+      const places = reserve(id, count, count + spareFor(routine, operands.length));
       writers.set(
         id,
-        operands.map((operand, k) => openAndClaim([{ id: operand, place: places[first + k] }])),
+        operands.map((operand, k) => openAndClaim([{ id: operand, place: places[k] }])),
       );
       for (const [result, index] of resultPlaces.get(id) ?? []) homes.set(result, { place: places[index] });
       calls.set(id, { routine, start: 0, operandCount: operands.length, level: 0 });

@@ -1,7 +1,7 @@
 // What warm-up learns of a contour, as JSON holds it. Workers and the command line read this file, so it loads no tfjs.
 import type { SparseMatrix } from '../linear/sparse';
 
-export const FAMILY_NAMES = ['local', 'linear'] as const;
+export const FAMILY_NAMES = ['local', 'neighbours', 'linear'] as const;
 export type FamilyName = (typeof FAMILY_NAMES)[number];
 
 /** How a family reads the variables. Each is measured as tᵢ = (xᵢ − centre) / scale, so its units do not matter. */
@@ -13,9 +13,14 @@ export interface Sites {
   scales: number[];
 }
 
+/** A variable, an earlier one that has a say in its lift, and the class of that pair. */
+export type Link = [lifted: number, source: number, linkClass: number];
+
 /** All that is compiled into a kernel. */
 export interface ContourForm extends Sites {
   family: FamilyName;
+  /** Of the family 'neighbours'. */
+  links?: Link[];
 }
 
 /** A start contour z = x + i y(x; θ). */
@@ -28,20 +33,30 @@ export interface LearntContour extends ContourForm {
   history?: number[];
 }
 
-/** The shift of each class comes first in θ, and the local family goes on with so many more terms for each. */
-export const LOCAL_TERMS = { angle: 5, real: 3 };
+/** For each class of variables. The first is the shift. */
+export function localTerms(period: number | undefined): number {
+  return period ? 5 : 3;
+}
+
+/** For each class of links. */
+const LINK_TERMS = 4;
 /** Of the linear family's polynomial. */
 export const LINEAR_TERMS = 6;
-export const MATRIX_COUNTS: Record<FamilyName, number> = { local: 0, linear: 2 };
+export const MATRIX_COUNTS: Record<FamilyName, number> = { local: 0, neighbours: 0, linear: 2 };
 
 export function classCount({ classes }: Pick<Sites, 'classes'>): number {
   return 1 + classes.reduce((most, own) => Math.max(most, own), 0);
 }
 
+export function linkClassCount({ links = [] }: ContourForm): number {
+  return links.reduce((count, [, , own]) => Math.max(count, own + 1), 0);
+}
+
 /** The length of θ. */
 export function parameterCount(form: ContourForm, period: number | undefined): number {
   const classes = classCount(form);
-  return { local: classes * LOCAL_TERMS[period ? 'angle' : 'real'], linear: classes + LINEAR_TERMS }[form.family];
+  const local = classes * localTerms(period);
+  return { local, neighbours: local + LINK_TERMS * linkClassCount(form), linear: classes + LINEAR_TERMS }[form.family];
 }
 
 /** A share of the way from the real plane. */
@@ -60,11 +75,13 @@ export interface StandIn {
   scales: number[];
   /** For each power of τ in turn, a coefficient for each term. */
   coefficients: number[];
+  /** The sum levels off at ± this. */
+  bound: number;
 }
 
-/** It has the powers of τ from 0 to 2, and for each variable its first, second and fourth power. */
+/** It has the powers of τ from 0 to 2, and for each variable its first, second and fourth power. The last term is 1. */
 export const STAND_IN = { tauPowers: 3, ownPowers: [1, 2, 4] };
 
 export function termCount(size: number, pairs: StandIn['pairs']): number {
-  return STAND_IN.ownPowers.length * size + pairs.length;
+  return STAND_IN.ownPowers.length * size + pairs.length + 1;
 }

@@ -1,33 +1,29 @@
 // The matrices that a contour multiplies by. They are set at run time, and are no part of its graph.
 import { Complex } from '../graph/complex';
-import { matrixOf } from '../graph/graph';
+import { seriesOf } from '../graph/graph';
 import type { Multiply } from '../graph/interpret';
 import { solve } from '../linear/factor';
-import { type SparseMatrix, times, transposeOf } from '../linear/sparse';
+import { applySeries, type Series, transposedSeries } from '../linear/series';
+import { LINEAR_TERMS } from './learnt';
 import type { ContourValues } from './settings';
 
-const TRANSPOSED = new WeakMap<SparseMatrix[], SparseMatrix[]>();
-
-/** In the order in which routines number them. */
-export function withTransposes({ contour }: Pick<ContourValues, 'contour'>): SparseMatrix[] {
-  const { matrices = [] } = contour ?? {};
-  const all = TRANSPOSED.get(matrices) ?? matrices.flatMap((matrix) => [matrix, transposeOf(matrix)]);
-  TRANSPOSED.set(matrices, all);
-  return all;
+/** The linear family's M, and then each of its terms alone. Each is followed by its transpose, as routines number them. */
+export function seriesIn({ contour }: Pick<ContourValues, 'contour'>): Series[] {
+  if (!contour?.matrices) return [];
+  const [a, b] = contour.matrices;
+  const terms = Array.from({ length: LINEAR_TERMS }, (_, k) => [...Array<number>(k).fill(0), 1]);
+  return [contour.theta.slice(-LINEAR_TERMS), ...terms]
+    .map((coefficients) => ({ a, b, coefficients, isTransposed: false }))
+    .flatMap((series) => [series, transposedSeries(series)]);
 }
 
 /** For the interpreter. */
 export function multiplying(values: Pick<ContourValues, 'contour' | 'preconditioner'>): Multiply {
-  const { preconditioner } = values;
+  const [{ preconditioner }, series] = [values, seriesIn(values)];
   return (vector, routine) => {
-    const matrix = matrixOf(routine);
-    const apply = (part: number[]): ArrayLike<number> =>
-      matrix !== undefined
-        ? times(withTransposes(values)[matrix], part)
-        : preconditioner
-          ? solve(preconditioner, part)
-          : part;
-    const [re, im] = [vector.map((entry) => entry.re), vector.map((entry) => entry.im)].map(apply);
+    const [number, parts] = [seriesOf(routine), [vector.map(({ re }) => re), vector.map(({ im }) => im)]];
+    if (number !== undefined) return Array.from(applySeries(series[number], parts[0]), (entry) => new Complex(entry));
+    const [re, im] = parts.map((part) => (preconditioner ? solve(preconditioner, part) : part));
     return vector.map((_, i) => new Complex(re[i], im[i]));
   };
 }

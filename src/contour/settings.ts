@@ -41,15 +41,17 @@ export interface KernelForm {
 /** With fewer variables a flow compiles in no time, and one kernel serves with and without it. */
 const FEWEST_FOR_FLOWLESS = 32;
 
+type Compiled = Pick<FlowSettings, 'flow' | 'contour' | 'standIn'>;
+
 /** For these settings with any number of flow steps. */
-export function flowingForm({ flow, contour, standIn }: Omit<FlowSettings, 'flowSteps'>): KernelForm {
+export function flowingForm({ flow, contour, standIn }: Compiled): KernelForm {
   if (!contour) return { flow, pairs: standIn?.pairs };
-  const { family, classes, centres, scales } = contour;
-  return { flow, contour: { family, classes, centres, scales }, pairs: standIn?.pairs };
+  const { family, classes, centres, scales, links } = contour;
+  return { flow, contour: { family, classes, centres, scales, links }, pairs: standIn?.pairs };
 }
 
 /** The kernel that these settings run on. It follows from them alone, since another would round differently. */
-export function kernelForm(settings: FlowSettings, size: number): KernelForm {
+export function kernelForm(settings: Compiled & Pick<FlowSettings, 'flowSteps'>, size: number): KernelForm {
   const isFlowless = settings.flowSteps === 0 && (settings.contour !== undefined || size >= FEWEST_FOR_FLOWLESS);
   return { ...flowingForm(settings), ...(isFlowless && { flow: undefined }) };
 }
@@ -70,6 +72,7 @@ export function parameterVector(
       standInCentres: standIn.centres,
       standInScales: standIn.scales,
       standInCoefficients: standIn.coefficients,
+      standInBound: standIn.bound,
     }),
     ...parameters,
   };

@@ -5,31 +5,28 @@ import type { Given } from './contour';
 import { STAND_IN, type StandIn, termCount } from './learnt';
 import type { ParameterValues } from './settings';
 
-/** In widths. The terms level off beyond it, so that they cannot outgrow the action where no sample was fitted. */
-const REACH = 6;
-
 export function standInDefaults(size: number, pairs: StandIn['pairs']): ParameterValues {
   const filled = (length: number, value: number): number[] => Array<number>(length).fill(value);
   return {
     standInCentres: filled(size, 0),
     standInScales: filled(size, 1),
     standInCoefficients: filled(STAND_IN.tauPowers * termCount(size, pairs), 0),
+    standInBound: 1,
   };
 }
 
 export function standInTerms(x: tf.Tensor, pairs: StandIn['pairs'], { problem, parameters }: Given): tf.Tensor {
   const offset = x.sub(parameters.standInCentres);
-  const standard = offset.div(parameters.standInScales);
-  const t = problem.period
-    ? tf.sin(offset.mul((2 * Math.PI) / problem.period))
-    : standard.div(standard.div(REACH).square().add(1).sqrt());
+  const t = problem.period ? tf.sin(offset.mul((2 * Math.PI) / problem.period)) : offset.div(parameters.standInScales);
   const ends = (end: number): tf.Tensor => t.gather(pairs.map((pair) => pair[end]));
   const products = pairs.length > 0 ? [ends(0).mul(ends(1))] : [];
-  return tf.concat([...STAND_IN.ownPowers.map((power) => t.pow(power)), ...products]);
+  return tf.concat([...STAND_IN.ownPowers.map((power) => t.pow(power)), ...products, tf.ones([1])]);
 }
 
 export function flowStandIn(x: tf.Tensor, tau: tf.Tensor, pairs: StandIn['pairs'], given: Given): tf.Tensor {
   const byPower = tf.unstack(given.parameters.standInCoefficients.reshape([STAND_IN.tauPowers, -1]));
   const coefficients = byPower.reduceRight((higher, own) => higher.mul(tau).add(own));
-  return tf.sum(coefficients.mul(standInTerms(x, pairs, given)));
+  const sum = tf.sum(coefficients.mul(standInTerms(x, pairs, given)));
+  // Beyond the samples a polynomial may do anything. Bounded, it can dig no well that the action does not have.
+  return tf.tanh(sum.div(given.parameters.standInBound)).mul(given.parameters.standInBound);
 }

@@ -4,6 +4,7 @@ import { compose, type Contour, type Given } from './contour';
 import type { Family } from './families/family';
 import { linear } from './families/linear';
 import { local } from './families/local';
+import { neighbours } from './families/neighbours';
 import type { Flow } from './flow';
 import { plain } from './flows/plain';
 import { preconditioned } from './flows/preconditioned';
@@ -18,7 +19,7 @@ export const FLOWS: Record<FlowName, Flow> = { plain, preconditioned, tamed };
 
 export const START_CONTOURS = { model } satisfies Record<string, Contour>;
 
-export const FAMILIES: Record<FamilyName, Family> = { local, linear };
+export const FAMILIES: Record<FamilyName, Family> = { local, neighbours, linear };
 
 /** What carries x to z in a run: a start contour, and a flow on top of it. */
 export interface Deformation {

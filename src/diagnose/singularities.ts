@@ -23,7 +23,8 @@ function objectionTo(crossing: Crossing): Objection {
   const { kind, owner, tau } = crossing;
   const shorter = `It is met at about τ = ${figure(tau)}: lower --tau${owner === 'action' ? ', or raise --flow-steps' : ''}.`;
   const atStart =
-    "It lies on the real plane or under the model's own contour: change variables, or move it off the plane.";
+    'It lies on the real plane or under the start contour: change variables, or move it off the plane. ' +
+    'A contour that was learnt for another integral must be learnt again.';
   return warning(
     kind === 'pole' ? 'pole-crossed' : 'branch-crossed',
     `The contour passes ${describeCrossing(crossing)}, and so gives another integral. ${tau > 0 ? shorter : atStart}`,

@@ -29,19 +29,19 @@ export enum Op {
  * Work that is done by a routine, and not scalar by scalar.
  * - `invert` takes the n² entries of a matrix, row by row, and gives those of its inverse, then its log det.
  * - `precondition` multiplies a vector by a real symmetric matrix that is set at run time.
- * - `sparse k` multiplies it by a real sparse matrix that is set at run time. Matrix 2k + 1 is the transpose of 2k.
+ * - `series k` multiplies its real part by a real matrix that is set at run time. Number 2k + 1 is the transpose of 2k.
  */
 export type Routine = 'invert' | LinearRoutine;
-export type LinearRoutine = 'precondition' | `sparse ${number}`;
+export type LinearRoutine = 'precondition' | `series ${number}`;
 
-/** The k of a sparse product. */
-export function matrixOf(routine: Routine): number | undefined {
-  return routine.startsWith('sparse') ? Number(routine.split(' ')[1]) : undefined;
+/** The k of a series. */
+export function seriesOf(routine: Routine): number | undefined {
+  return routine.startsWith('series') ? Number(routine.split(' ')[1]) : undefined;
 }
 
 export function transposedRoutine(routine: LinearRoutine): LinearRoutine {
-  const matrix = matrixOf(routine);
-  return matrix === undefined ? routine : `sparse ${matrix ^ 1}`;
+  const number = seriesOf(routine);
+  return number === undefined ? routine : `series ${number ^ 1}`;
 }
 
 export interface Call {

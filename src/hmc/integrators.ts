@@ -12,28 +12,32 @@ export type Integrator = (space: PhaseSpace) => void;
  * At fixed τ this is the ordinary leapfrog.
  */
 function splitting(space: PhaseSpace): void {
-  const { potential, step, tauMomentum, inverseMass, movesTau } = space;
+  const { potential, step, tauMomentum, inverseMass, movesTau, amounts } = space;
   const { leapfrogSteps, tauMass, tau: range } = space.dynamics;
-  const kick = (chain: number, duration: number): void => {
-    space.kick(chain, duration);
-    if (movesTau) tauMomentum[chain] += duration * space.potentialForce(chain);
+  const kick = (share: number): void => {
+    for (let chain = 0; chain < potential.chains; chain++) {
+      amounts[chain] = share * step[chain];
+      if (movesTau) tauMomentum[chain] += amounts[chain] * space.potentialForce(chain);
+    }
+    space.kick(amounts);
   };
 
   for (let n = 0; n < leapfrogSteps; n++) {
+    kick(n === 0 ? 1 / 2 : 1);
     for (let chain = 0; chain < potential.chains; chain++) {
       const half = step[chain] / 2;
-      kick(chain, n === 0 ? half : step[chain]);
       const before = inverseMass[chain];
       if (movesTau) {
         tauMomentum[chain] += half * space.kineticForce(chain);
         moveBetweenMirrors(space, chain, (step[chain] * tauMomentum[chain]) / tauMass, range[0], range[1]);
         tauMomentum[chain] += half * space.kineticForce(chain);
       }
-      space.drift(chain, half * (before + inverseMass[chain]));
+      amounts[chain] = half * (before + inverseMass[chain]);
     }
+    space.drift(amounts);
     potential.evaluate(n === leapfrogSteps - 1);
   }
-  for (let chain = 0; chain < potential.chains; chain++) kick(chain, step[chain] / 2);
+  kick(1 / 2);
 }
 
 function moveBetweenMirrors(space: PhaseSpace, chain: number, distance: number, low: number, high: number): void {
@@ -52,7 +56,7 @@ function moveBetweenMirrors(space: PhaseSpace, chain: number, distance: number, 
  * against the walls, which is not reversible. Here a step that would end past a wall becomes a flip of p_τ.
  */
 function paper(space: PhaseSpace): void {
-  const { potential, step, tauMomentum, inverseMass, movesTau } = space;
+  const { potential, step, tauMomentum, inverseMass, movesTau, amounts } = space;
   const { leapfrogSteps, tauMass, tau: range } = space.dynamics;
   const tauForce = (chain: number): number => (movesTau ? space.potentialForce(chain) + space.kineticForce(chain) : 0);
   const half = new Float64Array(potential.chains);
@@ -66,15 +70,18 @@ function paper(space: PhaseSpace): void {
       const hitsWall = end < range[0] || end > range[1];
       half[chain] = hitsWall ? 0 : step[chain] / 2;
       tauMomentum[chain] = hitsWall ? -tauMomentum[chain] : midway;
-      space.drift(chain, half[chain] * inverseMass[chain]);
+      amounts[chain] = half[chain] * inverseMass[chain];
       moveTau(chain);
     }
+    space.drift(amounts);
     potential.evaluate(false);
+    for (let chain = 0; chain < potential.chains; chain++) amounts[chain] = 2 * half[chain];
+    space.kick(amounts);
     for (let chain = 0; chain < potential.chains; chain++) {
-      space.kick(chain, 2 * half[chain]);
       moveTau(chain);
-      space.drift(chain, half[chain] * inverseMass[chain]);
+      amounts[chain] = half[chain] * inverseMass[chain];
     }
+    space.drift(amounts);
     potential.evaluate(n === leapfrogSteps - 1);
     for (let chain = 0; chain < potential.chains; chain++) tauMomentum[chain] += half[chain] * tauForce(chain);
   }

@@ -8,6 +8,8 @@ export class PhaseSpace {
   readonly tauMomentum: Float64Array;
   /** Each chain's Δs for this trajectory. */
   readonly step: Float64Array;
+  /** Room for an integrator to put the amounts of a move in. */
+  readonly amounts: Float64Array;
   /** p², and 1/m(τ): the moves keep both up to date. */
   readonly momentumSquared: Float64Array;
   readonly inverseMass: Float64Array;
@@ -23,6 +25,7 @@ export class PhaseSpace {
     this.momentum = new Float64Array(chains * dimension);
     this.tauMomentum = new Float64Array(chains);
     this.step = new Float64Array(chains).fill(dynamics.stepSize);
+    this.amounts = new Float64Array(chains);
     this.momentumSquared = new Float64Array(chains);
     this.inverseMass = new Float64Array(chains);
     this.movesTau = dynamics.tau[1] > dynamics.tau[0];
@@ -43,24 +46,27 @@ export class PhaseSpace {
     return kinetic / 2 + value[chain] + this.tauPotential.at(tau[chain]);
   }
 
-  /** p ← p − duration × ∂U/∂x. */
-  kick(chain: number, duration: number): void {
-    const { momentum } = this;
+  /** p ← p − duration × ∂U/∂x, with each chain's own duration. All go together, so that memory is read in its order. */
+  kick(durations: Float64Array): void {
+    const { momentum, momentumSquared } = this;
     const { gradient, chains } = this.potential;
-    let squared = 0;
-    for (let i = chain; i < momentum.length; i += chains) {
-      const p = momentum[i] - duration * gradient[i];
-      momentum[i] = p;
-      squared += p * p;
+    momentumSquared.fill(0);
+    for (let row = 0; row < momentum.length; row += chains) {
+      for (let chain = 0; chain < chains; chain++) {
+        const p = momentum[row + chain] - durations[chain] * gradient[row + chain];
+        momentum[row + chain] = p;
+        momentumSquared[chain] += p * p;
+      }
     }
-    this.momentumSquared[chain] = squared;
   }
 
-  /** x ← x + scale × p. */
-  drift(chain: number, scale: number): void {
+  /** x ← x + scale × p, likewise. */
+  drift(scales: Float64Array): void {
     const { momentum } = this;
     const { position, chains } = this.potential;
-    for (let i = chain; i < momentum.length; i += chains) position[i] += scale * momentum[i];
+    for (let row = 0; row < momentum.length; row += chains) {
+      for (let chain = 0; chain < chains; chain++) position[row + chain] += scales[chain] * momentum[row + chain];
+    }
   }
 
   /** The force on τ from U and W. */

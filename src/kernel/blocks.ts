@@ -2,10 +2,10 @@ import { type Block, type BlockContext, compileBlock } from '../compile/block';
 import type { Procedure } from '../compile/code';
 import type { MemoryPlan } from '../compile/memory';
 import { chooseResiduals, type Residence } from '../compile/residuals';
-import { invert, solveFactor, sparseProduct } from '../compile/routines/linear-algebra';
+import { invert, series, solveFactor } from '../compile/routines/linear-algebra';
 import type { Store } from '../compile/statements';
 import { type Expressions, type Id, ONE } from '../graph/expressions';
-import { matrixOf } from '../graph/graph';
+import { seriesOf } from '../graph/graph';
 import type { Simplified } from '../graph/simplify';
 import { control, MEASURED } from './layout';
 import type { Piece } from './trace-step';
@@ -71,19 +71,16 @@ export function compileBlocks(
   const context: BlockContext = {
     ...setting,
     callRoutine(code, { routine, operandCount }, operands) {
-      const matrix = matrixOf(routine);
-      const write = routine === 'invert' ? invert : matrix === undefined ? solveFactor : sparseProduct;
+      const number = seriesOf(routine);
+      const write = routine === 'invert' ? invert : number === undefined ? solveFactor : series;
       if (!routines.has(write)) routines.set(write, write(code.lanes));
       if (routine === 'invert') {
         const size = Math.sqrt(operandCount);
         code.call('invert', size, operands);
         return 7 * size ** 3 + 30 * size ** 2 + 300;
       }
-      if (matrix === undefined) code.call('solveFactor', control(code, 'preconditioner'), operands);
-      else {
-        const packed = code.loadInt(control(code, 'matrices').add(4 * matrix));
-        code.call('sparseProduct', packed, operands, operands.add(2 * code.vectorBytes * operandCount));
-      }
+      if (number === undefined) code.call('solveFactor', control(code, 'preconditioner'), operands);
+      else code.call('series', code.loadInt(control(code, 'series').add(4 * number)), operandCount, operands);
       // The cost depends on a pattern that is set at run time.
       return 0;
     },

@@ -1,8 +1,8 @@
 import { MemoryPlan } from '../compile/memory';
-import { bandLayout, packFactor, packSparse } from '../compile/routines/linear-algebra';
+import { bandLayout, packFactor, packSeries } from '../compile/routines/linear-algebra';
 import { type Instance, instantiate } from '../compile/targets/instantiate';
 import { isCutOff } from '../contour/cut';
-import { withTransposes } from '../contour/matrices';
+import { seriesIn } from '../contour/matrices';
 import { type ContourValues, parameterVector } from '../contour/settings';
 import { InputError } from '../errors';
 import type { Mass } from '../hmc/mass';
@@ -63,7 +63,6 @@ export class Kernel implements Potential {
     const measuredRows = 2 * (MEASURED.observables + entryCount(compiled.observables));
     const buffers = [0, 1].map(() => memory.allocate(16 * binary.lanes * size + 64));
     const plan = jacobian === 'none' ? undefined : planJacobian(compiled, contour, jacobian);
-    const matrices = withTransposes(contour).map((matrix) => memory.table(packSparse(matrix, binary.lanes)));
     const words = {
       steps: flowSteps,
       rowBytes: 8 * this.chains,
@@ -71,7 +70,7 @@ export class Kernel implements Potential {
       frames: memory.allocate((flowSteps + 2) * compiled.frameBytes),
       inverseSteps: memory.table(Float64Array.of(flowSteps && 1 / flowSteps)),
       preconditioner: preconditioner ? memory.table(packFactor(preconditioner, binary.lanes, 'complex')) : 0,
-      matrices: memory.table(Int32Array.from(matrices)),
+      series: packSeries(seriesIn(contour), memory, binary.lanes),
       mass: mass ? memory.table(packFactor(mass.matrix, binary.lanes, 'real')) : 0,
       centre: mass ? memory.table(mass.centre) : 0,
       position: rows(size),

@@ -17,8 +17,8 @@ export const CONTROL = [
   /** One double. */
   'inverseSteps',
   'preconditioner',
-  /** A table of where each sparse matrix is. */
-  'matrices',
+  /** A table of where each of the linear family's series is. */
+  'series',
   /** Zero where the batch holds x itself, and not white coordinates about `centre`. */
   'mass',
   'centre',

@@ -38,7 +38,7 @@ function ownUnits(action: CompiledAction): number[] {
   });
 }
 
-function mixed(values: ComplexArray, i: number): number {
+export function mixed(values: ComplexArray, i: number): number {
   return values[2 * i + 1] + CLASSES.irrational * values[2 * i];
 }
 
@@ -66,7 +66,8 @@ function alike(action: CompiledAction, units: number[]): number[] {
   return classes;
 }
 
-function split(classes: number[], slopes: number[]): number[] {
+/** Finer classes, within each of which the slopes are equal. */
+export function split(classes: number[], slopes: number[]): number[] {
   const gap = CLASSES.tolerance * slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
   const order = [...classes.keys()].sort((i, j) => classes[i] - classes[j] || slopes[i] - slopes[j]);
   const finer = classes.map(() => 0);

@@ -16,6 +16,17 @@ export const CLASSES = {
   denseUpTo: 600,
 };
 
+export const LINKS = {
+  /** Pulls are read this many widths beside the centre, where no term vanishes by symmetry, over a `move` of so many. */
+  offset: 0.13,
+  move: 0.7,
+  /** Enough for the nearest and the diagonal neighbours of two fields on a plane. */
+  perVariable: 18,
+  mostClasses: 32,
+  /** As a share of the strongest. A weaker link has too little to give. */
+  weakest: 0.02,
+};
+
 export const HESSIAN = {
   /** The noise that is left in a mean over so many points costs under 1% of the phase on 10⁴ variables. */
   points: 32,

@@ -26,6 +26,8 @@ export interface Problem {
   /** All entries of all observables, as one vector. */
   observe(z: tf.Tensor): tf.Tensor;
   contour?: (x: tf.Tensor) => tf.Tensor;
+  /** About the scalar operations in its second derivative, to which the time to compile is in proportion. */
+  operations: number;
   /** Whether dS/dz has a log, a pole, an inverse, a root or another singularity at finite z. */
   singular: boolean;
   /** Whether S itself or an observable has one. */
@@ -146,6 +148,7 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     const [length] = recordings.observables.shapes[index];
     return length === undefined ? { name } : { name, length };
   });
+  const gradient = new Recording(size, (z) => tf.grad(action)(z));
   let exact: { values: ExactValues | undefined } | undefined;
   return {
     model,
@@ -156,7 +159,11 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     action,
     observe: (z) => join(programs.observables(z)),
     contour,
-    singular: new Recording(size, (z) => tf.grad(action)(z)).isSingular(),
+    operations: gradient.graph.calls.reduce(
+      (sum, { operands }) => sum + operands.length ** 1.5 / 4,
+      gradient.graph.size,
+    ),
+    singular: gradient.isSingular(),
     singularIntegrand: recordings.action.isSingular() || recordings.observables.isSingular(),
     actionHash: sha256([size, tracedAction.hash, tracedContour?.hash, model.period]),
     observablesHash: sha256([observables, tracedObservables.hash]),

@@ -1,3 +1,4 @@
+import type { LearntContour } from '../contour/learnt';
 import type { Warning } from '../diagnose/warnings';
 import type { Result, StopReason } from '../run/result';
 import type { StoredSettings } from '../sampler/settings';
@@ -135,10 +136,17 @@ export function formatTau([low, high]: StoredSettings['tau']): string {
   return low < high ? `${figure(low)} to ${figure(high)}` : figure(high);
 }
 
-function flowText({ flow, tau, flowSteps, lambda }: StoredSettings): string {
-  if (tau[1] === 0) return 'none: τ = 0, which is plain reweighting';
+function flowText({ flow, tau, flowSteps, lambda, contour, standIn }: StoredSettings): string {
+  if (tau[1] === 0) return contour ? 'none: τ = 0' : 'none: τ = 0, which is plain reweighting';
   const taming = flow === 'tamed' && lambda ? ` with Λ = ${figure(lambda)}` : '';
-  return `${flow}${taming}, τ ${tau[0] < tau[1] ? 'from' : '='} ${formatTau(tau)}, in ${plural(flowSteps, 'step')}`;
+  return `${flow}${taming}, τ ${tau[0] < tau[1] ? 'from' : '='} ${formatTau(tau)}, in ${plural(flowSteps, 'step')}${standIn ? ', with a stand-in for |det J|' : ''}`;
+}
+
+/** What was learnt, in one line. */
+export function contourText({ family, theta, history }: LearntContour): string {
+  const phaseAt = (step: number): string => figure(10 ** (history?.at(step) as number), step === 0 ? 1 : 2);
+  const gain = history ? `, which raised the phase from about ${phaseAt(0)} to ${phaseAt(-1)}` : '';
+  return `learnt: ${family}, with ${plural(theta.length, 'parameter')}${gain}`;
 }
 
 function choiceRows({ settings, seed, engine }: Result): string[][] {
@@ -148,6 +156,7 @@ function choiceRows({ settings, seed, engine }: Result): string[][] {
       ? `Metropolis, in steps of ${figure(stepSize)}`
       : `HMC (${integrator}), length ${figure(leapfrogSteps * stepSize)} = ${plural(leapfrogSteps, 'step')} of ${figure(stepSize)}`;
   return [
+    ...(settings.contour ? [['contour', contourText(settings.contour)]] : []),
     ['flow', flowText(settings)],
     ['trajectory', move],
     ...(mixture ? [['jumps', `among ${plural(mixture.components.length, 'component')}, after each trajectory`]] : []),

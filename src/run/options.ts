@@ -25,6 +25,8 @@ export interface Progress {
   fraction?: number;
   /** Per chain, after warm-up. */
   trajectories: number;
+  /** While a contour is learnt, once the phase on it shows. */
+  averagePhase?: number;
   /** As of the last look at the samples. */
   estimates?: Estimates;
 }

@@ -13,18 +13,19 @@ import { journalled } from './journal';
 import type { RunOptions } from './options';
 import { Pool } from './pool';
 import type { Identity, Recorder } from './recorder';
+import { TimeLimit } from './time-limit';
 
 /** What a run works with. */
 export interface Resources {
   identity: Identity;
-  /** On the clock of `performance.now`. */
-  deadline: number;
+  timeLimit: TimeLimit;
   /** Warm-up's part of the time. */
   budget: Budget;
   pool: Pool;
   /** The pool, as warm-up uses it. */
   executor: Executor;
-  compile(form: KernelForm): Promise<CompiledKernel>;
+  /** One that warm-up `canDoWithout` may be refused, for lack of time. */
+  compile(form: KernelForm, canDoWithout?: boolean): Promise<CompiledKernel>;
 }
 
 /** Checks the options, and lends `use` the threads and kernels for them. */
@@ -37,7 +38,8 @@ export async function withResources<Value>(
   checkOptions(options, problem.size);
   const { signal, onProgress, maxTime = Infinity } = options;
   signal?.throwIfAborted();
-  const deadline = performance.now() + 1000 * maxTime;
+  const timeLimit = new TimeLimit(maxTime);
+  timeLimit.refuseIfTooLarge(problem);
   const budget = Budget.forRun(maxTime);
   const pool = new Pool(options.threads);
   try {
@@ -45,17 +47,18 @@ export async function withResources<Value>(
     const identity = await identify(problem, recorder ? { ...options, trajectories: undefined } : options);
     recorder?.identify(identity);
     const executor = journalled(pool, recorder, signal);
-    const kernels = new Map<string, Promise<CompiledKernel>>();
-    const compile = (form: KernelForm): Promise<CompiledKernel> => {
+    const kernels = new Map<string, CompiledKernel>();
+    const compile = async (form: KernelForm, canDoWithout = false): Promise<CompiledKernel> => {
       const key = JSON.stringify(form);
       if (!kernels.has(key)) {
         const detail = form.flow ? `the ${form.flow} flow` : `the ${form.contour?.family ?? 'start'} contour`;
         onProgress?.({ stage: 'compiling', detail, trajectories: 0 });
-        kernels.set(key, compileKernel(problem, deformationOf(form), identity.engine));
+        const build = (): Promise<CompiledKernel> => compileKernel(problem, deformationOf(form), identity.engine);
+        kernels.set(key, await timeLimit.kernel(build, canDoWithout));
       }
-      return kernels.get(key) as Promise<CompiledKernel>;
+      return kernels.get(key) as CompiledKernel;
     };
-    return await use({ identity, deadline, budget, pool, executor, compile });
+    return await use({ identity, timeLimit, budget, pool, executor, compile });
   } finally {
     await pool.close();
   }

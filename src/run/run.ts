@@ -3,7 +3,7 @@ import { gatherEvidence } from '../diagnose/gather';
 import type { Problem } from '../model/problem';
 import { restoreSampler } from '../sampler/settings';
 import { Accumulator } from '../stats';
-import type { HandOver } from '../warmup/hand-over';
+import { type HandOver, withoutBurnIn } from '../warmup/hand-over';
 import { burntIn } from '../warmup/walkers';
 import { basinShares, chartedBasins } from './basin-shares';
 import type { RunOptions } from './options';
@@ -14,6 +14,13 @@ import { type Result, resultOf } from './result';
 import { firstLook } from './stopping';
 import { warmUp } from './warm-up';
 
+const NOT_LEARNT = {
+  code: 'contour-not-learnt',
+  message:
+    'No start contour was learnt, and the run is as with --contour none. Learning needs a weight that dies away on the ' +
+    'real plane, no singularity on the way, and a model whose own contour, if any, treats each variable apart.',
+};
+
 /** Tunes, samples and reweights. With a `resumption`, the options must hold that run's identity and settings. */
 export function runProblem(
   problem: Problem,
@@ -22,24 +29,37 @@ export function runProblem(
   resumption?: Resumption,
 ): Promise<Result> {
   return withResources(problem, options, recorder, async (resources) => {
-    const { identity, pool, deadline } = resources;
+    const { identity, pool, timeLimit } = resources;
     const { seed, shard, chains, engine } = identity;
     // First, so that a fault in it does not throw a finished run away.
     const exact = problem.exact();
-    const handOver = await warmUp(problem, options, resources, resumption !== undefined);
-    const { settings, evidence } = handOver;
+    let handOver = await warmUp(problem, options, resources, resumption !== undefined);
     recorder?.settle(handOver);
-    const sampler = restoreSampler(settings);
+    const sampler = restoreSampler(handOver.settings);
     const compiled = await resources.compile(kernelForm(sampler, problem.size));
-    const basins = chartedBasins(settings);
+    const basins = chartedBasins(handOver.settings);
     const weighted = options.jacobian !== false;
 
     let checkpoint = resumption?.checkpoint;
     if (!checkpoint) {
-      const started = await burntIn(resources.executor, compiled, settings, chains, ['chain', seed, shard]);
+      let isCut = false;
+      const labels = ['chain', seed, shard];
+      const started = await burntIn(
+        resources.executor,
+        compiled,
+        handOver.settings,
+        chains,
+        labels,
+        () => (isCut = timeLimit.isUp),
+      );
+      if (isCut) {
+        handOver = withoutBurnIn(handOver);
+        recorder?.settle(handOver);
+      }
       checkpoint = { chains: started, nextLook: firstLook(sampler), preciseSince: 0 };
       recorder?.begin(checkpoint);
     }
+    const { settings, evidence } = handOver;
     const accumulator =
       resumption?.accumulator ?? new Accumulator({ observables: problem.observables, chains, tau: sampler.tau });
     const production = {
@@ -51,7 +71,7 @@ export function runProblem(
       weighted,
       accumulator,
       recorder,
-      deadline,
+      deadline: timeLimit.deadline,
     };
     const { stoppedBy, remarks, summary, checkpoint: last } = await produce({ ...options, ...production }, checkpoint);
 
@@ -74,7 +94,11 @@ export function runProblem(
         chains,
         counts,
         weighted,
-        remarks: [...problem.warnings, ...remarks],
+        remarks: [
+          ...problem.warnings,
+          ...(options.contour === 'learn' && !settings.contour ? [NOT_LEARNT] : []),
+          ...remarks,
+        ],
       },
     );
   });

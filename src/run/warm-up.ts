@@ -1,11 +1,15 @@
+import { kernelForm } from '../contour/settings';
 import type { Evidence } from '../diagnose/evidence';
 import { isUnfinished, warmUpEvidence } from '../diagnose/gather';
 import { CompiledAction } from '../kernel/compiled-action';
 import type { Problem } from '../model/problem';
 import { samplerName } from '../sampler/settings';
+import { OutOfTime } from '../warmup/budget';
 import { crossingsOfSettings } from '../warmup/crossings';
-import { type HandOver, mirrored, withCrossings } from '../warmup/hand-over';
+import { type HandOver, handOver, handOverAsItIs, mirrored, withCrossings } from '../warmup/hand-over';
 import { reuse, tune } from '../warmup/schedule';
+import type { Task } from '../warmup/task';
+import { Walkers } from '../warmup/walkers';
 import type { RunOptions } from './options';
 import type { Resources } from './resources';
 
@@ -26,21 +30,47 @@ export async function warmUp(
 ): Promise<HandOver> {
   const { settings, onProgress } = options;
   const standing = standingEvidence(problem, options);
-  const { identity, executor, compile, budget } = resources;
+  const { identity, executor, compile, budget, timeLimit } = resources;
   if (settings && standing) {
     if (standing.checks.singularities) return mirrored(settings, standing);
     const crossings = await crossingsOfSettings({ problem, seed: identity.seed, compile }, settings);
     return mirrored(settings, withCrossings(standing, problem, crossings));
   }
   onProgress?.({ stage: 'compiling', detail: "the action's derivatives", trajectories: 0 });
-  const task = {
+  const action = await timeLimit.derivatives(() => CompiledAction.compile(problem));
+  // The run's own kernel comes first, while there is time for it.
+  if (settings) await compile(kernelForm(settings, problem.size));
+
+  /** The last walkers whose sampler a run could take as it is. */
+  let latest: Walkers | undefined;
+  const aboutToWork = (): void => {
+    if ((settings || latest) && timeLimit.isUp) throw new OutOfTime();
+  };
+  const task: Task = {
     problem,
-    action: await CompiledAction.compile(problem),
+    action,
     choices: options,
     seed: identity.seed,
-    executor,
-    compile,
-    report: (detail: string) => onProgress?.({ stage: 'tuning', detail, trajectories: 0 }),
+    executor: {
+      async run(compiled, sampler, job, chains) {
+        aboutToWork();
+        const result = await executor.run(compiled, sampler, job, chains);
+        const isOwnKernel = compiled.hasFlow === (kernelForm(sampler, problem.size).flow !== undefined);
+        if (job.kind === 'advance' && isOwnKernel) latest = new Walkers(executor, compiled, sampler, result.chains);
+        return result;
+      },
+    },
+    compile: (form) => compile(form, Boolean(settings || latest)),
+    aboutToWork,
+    report: (detail, averagePhase) =>
+      onProgress?.({ stage: 'tuning', detail, trajectories: 0, ...(averagePhase && { averagePhase }) }),
   };
-  return settings ? reuse(task, { settings, hasSamples }, budget) : tune(task, budget);
+  try {
+    return await (settings ? reuse(task, { settings, hasSamples }, budget) : tune(task, budget));
+  } catch (error) {
+    if (!(error instanceof OutOfTime)) throw error;
+    return settings
+      ? handOver(task, settings, { mixing: { walkers: 'unfinished' } })
+      : handOverAsItIs(task, latest as Walkers);
+  }
 }

@@ -1,7 +1,27 @@
 // Compiled code indexes memory by what warm-up has learnt, so a file's copy of that is checked entry by entry.
 import * as v from 'valibot';
-import { FAMILY_NAMES, type LearntContour, MATRIX_COUNTS, STAND_IN, type StandIn, termCount } from '../contour/learnt';
-import { type Entries, finite, listOf, NAME, oneOf, pairOf, ruled, type Schema, whole, withFields } from '../schema';
+import {
+  FAMILY_NAMES,
+  type LearntContour,
+  type Link,
+  MATRIX_COUNTS,
+  STAND_IN,
+  type StandIn,
+  termCount,
+} from '../contour/learnt';
+import {
+  type Entries,
+  finite,
+  listOf,
+  NAME,
+  oneOf,
+  pairOf,
+  positive,
+  ruled,
+  type Schema,
+  whole,
+  withFields,
+} from '../schema';
 
 const scale = ruled(finite, (value) => value === 0 && `${NAME} must not be 0`);
 
@@ -11,16 +31,24 @@ export function contourOfSize(size: number): Schema<LearntContour> {
     withFields({ columns: listOf(index, 0, size), values: listOf(finite, 0, size) }),
     ({ columns, values }) => columns.length !== values.length && `${NAME}.columns and values differ in length`,
   );
+  // The formula for the determinant holds only if the Jacobian is triangular.
+  const link = ruled(
+    listOf(whole(0, size * size), 3, 3) as Schema<Link>,
+    ([lifted, source]) =>
+      !(source < lifted && lifted < size) && `${NAME} must name a variable, and then an earlier one`,
+  );
   const entries = {
     family: oneOf(FAMILY_NAMES, 'family of contours'),
     classes: listOf(index, size, size),
     centres: listOf(finite, size, size),
     scales: listOf(scale, size, size),
+    links: v.optional(listOf(link)),
     theta: listOf(finite),
     matrices: v.optional(listOf(listOf(row, size, size))),
     history: v.optional(listOf(finite)),
   } satisfies Entries<LearntContour>;
-  return ruled(withFields(entries), ({ family, matrices = [] }) => {
+  return ruled(withFields(entries), ({ family, links = [], matrices = [] }) => {
+    if (family === 'neighbours' && links.length === 0) return `the neighbours family needs ${NAME}.links`;
     const wanted = MATRIX_COUNTS[family];
     return matrices.length !== wanted && `the ${family} family has ${wanted} ${NAME}.matrices, not ${matrices.length}`;
   });
@@ -32,6 +60,7 @@ export function standInOfSize(size: number): Schema<StandIn> {
     centres: listOf(finite, size, size),
     scales: listOf(scale, size, size),
     coefficients: listOf(finite),
+    bound: positive,
   } satisfies Entries<StandIn>;
   return ruled(withFields(entries), ({ pairs, coefficients: { length } }) => {
     const wanted = STAND_IN.tauPowers * termCount(size, pairs);

@@ -116,7 +116,17 @@ export function precondition(vector: tf.Tensor): tf.Tensor {
   return multiply('precondition', vector);
 }
 
-/** A vector times one of a learnt contour's `matrices`. */
-export function sparseProduct(matrix: number, vector: tf.Tensor): tf.Tensor {
-  return multiply(`sparse ${2 * matrix}`, vector);
+/**
+ * Σₖ cₖ Mₖ times a real vector, for the linear family. The Mₖ and the sum are set at run time, the sum from the same
+ * numbers as `coefficients`: it takes one sweep, and the terms are applied apart only for the gradient in those.
+ */
+export function seriesProduct(coefficients: tf.Tensor, vector: tf.Tensor): tf.Tensor {
+  const y = fromNodes(activeBackend().graph.call('series 0', toNodes(vector)), vector.shape);
+  return record({ vector, coefficients }, y, (dy) => ({
+    vector: () => multiply('series 1', dy),
+    coefficients: () =>
+      tf.stack(
+        Array.from({ length: coefficients.size }, (_, k) => tf.sum(dy.mul(multiply(`series ${2 * k + 2}`, vector)))),
+      ),
+  }));
 }

@@ -1,5 +1,6 @@
 import { Complex } from '../graph/complex';
 import { deviation, dot, largest, principal, relative } from '../kernel/vectors';
+import type { Difference } from './differences';
 import type { Forces } from './route';
 
 export interface Comparison {
@@ -10,11 +11,28 @@ export interface Comparison {
   passed: boolean;
 }
 
+/** A finite difference is held to this, and to a multiple of its own estimated error. */
+const DIFFERENCE_TOLERANCE = 1e-7;
+const ERROR_MARGIN = 10;
+
 /** Keeps the worst case of each named comparison. */
 export class Comparisons {
   private readonly worst = new Map<string, Comparison>();
 
-  add(name: string, measured: number, tolerance: number): void {
+  readonly skipped: string[] = [];
+
+  /** `tolerance` is for two routes to one quantity. */
+  constructor(private readonly tolerance: number) {}
+
+  addDifference(what: string, derivative: Complex, { value, error }: Difference, size: number): void {
+    const scale = Math.max(size, value.abs(), error);
+    const allowed = Math.max(this.tolerance, DIFFERENCE_TOLERANCE) + ERROR_MARGIN * relative(error, scale);
+    const name = `${what}: tape against finite differences`;
+    if (Number.isFinite(allowed)) this.add(name, relative(derivative.sub(value).abs(), scale), allowed);
+    else this.skipped.push(`${name}: the action is not finite around one point`);
+  }
+
+  add(name: string, measured: number, tolerance = this.tolerance): void {
     // JSON has neither NaN nor infinity.
     const deviation = Number.isFinite(measured) ? measured : Number.MAX_VALUE;
     const before = this.worst.get(name);

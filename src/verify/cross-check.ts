@@ -7,15 +7,16 @@ import { Complex } from '../graph/complex';
 import { Random } from '../hmc/random';
 import { compileKernel } from '../kernel/compile';
 import { randomDirection, trialFactor } from '../kernel/trials';
-import { deviation, dot, largest, relative, squaredNorm, toComplex } from '../kernel/vectors';
+import { deviation, dot, largest, squaredNorm, toComplex } from '../kernel/vectors';
 import type { Problem } from '../model/problem';
 import { type Comparison, Comparisons, forceDeviations, logDeviation } from './comparisons';
 import { CompiledRoute } from './compiled';
 import { declaredGradient } from './custom-gradients';
 import { type Derivatives, handDerivatives, tracedDerivatives } from './derivatives';
-import { type Difference, differentiate } from './differences';
+import { differentiate } from './differences';
 import { HandRoute } from './hand';
 import type { Route } from './route';
+import { type CheckedSampler, checkSampler } from './settings-check';
 import { TapeRoute } from './tape';
 import { type TrialPoint, trialPoint } from './trial-points';
 
@@ -23,9 +24,6 @@ const CHECKED_POINTS = 3;
 /** The first step starts from real x and the last one ends the flow, so a third is needed for the general case. */
 const CHECKED_STEPS = 3;
 
-/** A finite difference is held to this, and to a multiple of its own estimated error. */
-const DIFFERENCE_TOLERANCE = 1e-7;
-const ERROR_MARGIN = 10;
 /** The widest step of a finite difference, as a share of the size of x or τ. */
 const WIDEST_STEP = 0.02;
 
@@ -40,12 +38,12 @@ export interface CrossCheckSettings {
   start: Contour;
   /** Those to check beside the plain flow, which the hand route follows. */
   otherFlows: Flow[];
+  sampler?: CheckedSampler;
 }
 
 /** Compares the routes with each other and with finite differences, at a few random points. */
 export class CrossCheck {
-  private readonly comparisons = new Comparisons();
-  private readonly skipped: string[] = [];
+  private readonly comparisons: Comparisons;
   private readonly random: Random;
   private readonly traced: Derivatives;
   private readonly byHand: Derivatives | undefined;
@@ -56,6 +54,7 @@ export class CrossCheck {
     private readonly problem: Problem,
     private readonly settings: CrossCheckSettings,
   ) {
+    this.comparisons = new Comparisons(settings.tolerance);
     this.random = Random.fromLabels('check', settings.seed);
     this.traced = tracedDerivatives(problem);
     this.byHand = handDerivatives(problem, this.traced);
@@ -69,7 +68,10 @@ export class CrossCheck {
     this.checkDerivatives();
     await this.checkPlainFlow();
     for (const flow of this.settings.otherFlows) await this.checkOtherFlow(flow);
-    return { comparisons: this.comparisons.list(), skipped: this.skipped };
+    const { sampler, engine } = this.settings;
+    if (sampler)
+      await checkSampler(this.problem, sampler, { engine, random: this.random, comparisons: this.comparisons });
+    return { comparisons: this.comparisons.list(), skipped: this.comparisons.skipped };
   }
 
   private checkDerivatives(): void {
@@ -83,13 +85,16 @@ export class CrossCheck {
       const moved = (step: number): Complex[] => z.map((entry, i) => entry.add(step * along[i]));
 
       const slope = differentiate((step) => traced.action(moved(step)), WIDEST_STEP * radius);
-      this.addDifference('dS/dz', dot(gradient, along), slope, Math.sqrt(squaredNorm(gradient)));
-      if (declared) this.add('dS/dz: tf.customGrad against traced', deviation(declared(z), gradient));
+      this.comparisons.addDifference('dS/dz', dot(gradient, along), slope, Math.sqrt(squaredNorm(gradient)));
+      if (declared) this.comparisons.add('dS/dz: tf.customGrad against traced', deviation(declared(z), gradient));
       if (!byHand) continue;
       const vector = along.map((re, i) => new Complex(re, across[i]));
       const [product, tracedProduct] = [byHand, traced].map(({ hessianTimes }) => hessianTimes(z, vector));
-      this.add('dS/dz: hand against traced', deviation(byHand.gradient(z), gradient));
-      this.add('Hessian: hand against traced', deviation(product, tracedProduct, largest(gradient) / radius));
+      this.comparisons.add('dS/dz: hand against traced', deviation(byHand.gradient(z), gradient));
+      this.comparisons.add(
+        'Hessian: hand against traced',
+        deviation(product, tracedProduct, largest(gradient) / radius),
+      );
     }
   }
 
@@ -109,7 +114,8 @@ export class CrossCheck {
       for (const [name, route] of routes) {
         const deviations = forceDeviations(route.forces(point), reference, point.gradient);
         if (logDet) deviations['log det J'] = logDeviation(route.logDetJacobian(point), logDet);
-        for (const [what, value] of Object.entries(deviations)) this.add(`${what}: ${name} against tape`, value);
+        for (const [what, value] of Object.entries(deviations))
+          this.comparisons.add(`${what}: ${name} against tape`, value);
       }
 
       const { x, tau, radius, gradient } = point;
@@ -119,14 +125,20 @@ export class CrossCheck {
       const force = toComplex(reference.force);
       const inX = differentiate((step) => potential(step, 0), WIDEST_STEP * radius);
       const inTau = differentiate((step) => potential(0, step), WIDEST_STEP * tau);
-      this.addDifference('force', dot(force, along), inX, Math.sqrt(squaredNorm(force) + squaredNorm(gradient)));
-      this.addDifference('τ-force', new Complex(reference.tauForce), inTau, Math.abs(reference.tauForce));
+      this.comparisons.addDifference(
+        'force',
+        dot(force, along),
+        inX,
+        Math.sqrt(squaredNorm(force) + squaredNorm(gradient)),
+      );
+      this.comparisons.addDifference('τ-force', new Complex(reference.tauForce), inTau, Math.abs(reference.tauForce));
     }
 
-    if (work > HAND_JACOBIAN_WORK) this.skipped.push('log det J: the model is too large to interpret its Jacobian');
+    if (work > HAND_JACOBIAN_WORK)
+      this.comparisons.skipped.push('log det J: the model is too large to interpret its Jacobian');
     else if (work > TAPE_JACOBIAN_WORK) {
       const [found, reference] = [compiled, hand].map((route) => route.logDetJacobian(this.points[0]));
-      this.add('log det J: compiled against hand', logDeviation(found, reference));
+      this.comparisons.add('log det J: compiled against hand', logDeviation(found, reference));
     }
   }
 
@@ -146,23 +158,14 @@ export class CrossCheck {
     const deviations = Object.values(forceDeviations(compiled.forces(point), tape.forces(point), point.gradient));
     if (this.problem.size * tape.operations <= TAPE_JACOBIAN_WORK) {
       deviations.push(logDeviation(compiled.logDetJacobian(point), tape.logDetJacobian(point)));
-    } else this.skipped.push(`log det J of the ${flow.name} flow: the model is too large to interpret its Jacobian`);
-    this.add(`${flow.name} flow: compiled against tape`, Math.max(...deviations));
+    } else
+      this.comparisons.skipped.push(
+        `log det J of the ${flow.name} flow: the model is too large to interpret its Jacobian`,
+      );
+    this.comparisons.add(`${flow.name} flow: compiled against tape`, Math.max(...deviations));
   }
 
   private direction(): number[] {
     return randomDirection(this.problem.size, this.random);
-  }
-
-  private add(name: string, value: number): void {
-    this.comparisons.add(name, value, this.settings.tolerance);
-  }
-
-  private addDifference(what: string, derivative: Complex, { value, error }: Difference, size: number): void {
-    const scale = Math.max(size, value.abs(), error);
-    const allowed = Math.max(this.settings.tolerance, DIFFERENCE_TOLERANCE) + ERROR_MARGIN * relative(error, scale);
-    const name = `${what}: tape against finite differences`;
-    if (Number.isFinite(allowed)) this.comparisons.add(name, relative(derivative.sub(value).abs(), scale), allowed);
-    else this.skipped.push(`${name}: the action is not finite around one point`);
   }
 }

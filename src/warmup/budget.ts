@@ -48,3 +48,6 @@ export class Budget {
     return !isShort;
   }
 }
+
+/** Ends warm-up wherever it is, when even the work that it cannot do without has used up the run's time. */
+export class OutOfTime extends Error {}

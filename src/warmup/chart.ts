@@ -10,7 +10,7 @@ import type { Task } from './task';
 import type { Walkers } from './walkers';
 
 export function terrainOf(
-  { action, problem, checkTime }: Task,
+  { action, problem, aboutToWork }: Task,
   { compiled, sampler }: Walkers,
   tau = sampler.tau[0],
 ): Terrain {
@@ -21,7 +21,7 @@ export function terrainOf(
     tau,
     mass: sampler.mass,
     period: problem.period,
-    checkTime,
+    aboutToWork,
   });
 }
 

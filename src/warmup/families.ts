@@ -1,7 +1,8 @@
-// Which family of contours is worth a kernel. This is judged on samples of the real plane, with nothing compiled.
-import { type LearntContour, parameterCount, type Sites } from '../contour/learnt';
+// Which family of contours is worth a kernel. This is judged on the walkers' samples, with nothing compiled.
+import { type ContourForm, type LearntContour, parameterCount } from '../contour/learnt';
 import { thetaSlopes } from '../contour/numeric';
 import { type Reading, sitesOf } from '../learning/classes';
+import { linksOf } from '../learning/links';
 import { linearMatrices, meanHessian } from '../learning/mean-hessian';
 import { ascentFrom } from '../learning/natural-gradient';
 import { clamp, leastBy } from '../stats/descriptive';
@@ -10,35 +11,24 @@ import type { Task } from './task';
 import type { Walkers } from './walkers';
 
 export interface Prospect {
-  /** At θ = 0. */
+  /** The member of a family that is the walkers' own contour. */
   contour: LearntContour;
-  /** By how much it should raise the logarithm of the average phase. */
+  /** By how much the family should raise the logarithm of the average phase. */
   gain: number;
 }
 
 type Sample = Reading & { phase: number };
 
-export async function bestProspect(task: Task, unlearnt: Walkers): Promise<Prospect> {
-  const { action, problem } = task;
-  const samples = await samplesOf(task, unlearnt.fork());
-  const prospects = originsOf(task, sitesOf(action, problem.period, samples), samples).map((contour) => {
-    task.checkTime?.();
-    const slopesAt = thetaSlopes(problem, contour);
-    const observations = samples.map(({ x, gradient, phase }) => ({ slopes: slopesAt(x, gradient), phase }));
-    return { contour, gain: ascentFrom(observations, hasConstantJacobian(contour))?.gain ?? 0 };
-  });
-  return leastBy(prospects, ({ gain }) => -gain);
-}
-
-export function hasConstantJacobian({ family }: LearntContour): boolean {
+export function hasConstantJacobian({ family }: ContourForm): boolean {
   return family === 'linear';
 }
 
-function originsOf({ action, problem }: Task, sites: Sites, samples: Sample[]): LearntContour[] {
-  const at = (family: LearntContour['family']): LearntContour => {
-    const form = { family, ...sites };
-    return { ...form, theta: Array<number>(parameterCount(form, problem.period)).fill(0) };
-  };
+/** For walkers on which nothing is learnt yet: the better of the local and the linear family. */
+export async function firstProspect(task: Task, walkers: Walkers): Promise<Prospect> {
+  const { action, problem } = task;
+  const { entries, least, most } = LEARNING.forecast;
+  const samples = await samplesOf(task, walkers, clamp(entries / problem.size, least, most));
+  const sites = sitesOf(action, problem.period, samples);
   // A linear contour does not close round a circle, and its fit needs an Im S that has no jumps.
   const mayBeLinear = !problem.period && !problem.singular && action.pattern;
   const matrices =
@@ -49,15 +39,48 @@ function originsOf({ action, problem }: Task, sites: Sites, samples: Sample[]): 
         samples.map(({ z }) => z),
       ),
     );
-  return [at('local'), ...(matrices ? [{ ...at('linear'), matrices }] : [])];
+  const contours: LearntContour[] = [
+    { family: 'local', ...sites, theta: [] },
+    ...(matrices ? [{ family: 'linear' as const, ...sites, theta: [], matrices }] : []),
+  ];
+  return leastBy(
+    contours.map((contour) => prospectOf(task, contour, samples)),
+    ({ gain }) => -gain,
+  );
+}
+
+/** For walkers on a local contour, which may be the real plane: that with terms in the neighbours, if there are any. */
+export async function richerProspect(
+  task: Task,
+  walkers: Walkers,
+  local: LearntContour,
+): Promise<Prospect | undefined> {
+  const links = linksOf(task.action, local, await samplesOf(task, walkers, 1));
+  if (links.length === 0) return undefined;
+  const { classes, centres, scales, theta } = local;
+  const contour: LearntContour = { family: 'neighbours', classes, centres, scales, links, theta };
+  const count = LEARNING.forecast.perParameter * parameterCount(contour, task.problem.period);
+  if (count * links.length > LEARNING.forecast.mostLinks) return undefined;
+  return prospectOf(task, contour, await samplesOf(task, walkers, count));
+}
+
+/** The entries that θ lacks are zero. */
+function prospectOf({ problem, aboutToWork }: Task, given: LearntContour, samples: Sample[]): Prospect {
+  const theta = Array.from({ length: parameterCount(given, problem.period) }, (_, k) => given.theta[k] ?? 0);
+  const contour = { ...given, theta };
+  const slopesAt = thetaSlopes(problem, contour);
+  const observations = samples.map(({ x, gradient, phase }) => {
+    aboutToWork?.(0);
+    return { slopes: slopesAt(x, gradient), phase };
+  });
+  return { contour, gain: ascentFrom(observations, hasConstantJacobian(contour))?.gain ?? 0 };
 }
 
 /** Walker by walker. */
-async function samplesOf({ action, problem }: Task, walkers: Walkers): Promise<Sample[]> {
-  const { entries, least, most } = LEARNING.forecast;
-  const rounds = Math.ceil(clamp(entries / problem.size, least, most) / walkers.count);
+async function samplesOf({ action }: Task, source: Walkers, count: number): Promise<Sample[]> {
+  const walkers = source.fork();
   const byWalker = walkers.chains.map((): Sample[] => []);
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < count / walkers.count; round++) {
     await walkers.advance(1);
     const { configurations, flowed, valid } = await walkers.ask({ kind: 'measure', jacobian: false });
     flowed.forEach((z, walker) => {

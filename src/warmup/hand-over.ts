@@ -1,9 +1,11 @@
 import { type Catalogue, countingBasins, neglectedIn } from '../basins/catalogue';
-import { checkOf, type Evidence, type SearchRecord } from '../diagnose/evidence';
+import { checkOf, type Evidence, type SearchRecord, worstOf } from '../diagnose/evidence';
 import { basinsMix, type Mixing } from '../diagnose/mixing';
 import { type Crossing, describeCrossing, singularities } from '../diagnose/singularities';
-import { samplerName, type StoredSettings } from '../sampler/settings';
+import { samplerName, type StoredSettings, storeSettings } from '../sampler/settings';
+import { chooseStarts } from './diverse';
 import type { Task } from './task';
+import type { Walkers } from './walkers';
 
 /** What warm-up leaves: the sampler with its starts, and apart from them the evidence. */
 export interface HandOver {
@@ -14,7 +16,8 @@ export interface HandOver {
 /** What warm-up has seen of a sampler. */
 export interface Seen {
   mixing: Mixing;
-  crossings: Crossing[];
+  /** Absent where there was no time to look. */
+  crossings?: Crossing[];
   catalogue?: Catalogue;
 }
 
@@ -29,7 +32,19 @@ export function handOver(task: Task, settings: StoredSettings, { mixing, crossin
     ...(catalogue && { search: recordOf(catalogue, problem.period) }),
     ...(obstacle && { obstacle: describeCrossing(obstacle) }),
   };
-  return mirrored(settings, withCrossings(evidence, problem, crossings));
+  return mirrored(settings, crossings ? withCrossings(evidence, problem, crossings) : evidence);
+}
+
+/** For a warm-up that ran out of time: a sampler that is half tuned, and of which nothing is known. */
+export function handOverAsItIs(task: Task, walkers: Walkers): HandOver {
+  const settings = storeSettings(walkers.sampler, { starts: chooseStarts(task, walkers), burnIn: 0 });
+  return handOver(task, settings, { mixing: { walkers: 'unfinished' } });
+}
+
+/** Chains that have not forgotten their starts are not known to mix. */
+export function withoutBurnIn({ settings, evidence }: HandOver): HandOver {
+  const check = worstOf([checkOf(evidence, 'basins-mix'), basinsMix({ walkers: 'unfinished' }, settings.tau[0])]);
+  return mirrored(settings, { ...evidence, checks: { ...evidence.checks, 'basins-mix': check } });
 }
 
 export function withCrossings(

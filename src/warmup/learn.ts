@@ -20,9 +20,18 @@ export interface Fit {
   rises: number[];
 }
 
-/** Long steps are taken until little is left to gain. Then come some short ones, whose mean has less noise. */
-export async function learn(task: Task, from: Walkers, start: LearntContour, budget: Budget): Promise<Fit> {
-  const { mostSteps, trustRegion, rate, converged, settling, newMassAfter, runaway } = LEARNING;
+/**
+ * Long steps are taken until little is left to gain. Then come some short ones, whose mean has less noise.
+ * `earlier` are the rises of a fit that this one goes on from.
+ */
+export async function learn(
+  task: Task,
+  from: Walkers,
+  start: LearntContour,
+  budget: Budget,
+  earlier: number[] = [],
+): Promise<Fit> {
+  const { mostSteps, trustRegion, converged, settling, newMassAfter, runaway } = LEARNING;
   // Under a mixture each basin has its share, and not its weight.
   const walkers = await from.forkOnKernel(task, {
     contour: start,
@@ -30,9 +39,9 @@ export async function learn(task: Task, from: Walkers, start: LearntContour, bud
     hops: undefined,
     measureEvery: 1,
   });
-  const [settled, rises]: [number[][], number[]] = [[], []];
-  let last: { gradient: number[]; move: number[] } | undefined;
-  let travelled = 0;
+  const [settled, rises]: [number[][], number[]] = [[], [...earlier]];
+  let last: { gradient: number[]; move: number[]; share: number } | undefined;
+  let [travelled, rate] = [0, LEARNING.rate];
   for (const step of budget.rationed(Array(mostSteps).keys(), 1)) {
     const contour = walkers.sampler.contour as LearntContour;
     const observations = await observe(walkers, contour.theta.length);
@@ -42,12 +51,23 @@ export async function learn(task: Task, from: Walkers, start: LearntContour, bud
       runaway * Math.sqrt(task.problem.size)
     );
     if (!ascent || hasRunAway) break;
-    rises.push(last ? rises[step - 1] + (dot(last.gradient, last.move) + dot(ascent.gradient, last.move)) / 2 : 0);
-    task.report(`learning the ${contour.family} contour: ${describePhase(observations, rises[step])}`);
+    const [before, after] = [last?.gradient ?? [], last ? ascent.gradient : []].map((slope) =>
+      dot(slope, last?.move ?? []),
+    );
+    rises.push((rises.at(-1) ?? 0) + (before + after) / 2);
+    // The metric does not see the kink that a zero of the weight makes. Where a step has overshot, the secant does.
+    if (last && settled.length === 0 && after < -LEARNING.overshoot * before)
+      rate = (last.share * before) / (before - after);
+    const phase = resolvedPhase(observations);
+    const powers = rises[earlier.length + step] / Math.LN10;
+    const seen = phase
+      ? `average phase ${rounded(phase)}`
+      : `phase lost in noise, but up 10^${powers.toFixed(1)} times`;
+    task.report(`learning, ${seen}`, phase);
 
-    const isSettling = settled.length > 0 || ascent.gain < converged;
-    const share = Math.min(isSettling ? settling.rate : rate, Math.sqrt(trustRegion / ascent.squaredLength));
-    last = { gradient: ascent.gradient, move: ascent.step.map((value) => share * value) };
+    const isSettling = settled.length > 0 || rate * ascent.gain < converged;
+    const share = Math.min(isSettling ? settling.rate * rate : rate, Math.sqrt(trustRegion / ascent.squaredLength));
+    last = { gradient: ascent.gradient, move: ascent.step.map((value) => share * value), share };
     const theta = last.move.map((move, k) => contour.theta[k] + move);
     walkers.set({ contour: { ...contour, theta } });
     if (isSettling && settled.push(theta) === settling.steps) break;
@@ -61,7 +81,8 @@ export async function learn(task: Task, from: Walkers, start: LearntContour, bud
   const latest = walkers.sampler.contour as LearntContour;
   const kept = settled.slice(-settling.averaged);
   const theta = kept.length > 0 ? latest.theta.map((_, k) => mean(kept.map((own) => own[k]))) : latest.theta;
-  return { contour: { ...latest, theta }, walkers, rises };
+  walkers.set({ contour: { ...latest, theta } });
+  return { contour: walkers.sampler.contour as LearntContour, walkers, rises };
 }
 
 /** Walker by walker. */
@@ -80,8 +101,7 @@ async function observe(walkers: Walkers, parameters: number): Promise<Observatio
   );
 }
 
-function describePhase(observations: Observation[], rise: number): string {
+function resolvedPhase(observations: Observation[]): number | undefined {
   const phase = Math.hypot(...[Math.cos, Math.sin].map((part) => mean(observations.map((one) => part(one.phase)))));
-  if (phase > PILOT.resolved / Math.sqrt(2 * observations.length)) return `average phase ${rounded(phase)}`;
-  return `the phase is lost in noise, but ${Math.exp(rise).toPrecision(2).replace('+', '')} times what it was`;
+  return phase > PILOT.resolved / Math.sqrt(2 * observations.length) ? phase : undefined;
 }

@@ -9,8 +9,6 @@ export const TIME = {
   tuningShare: 0.4,
   /** A run whose mixing is not known is unreliable however many samples it has, so that test may go on until here. */
   evidenceShare: 0.75,
-  /** Here warm-up ends wherever it is, and the run gives the few samples that there is time for, as unreliable. */
-  lastShare: 0.9,
   /** The work in one job. Warm-up can be interrupted, and resumed, between any two. */
   longestJob: 0.25,
 };
@@ -85,25 +83,34 @@ export const LEARNING = {
   fewestVariables: 8,
   /** If an effective sample takes less work than this, a run of usual length is over before a kernel is compiled. */
   cheapSample: 2e-5,
-  /** Samples on which the gain is foreseen: as many as hold so many `entries`, within these bounds. */
-  forecast: { entries: 16_384, least: 64, most: 512 },
-  /** A family is compiled if it should raise the logarithm of the phase by this, and so cut the work by a third. */
-  leastGain: 0.2,
+  /**
+   * Samples on which the gain is foreseen: as many as hold so many `entries`, within these bounds. Neighbours take some for each
+   * parameter, and are left untried where samples × links would be more than `mostLinks`, or some seconds of work.
+   */
+  forecast: { entries: 16_384, least: 64, most: 512, perParameter: 8, mostLinks: 3e6 },
+  /** A family is compiled if it should raise the logarithm of the phase by this, and so cut the work by a fifth. */
+  leastGain: 0.12,
   /** Samples for one step: what this work buys, within bounds, and enough for a metric that can be inverted. */
   samples: { work: 0.03, least: 96, most: 2048, perParameter: 6 },
   /** The most that δθᵀ F δθ may be. Beyond it the walkers are no sample of where the step leads, and the fit diverges. */
   trustRegion: 3,
   /** The share of the natural gradient in a step. A whole one would overshoot where the metric understates the curvature. */
   rate: 0.8,
+  /** A step has gone too far if the slope along it is this share of what it was, and of the other sign. */
+  overshoot: 0.5,
   /** Enough to raise a phase of 10⁻¹⁰⁰⁰. */
   mostSteps: 120,
-  /** Once a step should gain less than this, there follow so many `steps` at a lower `rate`, of which the last are `averaged`. */
+  /** Once a step should gain less than this, there follow so many `steps` at this share of the `rate`, of which the last are `averaged`. */
   converged: 0.02,
-  settling: { steps: 10, rate: 0.5, averaged: 7 },
+  settling: { steps: 10, rate: 0.6, averaged: 7 },
   /** The mass is fitted again when θ has gone this far, in the metric. */
   newMassAfter: 10,
   /** Walkers so many times further out than a Gaussian's have found a way to infinity. */
   runaway: 100,
+  /** The phase on a learnt contour decides whether a flow is tried on top, so it may take this much work to show. */
+  resolvingWork: 10,
+  /** The work that such a flow may take to show a gain. By the zeros of a determinant it could take any amount. */
+  flowAllowance: 4,
   /** The shares of θ that are tried in turn, until the contour has a wall and passes no singularity. */
   retreats: [1, 0.8, 0.6, 0.4, 0.2],
 };
@@ -378,6 +385,11 @@ export const RANGE = {
   sources: 4,
   /** Walkers take their τ in strides of this many, prime to their number, so that any first few span the range. */
   stride: 13,
+  /**
+   * τ diffuses, and takes about N (Δ log m)² / 4 trajectories to cross a range. Past this many, a range slows the run
+   * more than it can help, and the best fixed τ is tried first.
+   */
+  slowCrossing: 100,
   /** A mass at which τ stays put. */
   frozenMass: 1e30,
 };
@@ -394,6 +406,24 @@ export const TAU_MASS = {
   guess: { points: 33, degree: 2 },
   /** The fit to |det J|. Its mean varies little from sample to sample, so a few will do. */
   fit: { work: 0.01, samples: 64, degree: 3 },
+};
+
+export const JACOBIAN_FIT = {
+  /** Samples that show the spread of log |w|. Under `narrow` it costs less than a fifth of them, and is left. */
+  firstLook: 256,
+  narrow: 0.45,
+  /** For a fit: what this work buys, within bounds. This share of the walkers only tests it. */
+  samples: { work: 1, least: 1000, most: 8000 },
+  heldOut: 0.2,
+  /** The share of the variance that the first fit must remove, to repay a kernel of its own. */
+  worthwhile: 0.25,
+  rounds: 2,
+  /** The most that it adds to the action. A larger |det J| means a narrow region, which would set the step for all the rest. */
+  bound: 3,
+  /** Trajectories after each. */
+  settling: 8,
+  /** Products of coupled variables are among the terms if they are no more than this. */
+  pairsPerVariable: 4,
 };
 
 export const TAU_POTENTIAL = {
@@ -421,6 +451,8 @@ export const REWEIGHTING = {
   leastSignal: 0.5,
   /** No τ counts less than e to this power of the best one, so that every part of the range still checks the rest. */
   leastLogFactor: -5,
+  /** A signal shows at so many `errors`. Each bin below the first that does counts e to the `fading` less than the next. */
+  shown: { errors: 4, fading: 3.5 },
   /** Stands for the best bin where none is finite. */
   noSignal: -1e3,
 };

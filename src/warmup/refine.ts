@@ -106,16 +106,16 @@ async function refitted(task: Task, walkers: Walkers, wanted: number, freedom: F
     })).filter(({ row }) => row.every(Number.isFinite)),
   );
   const highest = found.reduce((most, { row }) => Math.max(most, row[COLUMN.logWeight]), -Infinity);
-  const samples = found.map(({ x, row }): Sample => ({
+  const terrain = terrainOf(task, walkers);
+  // A part of |det J| may be sampled too, and the rows have only Re S.
+  const slopes = (walkers.sampler.contour ?? walkers.sampler.standIn) && terrain.slopes(found.map(({ x }) => x));
+  const samples = found.map(({ x, row }, k): Sample => ({
     x,
-    action: row[COLUMN.action],
+    action: slopes?.[k].value ?? row[COLUMN.action],
     weight: Math.exp(row[COLUMN.logWeight] - highest),
     observables: row.subarray(COLUMN.observables),
   }));
-  const fit =
-    samples.length > 0
-      ? refit(terrainOf(task, walkers), walkers.sampler.mixture as Mixture, samples, freedom)
-      : undefined;
+  const fit = samples.length > 0 ? refit(terrain, walkers.sampler.mixture as Mixture, samples, freedom) : undefined;
   return fit?.parts.length ? fit : undefined;
 }
 

@@ -5,7 +5,8 @@
  *     τ given:  survey ──────────────────────▶ learning ─▶ approach ───────────────▶ adaptation ─▶ comparison ─▶ starts
  *     reuse:    survey ─▶ approach ─▶ retest
  *
- *     adaptation: placement ─▶ m(τ) ─▶ W(τ) ─▶ jumps ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ) ─▶ singularities
+ *     adaptation: placement ─▶ m(τ) ─▶ stand-in ─▶ W(τ) ─▶ jumps ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ)
+ *                 ─▶ singularities
  *
  * The words:
  * - *Walkers* are the many short chains on which a sampler is tuned. None of their samples enters a result.
@@ -35,6 +36,7 @@ import { plainReweighting } from './stages/plain-reweighting';
 import { retest } from './stages/retest';
 import { shortlist } from './stages/shortlist';
 import { singularities } from './stages/singularities';
+import { standIn } from './stages/stand-in';
 import { starts } from './stages/starts';
 import { survey } from './stages/survey';
 import { tauMass } from './stages/tau-mass';
@@ -46,6 +48,7 @@ import { givenRange, type Reuse, type Task } from './task';
 export const ADAPTATION = Schedule.from<Adapting>()
   .next(placement)
   .next(tauMass)
+  .next(standIn)
   .next(tauPotential)
   .next(jumps)
   .next(trajectory)

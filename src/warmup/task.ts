@@ -38,10 +38,10 @@ export interface Task {
   seed: number;
   executor: Executor;
   compile(form: KernelForm): Promise<CompiledKernel>;
-  /** Throws once warm-up's time is up. Work on this thread calls it now and then. */
-  checkTime?(): void;
+  /** Work on this thread calls it often, with what it is about to take. It throws where that may not be spent. */
+  aboutToWork?(work: number): void;
   /** Tells the user what is going on, in a few words. */
-  report(detail: string): void;
+  report(detail: string, averagePhase?: number): void;
 }
 
 /** The flow times that were set by hand, if any were. */

@@ -98,12 +98,12 @@ export class Walkers {
     return this.chains.map(({ position }) => originalCoordinates(this.sampler.mass, position));
   }
 
-  /** The component in whose cell each walker is. Nothing, without a mixture. */
-  cells(): Component[] | undefined {
+  /** The component in whose cell each walker is, or each of these points. Nothing, without a mixture. */
+  cells(points?: Float64Array[]): Component[] | undefined {
     const { mixture } = this.sampler;
     if (!mixture) return undefined;
     const [density, location] = [new MixtureDensity(mixture), new Location(mixture)];
-    return this.points().map((x) => {
+    return (points ?? this.points()).map((x) => {
       location.x.set(x);
       density.locate(location);
       return mixture.components[location.cell];
@@ -143,10 +143,18 @@ export class Walkers {
     return flowed.filter((_, walker) => valid[walker]);
   }
 
+  /** In trajectories. */
+  longestJob(measureEvery: number): number {
+    return Math.ceil(TIME.longestJob / this.sweepWork(measureEvery));
+  }
+
+  private sweepWork(measureEvery: number): number {
+    return this.count * workPerTrajectory(this.compiled, { ...this.sampler, measureEvery });
+  }
+
   async advance(trajectories: number, wanted: Omit<Advance, 'kind' | 'trajectories'> = {}): Promise<Segment> {
     const every = wanted.measure ? this.sampler.measureEvery : Infinity;
-    const sweep = this.count * workPerTrajectory(this.compiled, { ...this.sampler, measureEvery: every });
-    const longest = Math.ceil(TIME.longestJob / sweep);
+    const [sweep, longest] = [this.sweepWork(every), this.longestJob(every)];
     this.chains = this.chains.map((chain) => ({ ...freshChain(chain), side: chain.side }));
 
     const parts: JobResult[] = [];
@@ -190,6 +198,7 @@ export async function burntIn(
   settings: StoredSettings,
   count: number,
   labels: (string | number)[],
+  mustEnd?: () => boolean,
 ): Promise<Chain[]> {
   const chains = Array.from({ length: count }, (_, chain) => {
     const { position, tau } = settings.starts[chain % settings.starts.length];
@@ -200,6 +209,8 @@ export async function burntIn(
     });
   });
   const walkers = new Walkers(executor, compiled, restoreSampler(settings), chains);
-  await walkers.advance(settings.burnIn);
+  const stretch = walkers.longestJob(Infinity);
+  for (let left = settings.burnIn; left > 0 && !mustEnd?.(); left -= stretch)
+    await walkers.advance(Math.min(left, stretch));
   return walkers.chains.map(freshChain);
 }

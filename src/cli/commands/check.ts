@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import type { CheckOptions, CheckResult } from '../../api/check';
-import type { Params } from '../../model/model';
 import { formatHeading, table, wrap } from '../../report/table';
 import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
 import { engineFlag, flag, setFlag } from '../flags';
 import { parseCount, parseNumber } from '../numbers';
 import { type OutputFlags, print } from '../output';
+import { readSettings, type RunFlags } from '../run-flags';
 
-type CheckFlags = OutputFlags & Omit<CheckOptions, 'params'> & { set?: Params };
+type CheckFlags = OutputFlags & Omit<CheckOptions, 'params' | 'settings'> & Pick<RunFlags, 'set' | 'settings'>;
 
 function formatCheck(result: CheckResult): string {
   const { comparisons, skipped, handDerivatives } = result;
@@ -41,11 +41,14 @@ export function checkCommand(): Command {
     .addOption(setFlag())
     .addOption(flag('--seed <number>', 'chooses the points (default: 1)', parseCount))
     .addOption(flag('--tolerance <number>', 'the relative deviation allowed (default: 1e-9)', parseNumber))
+    .addOption(
+      flag('--settings <file>', "also check an earlier result's learnt contour, flow and stand-in", readSettings),
+    )
     .addOption(engineFlag('wasm'))
-    .action(async (name: string, { json, set, ...options }: CheckFlags) => {
+    .action(async (name: string, { json, set, settings, ...options }: CheckFlags) => {
       const model = await openModel(name);
       const { check } = await import('../../api/check.js');
-      const result = await check(model, { ...options, params: set });
+      const result = await check(model, { ...options, params: set, settings: settings?.settings });
       if (!result.passed) process.exitCode = 1;
       await print({ json }, result, formatCheck);
     });

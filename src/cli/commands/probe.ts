@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import type { ProbeOptions, ProbeResult } from '../../api/probe';
 import { FLOW_NAMES } from '../../contour/settings';
-import type { Params } from '../../model/model';
 import { formatHeading, table } from '../../report/table';
 import { formatEstimate, formatReal } from '../../stats/format';
 import type { Pair } from '../../stats/results';
@@ -10,11 +9,12 @@ import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
 import { engineFlag, flag, parseChoice, setFlag } from '../flags';
 import { parseCount, parseList, parseNumber } from '../numbers';
 import { type OutputFlags, print } from '../output';
+import { readSettings, type RunFlags } from '../run-flags';
 
-type ProbeFlags = OutputFlags & Omit<ProbeOptions, 'params'> & { set?: Params };
+type ProbeFlags = OutputFlags & Omit<ProbeOptions, 'params' | 'settings'> & Pick<RunFlags, 'set' | 'settings'>;
 
 function formatProbe(result: ProbeResult): string {
-  const { x, z, force, tau, flow, flowSteps, via, jacobian = [] } = result;
+  const { x, z, force, tau, flow, flowSteps, via, jacobian = [], sampled } = result;
   const real = (value: number): string => formatReal(value, 0);
   const complex = (value: Pair): string => formatEstimate(value, [0, 0]);
   const totals = [
@@ -22,12 +22,26 @@ function formatProbe(result: ProbeResult): string {
     ['log det J', complex(result.logDetJacobian)],
     ['τ-force', real(result.tauForce)],
     ['−|dS/dz|²', real(result.naiveTauForce)],
+    ...(sampled
+      ? [
+          ['sampled action', real(sampled.action)],
+          ['sampled τ-force', real(sampled.tauForce)],
+        ]
+      : []),
   ];
-  const sites = x.map((value, i) => [String(i), real(value), complex(z[i]), real(force[i])]);
+  const sites = x.map((value, i) => [
+    String(i),
+    real(value),
+    complex(z[i]),
+    real(force[i]),
+    ...(sampled ? [real(sampled.force[i])] : []),
+  ]);
   const entries = jacobian.flatMap((row, i) => row.map((entry, j) => [`J[${i}][${j}]`, complex(entry)]));
   return [
     `${formatHeading(result)}\n${flow} flow to τ = ${tau} in ${flowSteps} steps, by the ${via} route`,
-    ...[totals, [['i', 'x', 'z', 'force'], ...sites], entries].map((rows) => table(rows, '  ').join('\n')),
+    ...[totals, [['i', 'x', 'z', 'force', ...(sampled ? ['sampled force'] : [])], ...sites], entries].map((rows) =>
+      table(rows, '  ').join('\n'),
+    ),
   ]
     .filter(Boolean)
     .join('\n\n');
@@ -40,16 +54,19 @@ export function probeCommand(): Command {
     .argument(...MODEL_ARGUMENT)
     .addOption(setFlag())
     .addOption(flag('--x <a,b,…>', 'the real point (required)', parseList).makeOptionMandatory())
-    .addOption(flag('--tau <T>', 'the flow time (required)', parseNumber).makeOptionMandatory())
+    .addOption(flag('--tau <T>', "the flow time (required, or else the settings' highest)", parseNumber))
     .addOption(flag('--flow-steps <count>', 'the number of Euler steps (default: 10)', parseCount))
     .addOption(flag('--via <route>', `${ROUTE_NAMES.join(', ')} (default: compiled)`, parseChoice(ROUTE_NAMES)))
     .addOption(flag('--flow <name>', `${FLOW_NAMES.join(', ')} (default: plain)`, parseChoice(FLOW_NAMES)))
     .addOption(flag('--lambda <number>', 'Λ, which the tamed flow needs', parseNumber))
+    .addOption(
+      flag('--settings <file>', "take the learnt contour and the flow from an earlier result's JSON", readSettings),
+    )
     .addOption(engineFlag('wasm'))
     .option('--with-jacobian', 'print the whole matrix J too')
-    .action(async (name: string, { json, set, ...options }: ProbeFlags) => {
+    .action(async (name: string, { json, set, settings, ...options }: ProbeFlags) => {
       const model = await openModel(name);
       const { probe } = await import('../../api/probe.js');
-      await print({ json }, await probe(model, { ...options, params: set }), formatProbe);
+      await print({ json }, await probe(model, { ...options, params: set, settings: settings?.settings }), formatProbe);
     });
 }

@@ -3,4 +3,4 @@ export { type BandLayout, bandLayout, logDeterminant } from './determinant';
 export { packFactor } from './factor-layout';
 export { solveFactor, unwhiten, whiten } from './factor-sweeps';
 export { invert, invertScratch } from './inverse';
-export { packSparse, sparseProduct } from './sparse-product';
+export { packSeries, series, seriesScratch } from './series';

@@ -5,7 +5,7 @@ import { formatReal } from '../../stats';
 import { basinRows, searchText } from '../basins-text';
 import { saddleRows, searchSummary } from '../saddles-text';
 import { formatCount } from '../table';
-import { estimateCell, exactCells, formatTau, rowsOf } from '../text';
+import { contourText, estimateCell, exactCells, formatTau, rowsOf } from '../text';
 import { type Markup, markup } from './markup';
 
 // These parts also go into notebooks, which drop style sheets. So what they need in order to be read is inline.
@@ -48,13 +48,14 @@ export function resultSection(result: Result): Markup {
   const heading = ['observable', 'estimate', ...(hasExact ? ['exact', 'off by'] : [])];
   const cells = rows.map((row) => [row.name, estimateCell(row), ...(hasExact ? exactCells(row) : [])]);
   const explanation = result.reliable ? 'the run passed every check.' : 'do not trust these values or their errors.';
-  const { tau } = result.settings;
+  const { tau, contour } = result.settings;
   const [search, basins] = [searchText(result), basinRows(result)];
   const facts = [
     ['average phase', phaseOf(result)],
     ['effective samples', `${formatCount(result.effectiveSamples)} of ${formatCount(result.samples)}`],
     ['acceptance', `${(100 * result.acceptance).toFixed(1)}%`],
     ...(tau[0] < tau[1] ? [['τ round trips', formatCount(result.roundTrips)]] : []),
+    ...(contour ? [['contour', contourText(contour)]] : []),
     ['flow', flowOf(result)],
     ...(search ? [['basins', search]] : []),
   ];

@@ -15,6 +15,8 @@ const SHOWN_OBSERVABLES = 6;
 
 const CAPTIONS = {
   contour: 'Each dot is one sample. The flow presses the contour, and so the samples, onto the thimbles.',
+  learning:
+    'The last point is measured. Those before it follow from the gradient, which has no sign problem, and so reach far below what a run could see.',
   jacobian: 'The flow stretches the contour about exponentially, and the mass m(τ) makes up for it.',
   phases: 'The sharper the peak, the milder the sign problem. A flat distribution leaves no signal.',
   windows: 'Every contour gives the same integral, so the windows must agree within their errors.',
@@ -31,7 +33,7 @@ export function galleryOf(exploration: Exploration): Exhibit[] {
   const { result } = exploration;
   const names = Object.keys(result.observables);
   const one = (
-    name: 'contour' | 'jacobian' | 'phases' | 'tauHistogram' | 'history' | 'autocorrelation',
+    name: 'contour' | 'learning' | 'jacobian' | 'phases' | 'tauHistogram' | 'history' | 'autocorrelation',
     ...needs: Need[]
   ): Exhibit[] => (meets(exploration, ...needs) ? [{ svg: plots[name](exploration), caption: CAPTIONS[name] }] : []);
   const vectors = meets(exploration, 'weights') ? names.filter((name) => isVector(result.observables[name])) : [];
@@ -40,6 +42,7 @@ export function galleryOf(exploration: Exploration): Exhibit[] {
     ...vectors
       .slice(0, SHOWN_OBSERVABLES)
       .map((observable) => ({ svg: plots.vector(result, { observable }), caption: CAPTIONS.vector })),
+    ...(result.settings.contour?.history ? one('learning') : []),
     ...one('contour', 'model'),
     ...byWindow
       .slice(0, SHOWN_OBSERVABLES)

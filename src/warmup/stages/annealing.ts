@@ -1,4 +1,5 @@
 import { leastBy } from '../../stats/descriptive';
+import { Allowance, AllowanceSpent } from '../allowance';
 import { type Flowing, moveSafelyTo, nextTau } from '../anneal';
 import type { Budget } from '../budget';
 import { landmarksOf, losesBasin } from '../chart';
@@ -7,7 +8,7 @@ import { meetsCut, stepsFor } from '../flow-steps';
 import { variantsOf } from '../flow-variants';
 import { longestSafeTau, rulesOutFlow } from '../necks';
 import { costOf, describePilot, disagree } from '../pilot-run';
-import { EULER, PILOT, SEARCH } from '../policy';
+import { EULER, LEARNING, PILOT, SEARCH } from '../policy';
 import { isFlowInReach, mayFlowPay } from '../reach';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
@@ -30,8 +31,10 @@ type State = Task & Surveyed & Reweighted;
 export const annealing: Stage<State, Annealed> = {
   name: 'annealing',
   async run(state, budget) {
-    const { problem, scales, flow, unflowed } = state;
-    const resolvingWork = problem.singular ? (unflowed?.pilot.segment.work ?? 0) : 0;
+    const { problem, unflowed } = state;
+    const resolvingWork = problem.singular
+      ? Math.min(unflowed?.pilot.segment.work ?? 0, state.start ? PILOT.determinantWork : Infinity)
+      : 0;
     const trialWork = Math.max(PILOT.trialWork, resolvingWork / PILOT.growth);
     const trials: Trial[][] = [];
     if (unflowed && !(unflowed.pilot.estimates.averagePhase < SEARCH.noSignProblem)) {
@@ -40,31 +43,52 @@ export const annealing: Stage<State, Annealed> = {
     if (unflowed && !(isFlowInReach(state) && (!state.start || mayFlowPay(state, unflowed)))) {
       return { found: { trials, trialWork }, saw: 'no flow could repay its Jacobian' };
     }
-    let obstacle: Task['obstacle'];
-    const isRuledOut = unflowed && (await rulesOutFlow(state, unflowed.walkers, flow, scales));
-    for (const variant of isRuledOut ? [] : budget.rationed(await variantsOf(state, scales, flow, budget), 1)) {
-      const first = await variant();
-      const longest = unflowed
-        ? await longestSafeTau(state, unflowed.walkers, first.walkers.sampler.preconditioner)
-        : Infinity;
-      if (first.walkers.sampler.tau[0] > longest) break;
-      const ascent = await new Annealing(state, first, trialWork, budget).run(longest);
-      const cleared = await keepClear(
-        state,
-        ascent,
-        { rate: first.rate, work: trialWork, costToBeat: unflowed?.pilot.cost },
-        budget,
-      );
-      trials.push(cleared.trials);
-      obstacle ??= cleared.obstacle;
-      if (unflowed && !(costOf(bestTrial(trials[0])) < SEARCH.farBehind * costOf(unflowed))) break;
+    // A learnt contour leaves less to gain, so a flow on top must show some of that soon.
+    const allowance = new Allowance(state.start && unflowed ? LEARNING.flowAllowance : Infinity);
+    try {
+      return await annealVariants(allowance.charging(state), { trialWork, allowance }, budget);
+    } catch (error) {
+      if (error instanceof AllowanceSpent) return { found: { trials, trialWork }, saw: 'no flow has gained in time' };
+      throw error;
+    } finally {
+      allowance.lift();
     }
-    if (trials.length === 0) return { found: { trials, trialWork }, saw: 'a flow would close a neck' };
-    const { tau, pilot } = bestTrial(trials.flat());
-    const landmarks = trials.flatMap(([first]) => landmarksOf(first.walkers));
-    return { found: { trials, trialWork, landmarks, obstacle }, saw: `best at τ = ${tau}, ${describePilot(pilot)}` };
   },
 };
+
+interface Means {
+  trialWork: number;
+  /** It is lifted once a trial beats the start contour. */
+  allowance: Allowance;
+}
+
+async function annealVariants(state: State, means: Means, budget: Budget): Promise<{ found: Annealed; saw: string }> {
+  const [{ scales, flow, unflowed }, { trialWork }] = [state, means];
+  const trials: Trial[][] = [];
+  let obstacle: Task['obstacle'];
+  const isRuledOut = unflowed && (await rulesOutFlow(state, unflowed.walkers, flow, scales));
+  for (const variant of isRuledOut ? [] : budget.rationed(await variantsOf(state, scales, flow, budget), 1)) {
+    const first = await variant();
+    const longest = unflowed
+      ? await longestSafeTau(state, unflowed.walkers, first.walkers.sampler.preconditioner)
+      : Infinity;
+    if (first.walkers.sampler.tau[0] > longest) break;
+    const ascent = await new Annealing(state, first, means, budget).run(longest);
+    const cleared = await keepClear(
+      state,
+      ascent,
+      { rate: first.rate, work: trialWork, costToBeat: unflowed?.pilot.cost },
+      budget,
+    );
+    trials.push(cleared.trials);
+    obstacle ??= cleared.obstacle;
+    if (unflowed && !(costOf(bestTrial(trials[0])) < SEARCH.farBehind * costOf(unflowed))) break;
+  }
+  if (trials.length === 0) return { found: { trials, trialWork }, saw: 'a flow would close a neck' };
+  const { tau, pilot } = bestTrial(trials.flat());
+  const landmarks = trials.flatMap(([first]) => landmarksOf(first.walkers));
+  return { found: { trials, trialWork, landmarks, obstacle }, saw: `best at τ = ${tau}, ${describePilot(pilot)}` };
+}
 
 /** Whether the cost has stopped falling, with too little of the sign problem left for it to fall much further. */
 function hasLevelledOff(lower: Trial, upper: Trial): boolean {
@@ -80,7 +104,7 @@ class Annealing {
   constructor(
     private readonly state: State,
     private readonly first: Flowing,
-    private readonly work: number,
+    private readonly means: Means,
     private readonly budget: Budget,
   ) {
     this.costToBeat = state.unflowed?.pilot.cost ?? Infinity;
@@ -88,7 +112,7 @@ class Annealing {
 
   async run(longest: number): Promise<Trial[]> {
     const { trials, budget } = this;
-    trials.push(await runTrial(this.first.walkers, this.work, budget));
+    trials.push(await runTrial(this.first.walkers, this.means.trialWork, budget));
     while (trials.length < SEARCH.mostTrials && nextTau(this.latest.tau, this.first.rate) <= longest) {
       // While the phase is lost in noise on every contour, time that is left for samples is of no use.
       const isLost = Math.min(this.costToBeat, ...trials.map(costOf)) === Infinity;
@@ -96,6 +120,7 @@ class Annealing {
       if (!trial || !this.isSound(trial)) break;
       const isLast = this.isFarEnough(trial);
       trials.push(trial);
+      if (costOf(trial) < this.costToBeat) this.means.allowance.lift();
       if (isLast) break;
     }
     return trials;
@@ -108,7 +133,7 @@ class Annealing {
   private async tryAt(tau: number, steps: number): Promise<Trial | undefined> {
     const from = { walkers: this.latest.walkers, rate: this.first.rate };
     const walkers = await moveSafelyTo(this.state, from, { tau, steps }, this.budget);
-    return walkers && runTrial(walkers, this.work, this.budget);
+    return walkers && runTrial(walkers, this.means.trialWork, this.budget);
   }
 
   private async tryNext(): Promise<Trial | undefined> {

@@ -5,8 +5,8 @@ import type { Budget } from '../budget';
 import { landmarksOf } from '../chart';
 import { contourChoice } from '../choices';
 import { unflowedWalkers } from '../disperse';
-import { bestProspect } from '../families';
-import { learn } from '../learn';
+import { firstProspect, richerProspect } from '../families';
+import { type Fit, learn } from '../learn';
 import { costOf, describePilot } from '../pilot-run';
 import { LEARNING, PILOT, SEARCH } from '../policy';
 import { addHopsIfApart } from '../refine';
@@ -72,10 +72,8 @@ async function learntTrial(
   isWanted: boolean,
   budget: Budget,
 ): Promise<Trial | undefined> {
-  const prospect = await bestProspect(task, unlearnt);
-  if (!isWanted && !(prospect.gain > LEARNING.leastGain)) return undefined;
-  const fit = await learn(task, unlearnt, prospect.contour, budget);
-  const safe = await asFarAsIsSafe(task, fit.contour, { near: fit.walkers, unlearnt });
+  const fit = await bestFit(task, unlearnt, isWanted, budget);
+  const safe = fit && (await asFarAsIsSafe(task, fit.contour, { near: fit.walkers, unlearnt }));
   if (!safe) return undefined;
   // Its basins are searched for afresh, with those of the real plane as leads.
   const searching = { ...task, landmarks: landmarksOf(unlearnt), unflowedBasins: undefined };
@@ -83,9 +81,24 @@ async function learntTrial(
   if (!walkers) return undefined;
   await addHopsIfApart(task, walkers);
   const trial = await runTrial(walkers, PILOT.trialWork, budget);
-  await resolvePhase(task, trial, budget);
+  await resolvePhase(trial, LEARNING.resolvingWork, budget);
   walkers.set({ contour: withHistory(trial, fit.rises, safe.share) });
   return trial;
+}
+
+/** Each family is compiled and fitted only if it is foreseen to gain. */
+async function bestFit(task: Task, unlearnt: Walkers, isWanted: boolean, budget: Budget): Promise<Fit | undefined> {
+  const first = await firstProspect(task, unlearnt);
+  const fit =
+    isWanted || first.gain > LEARNING.leastGain ? await learn(task, unlearnt, first.contour, budget) : undefined;
+  if (fit && fit.contour.family !== 'local') return fit;
+  const walkers = fit?.walkers ?? unlearnt;
+  const richer = await budget.optional(() => richerProspect(task, walkers, fit?.contour ?? first.contour));
+  if (process.env.DBG)
+    console.log(first.gain, richer?.gain, richer?.contour.theta.length, richer?.contour.links?.length);
+  if (!richer || !(richer.gain > LEARNING.leastGain)) return fit;
+  const further = await learn(task, walkers, richer.contour, budget, fit?.rises);
+  return further;
 }
 
 /** The last phase is measured, and the rises give those before it, down to where no run could see them. */

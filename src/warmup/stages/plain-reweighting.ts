@@ -50,7 +50,7 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
         found: { flow: confiningFlow(state, walkers), landmarks, onStart: walkers },
         saw: 'the walkers do not mix',
       };
-    await resolvePhase(state, unflowed, budget);
+    await resolvePhase(unflowed, state.problem.singular ? PILOT.determinantWork : PILOT.finalWork, budget);
     // A growth that found nothing leaves a lone component, which has nowhere to jump to.
     const hasCells = (walkers.sampler.mixture?.components.length ?? 0) > 1;
     const keepsCatalogue = rangesReachZero(state, unflowed) && !hasCells && state.choices.algorithm !== 'metropolis';
@@ -72,9 +72,8 @@ async function missesWeight({ walkers, pilot, mixes }: Trial): Promise<boolean> 
   return pilot.segment.trapped > 0 && isTroubled(await runPilot(walkers.fork(), PILOT.finalWork, 0));
 }
 
-/** Lengthens the trial's pilot run until the average phase shows. */
-export async function resolvePhase({ problem }: Task, trial: Trial, budget: Budget): Promise<void> {
-  const limit = problem.singular ? PILOT.determinantWork : PILOT.finalWork;
+/** Lengthens the trial's pilot run until the average phase shows, or its work is at the limit. */
+export async function resolvePhase(trial: Trial, limit: number, budget: Budget): Promise<void> {
   while (costOf(trial) === Infinity && trial.pilot.segment.work < limit / 2) {
     const { work } = trial.pilot.segment;
     const longer = Math.min(limit, PILOT.growth * work);

@@ -26,7 +26,7 @@ export const retest: Stage<State, HandOver> = {
   async run(state, budget) {
     const { hasSamples } = state.reused;
     const settings = hasSamples ? state.reused.settings : await withFreshMixture(state, budget);
-    const fresh = freshWalkers(state.proposals[0].sources, settings);
+    const fresh = await freshWalkers(state, state.proposals[0].sources, settings);
     const count = Math.max(STARTS.count, settings.starts.length);
     const old = await burntIn(state.executor, fresh.compiled, settings, count, ['start', state.seed]);
     const testWith = async (walkers: Walkers): Promise<Seen> => {
@@ -38,7 +38,8 @@ export const retest: Stage<State, HandOver> = {
     // Samples that were taken with no jumps have missed a slight basin, but only a long run is the worse for it.
     const narrower = hasSamples && !settings.mixture ? withoutSlightBasins(state.proposals[0].sources) : undefined;
     let seen = await testWith(fresh);
-    if (narrower && seen.mixing.walkers !== 'mixed') seen = await testWith(freshWalkers(narrower, settings));
+    if (narrower && seen.mixing.walkers !== 'mixed')
+      seen = await testWith(await freshWalkers(state, narrower, settings));
     const { mixing } = seen;
     if (hasSamples) return { found: handOver(state, settings, seen), saw: describeMixing(mixing) };
     if (mixing.walkers === 'apart' || mixing.walkers === 'unfinished') return restart(state, settings, fresh, budget);
@@ -79,7 +80,7 @@ function withoutSlightBasins(sources: Walkers[]): Walkers[] | undefined {
 }
 
 /** The walkers that were annealed to the settings' flow times, now under the settings' sampler. */
-function freshWalkers(sources: Walkers[], settings: StoredSettings): Walkers {
+async function freshWalkers(task: Task, sources: Walkers[], settings: StoredSettings): Promise<Walkers> {
   const sampler = restoreSampler(settings);
   const remassed = sources.map((source) => {
     const walkers = source.fork();
@@ -87,7 +88,7 @@ function freshWalkers(sources: Walkers[], settings: StoredSettings): Walkers {
     return walkers;
   });
   // A basin that was lost on the way is noted in the highest.
-  const walkers = remassed[remassed.length - 1].fork(sampler);
+  const walkers = await remassed[remassed.length - 1].forkOnKernel(task, sampler);
   walkers.catalogue = catalogueAcross(sources, sources[0]);
   walkers.chains = walkers.chains.map((_, walker) => remassed[walker % remassed.length].chains[walker]);
   return walkers;

@@ -1,8 +1,9 @@
 import { knotsOf, type Range } from '../../hmc/curve';
+import { logDeterminantOf } from '../../linear/factor';
 import { leastBy, mean } from '../../stats/descriptive';
 import { describeRange, type Proposal } from '../candidate';
 import { costOf } from '../pilot-run';
-import { PILOT, RANGE, rounded, SEARCH } from '../policy';
+import { LEARNING, PILOT, RANGE, rounded, SEARCH } from '../policy';
 import { canGrowMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
@@ -53,6 +54,7 @@ function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit
   const overRanges = [...new Set(lows)].map((end) => ({ range: [end, high] as Range, sources }));
   const jumping = withJumps(trials, best);
   if (jumping.length > 0) return [...jumping.map(atTrial), ...overRanges];
+  if (best.mixes && isSlowToCross(problem.size, trials, [low, high])) return [atTrial(best), ...overRanges];
   // Where a range gets into trouble, a mixture may mend that at a fixed τ.
   return canGrowMixture({ problem }, best.walkers) && !fromZero
     ? overRanges.toSpliced(1, 0, atTrial(best))
@@ -74,6 +76,15 @@ function withJumps(trials: Trial[], best: Trial): Trial[] {
     .filter(({ tau }) => tau <= (shortest ?? best).tau)
     .reverse()
     .slice(0, RANGE.fixedTimes);
+}
+
+function isSlowToCross(size: number, trials: Trial[], range: Range): boolean {
+  if (size < LEARNING.fewestVariables) return false;
+  const [low, high] = range.map((end) => {
+    const { walkers } = leastBy(trials, ({ tau }) => Math.abs(tau - end));
+    return logDeterminantOf(walkers.sampler.mass.matrix) / size;
+  });
+  return size * ((high - low) / 2) ** 2 > RANGE.slowCrossing;
 }
 
 function lowEnd(trials: Trial[], high: number): number {

@@ -38,7 +38,7 @@ export const tauWeights: Stage<Task & Piloted, Piloted> = {
  * variance: exp(−W̃) ∝ |⟨w⟩| / ⟨|w|² |O − ⟨O⟩|²⟩ at that τ.
  */
 function leastErrorReweighting(range: Range, rows: Float64Array[], width: number): number[] {
-  const { degree, largestLogWeight, bins, leastSignal, leastLogFactor, noSignal } = REWEIGHTING;
+  const { degree, largestLogWeight, bins, leastSignal, leastLogFactor, noSignal, shown } = REWEIGHTING;
   const column = (index: number): Float64Array => pooledColumn(rows, width, index);
   const [taus, logModuli, phases] = [COLUMN.tau, COLUMN.logWeight, COLUMN.logWeight + 1].map(column);
   const trend = smooth(range, taus, logModuli, degree);
@@ -59,12 +59,16 @@ function leastErrorReweighting(range: Range, rows: Float64Array[], width: number
   const variance = isConstant ? noise : sums((k) => moduli[k] ** 2 * deviations[k]);
   const [totalRe, totalIm] = [re, im].map((parts) => parts.reduce((sum, part) => sum + part));
   const direction = Math.atan2(totalIm, totalRe);
-  const logFactors = re.map((_, bin) => {
-    const signal = re[bin] * Math.cos(direction) + im[bin] * Math.sin(direction);
-    return Math.log(Math.max(signal, leastSignal * Math.sqrt(noise[bin])) / variance[bin]);
-  });
+  const signals = re.map((_, bin) => re[bin] * Math.cos(direction) + im[bin] * Math.sin(direction));
+  const logFactors = signals.map((signal, bin) =>
+    Math.log(Math.max(signal, leastSignal * Math.sqrt(noise[bin])) / variance[bin]),
+  );
   const highest = Math.max(...logFactors.filter(Number.isFinite), noSignal);
   const relative = logFactors.map((value) => clamp(value - highest || 0, leastLogFactor, 0));
+  // Below the last τ that shows a signal, the contour may hardly confine the chains. A pilot run has then seen little
+  // of their tail, and there is nothing to set against it.
+  const first = signals.findIndex((signal, bin) => signal > shown.errors * Math.sqrt(noise[bin] / 2));
+  for (let bin = first - 1; bin >= 0; bin--) relative[bin] = Math.min(relative[bin], relative[bin + 1] - shown.fading);
   const factor = new Curve(relative, range);
   return tabulate(range, (tau) => trend(tau) - factor.at(tau));
 }

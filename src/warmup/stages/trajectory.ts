@@ -3,6 +3,7 @@ import { TRACE } from '../../sampler/jobs';
 import { workOf } from '../../sampler/work';
 import { clamp, correlation, leastBy, mean, pooledColumn } from '../../stats/descriptive';
 import type { Budget } from '../budget';
+import { hasSparseMass } from '../mass-matrix';
 import { rounded, STEP, TRAJECTORY, WALKERS } from '../policy';
 import type { Stage } from '../stage';
 import { tuneStep } from '../step-size';
@@ -85,10 +86,10 @@ function applyChoices({ choices, problem }: Task, walkers: Walkers): void {
 /** How often to measure: with correlation ρ per trajectory, every k-th sample has 2τ_int = (1 + ρᵏ)/(1 − ρᵏ). */
 async function weigh(task: Task, walkers: Walkers, budget: Budget): Promise<Option> {
   const { trajectories, slow, mostThinning, thinningSlack } = TRAJECTORY;
-  let rho = await autocorrelation(walkers, trajectories);
+  let rho = await autocorrelation(task, walkers, trajectories);
   if (rho > slow.correlation) {
     const longer = Math.ceil(trajectories + slow.extra / walkers.compiled.size);
-    rho = (await budget.optional(() => autocorrelation(walkers, longer))) ?? rho;
+    rho = (await budget.optional(() => autocorrelation(task, walkers, longer))) ?? rho;
   }
   const work = workOf(walkers.compiled, walkers.sampler);
   const costOf = (every: number): number =>
@@ -100,7 +101,7 @@ async function weigh(task: Task, walkers: Walkers, budget: Budget): Promise<Opti
 }
 
 /** Between successive trajectories, of whichever is slower: the coordinates, their sizes, or the potential. */
-async function autocorrelation(walkers: Walkers, trajectories: number): Promise<number> {
+async function autocorrelation(task: Task, walkers: Walkers, trajectories: number): Promise<number> {
   const { traces } = await walkers.advance(trajectories, { trace: true });
   const column = (index: number): Float64Array => pooledColumn(traces, walkers.traceWidth, index);
   const first = column(TRACE.features);
@@ -121,6 +122,8 @@ async function autocorrelation(walkers: Walkers, trajectories: number): Promise<
     return values.map((value) => Math.abs(value - centre));
   });
   const potential = TRAJECTORY.potentialShare * lagged(column(TRACE.value));
-  const slowest = Math.max(mean(coordinates.map(lagged)), mean(sizes.map(lagged)), potential);
+  // A sparse mass leaves the longest waves slow. They hardly show in any one coordinate, and the first monitor is one.
+  const wave = hasSparseMass(task, walkers) ? lagged(first) : 0;
+  const slowest = Math.max(mean(coordinates.map(lagged)), mean(sizes.map(lagged)), potential, wave);
   return clamp(slowest, TRAJECTORY.correlation.least, TRAJECTORY.correlation.most);
 }

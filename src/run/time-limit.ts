@@ -1,0 +1,73 @@
+// What makes `maxTime` hold where the least that warm-up needs is more than there is time for.
+import { InputError } from '../errors';
+import type { Problem } from '../model/problem';
+import { OutOfTime } from '../warmup/budget';
+import type { Limits } from './options';
+
+/** Seconds past the limit. A small model gets through warm-up within them, and there is time left to end the run. */
+const GRACE = 1;
+/** A run is never refused for less compiling than this. */
+const BRIEF = 2;
+/** For each of a problem's `operations`, on a fast machine: its derivatives and its first kernel. */
+const COMPILE_SECONDS = 1e-5;
+/** The first kernel takes at least this share of the time that the derivatives took, and a later one this many times the first's. */
+const RELATIVE = { first: 0.7, later: 2.5 };
+
+export class TimeLimit {
+  /** On the clock of `performance.now`. */
+  readonly deadline: number;
+  private firstKernel: number | undefined;
+
+  constructor(private readonly seconds = Infinity) {
+    this.deadline = performance.now() + 1000 * seconds;
+  }
+
+  /** Whether warm-up and burn-in must end, wherever they are. */
+  get isUp(): boolean {
+    return this.left < -GRACE;
+  }
+
+  private get left(): number {
+    return (this.deadline - performance.now()) / 1000;
+  }
+
+  refuseIfTooLarge({ operations }: Problem): void {
+    this.refuseUnlessTimeFor(COMPILE_SECONDS * operations);
+  }
+
+  /** Compiles the derivatives, which shows this machine's speed. */
+  async derivatives<Value>(compile: () => Promise<Value>): Promise<Value> {
+    const { left } = this;
+    const value = await compile();
+    if (left < Infinity) this.refuseUnlessTimeFor(RELATIVE.first * (left - this.left));
+    return value;
+  }
+
+  /** Compiling cannot be interrupted, so a kernel that warm-up `canDoWithout` is begun only if it should be done in time. */
+  async kernel<Value>(compile: () => Promise<Value>, canDoWithout: boolean): Promise<Value> {
+    if (canDoWithout && RELATIVE.later * (this.firstKernel ?? 0) > this.left + GRACE) throw new OutOfTime();
+    const began = performance.now();
+    const value = await compile();
+    this.firstKernel ??= (performance.now() - began) / 1000;
+    return value;
+  }
+
+  private refuseUnlessTimeFor(compiling: number): void {
+    if (compiling <= Math.max(BRIEF, this.left)) return;
+    const total = Math.ceil(this.seconds - this.left + compiling);
+    throw new InputError(
+      `compiling this model takes ${total} s or more, which is past the time limit: raise --max-time`,
+    );
+  }
+}
+
+/** What is left of the limit if setting up took all of it: the run then does the least that gives a result. */
+const LEAST_SECONDS = 0.01;
+
+/** The limits, with the seconds that were `spent` before the run taken off. */
+export function lessTime<Options extends Limits>(options: Options, spent: number): Options {
+  const { maxTime } = options;
+  return maxTime === undefined
+    ? options
+    : { ...options, maxTime: Math.max(maxTime - spent, Math.min(maxTime, LEAST_SECONDS)) };
+}
