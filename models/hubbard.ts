@@ -2,7 +2,7 @@ import * as tf from '@tensorflow/tfjs';
 import { complex, defineModel, logDet, response } from 'thimble-hmc';
 
 /** The scales in a product of slices part as exp(4 × its imaginary time). Over a longer one the small ones are lost. */
-const LONGEST_PRODUCT = 4;
+const LONGEST_PRODUCT = 2;
 
 /** exp(time × h) for the ring's adjacency matrix h, whose eigenvalues are 2 cos k. */
 function hopping(sites: number, time: number): tf.Tensor {

@@ -15,13 +15,18 @@ export function exactRow(model, params) {
   );
 }
 
+const PRINT_MEMORY = "data:text/javascript,process.on('exit',()=>console.error('kB',process.resourceUsage().maxRSS))";
+
 /** Runs the command as a user would, so that start-up and tuning count toward the seconds. */
 export async function timedRun(model, params, flags) {
   const settings = Object.entries(params).flatMap(([name, value]) => ['--set', `${name}=${value}`]);
   const command = [pathOf('../dist/cli/main.js'), 'run', model, ...settings, ...flags.map(String), '--json'];
   const began = performance.now();
-  const { stdout } = await promisify(execFile)(process.execPath, command, { maxBuffer: 2 ** 28 });
-  return { result: JSON.parse(stdout), seconds: (performance.now() - began) / 1000 };
+  const { stdout, stderr } = await promisify(execFile)(process.execPath, ['--import', PRINT_MEMORY, ...command], {
+    maxBuffer: 2 ** 28,
+  });
+  const gigabytes = /kB (\d+)/.exec(stderr)[1] / 2 ** 20;
+  return { result: JSON.parse(stdout), seconds: (performance.now() - began) / 1000, gigabytes };
 }
 
 /** The largest distance from the exact values, in errors. */
@@ -34,7 +39,7 @@ export function sigmas({ observables }, values) {
 }
 
 export function largestError({ observables }) {
-  return Math.max(...Object.values(observables).flatMap(({ error }) => error.map((part) => part ?? Infinity)));
+  return Math.max(...Object.values(observables).flatMap(({ error }) => error.flat().map((part) => part ?? Infinity)));
 }
 
 export function describeParams(params) {

@@ -7,6 +7,9 @@ import { THRESHOLDS } from './thresholds';
 import { figure, type Objection, RUN_LONGER, warnIf, warning, type WarningCode } from './warnings';
 
 const REACH_LOWER = 'Give --tau LO:HI a lower end near 0, where the basins join.';
+const ESCAPES =
+  'The weight does not die away all along the way from the real plane to the learnt contour of these settings, ' +
+  'so that may give another integral. Run without them, to learn a contour for this one.';
 
 /**
  * `early` and `late` hold each walker's mean features in two stretches that lie apart. If some walkers are held in
@@ -35,9 +38,12 @@ function hasOutlier(before: number[], after: number[], hasJumped: boolean[]): bo
   );
 }
 
-/** What warm-up's walkers did. 'unfinished' means that time ran out before slow mixing could be told from none. */
+/**
+ * What warm-up's walkers did. 'unfinished' means that time ran out before slow mixing could be told from none, and
+ * 'unwalled' that a contour which was learnt elsewhere is not known to hold them at all.
+ */
 export interface Mixing {
-  walkers: 'mixed' | 'apart' | 'basin-lost' | 'unfinished';
+  walkers: 'mixed' | 'apart' | 'basin-lost' | 'unfinished' | 'unwalled';
   /** Where they mixed only slowly: the trajectories after which they had. */
   mixingTime?: number;
 }
@@ -50,6 +56,7 @@ export function basinsMix({ walkers }: Mixing, lowest: number, isReused = false)
       'time ran out in warm-up before the walkers had passed between basins. Raise --max-time, or give a stored run to `thimble measure`.',
     );
   }
+  if (walkers === 'unwalled') return outcomeOf([warning('contour-escapes', ESCAPES)]);
   const message =
     walkers === 'basin-lost'
       ? 'The flow is unstable in part of the space, and may have wiped out a basin. Raise --flow-steps, or lower --tau.'

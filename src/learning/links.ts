@@ -59,7 +59,7 @@ function pullsOf(action: CompiledAction, { scales }: Sites, point: Float64Array)
   const { size, pattern } = action;
   const colours = columnColours(pattern, size);
   const { gradient } = action.evaluate(point);
-  const changes = Array.from({ length: classCount({ classes: [...colours] }) }, (_, colour) => {
+  const changes = Array.from({ length: 1 + colours.reduce((most, colour) => Math.max(most, colour)) }, (_, colour) => {
     const moved = point.map((part, k) =>
       k % 2 === 0 && colours[k / 2] === colour ? part + LINKS.move * scales[k / 2] : part,
     );

@@ -2,7 +2,7 @@
 // S_eff = S − log det J. With O = ∂S_eff/∂θ, the logarithm of the phase therefore has the gradient ⟨Re O⟩, in the very
 // ensemble that HMC samples. That mean has no sign problem, however small the phase is.
 import { solvePositive, SymmetricBand } from '../linear/band';
-import { mean, median, norm } from '../stats/descriptive';
+import { dot, mean, median, norm } from '../stats/descriptive';
 import { GRADIENT } from './policy';
 
 export interface Observation {
@@ -66,10 +66,6 @@ export function ascentFrom(all: Observation[], isConstant: boolean): Ascent | un
     squaredLength: dot(gradient, step),
     gain: dot(halves[0], steps[1]) / 2,
   };
-}
-
-export function dot(a: readonly number[], b: readonly number[]): number {
-  return a.reduce((sum, value, k) => sum + value * b[k], 0);
 }
 
 /** Each sample's distance from the centre in units of each entry's width, with outliers drawn in. */

@@ -1,11 +1,5 @@
-import { mean } from '../stats/descriptive';
+import { dot, mean } from '../stats/descriptive';
 import { REGRESSION } from './policy';
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
 
 /**
  * The coefficients with which `rows` best give `targets`, but for a constant. Conjugate gradients on the normal

@@ -5,7 +5,7 @@ import { Descent } from '../basins/descent';
 import type { Terrain } from '../basins/terrain';
 import type { Random } from '../hmc/random';
 import { whiteGradient } from '../linear/factor';
-import { median, norm } from '../stats/descriptive';
+import { dot, median, norm } from '../stats/descriptive';
 import { WALL } from './policy';
 
 /**
@@ -39,19 +39,18 @@ function staysAbove(terrain: Terrain, radius: number, mark: number, random: Rand
     const stretches = open.map(({ descent }) => radius / norm(descent.trial));
     const places = open.map(({ descent }, k) => descent.trial.map((y) => y * stretches[k]));
     const slopes = terrain.slopes(places.map((y) => massFrame.at(y)));
-    if (slopes.some(({ value }) => value < mark)) return false;
+    // An overflow may be of either sign, so one at a start is no evidence of a wall.
+    const isStart = open[0].values.length === 0;
+    if (slopes.some(({ value }) => value < mark || (isStart && value === Infinity))) return false;
     open = open.filter(({ descent, values }, k) => {
       const gradient = whiteGradient(ground.mass.matrix, slopes[k].gradient);
-      const radial = gradient.reduce((sum, entry, i) => sum + entry * places[k][i], 0) / radius ** 2;
+      const radial = dot(gradient, places[k]) / radius ** 2;
       const along = gradient.map((entry, i) => (entry - radial * places[k][i]) * stretches[k]);
       const ending = descent.take(slopes[k].value, along);
       values.push(descent.value);
       const fall = (values.at(-1 - WALL.stall.steps) ?? Infinity) - descent.value;
-      // An overflow may be of either sign, so it is no evidence of a wall.
-      if (ending === 'off-contour') mark = Infinity;
       return ending === undefined && fall > WALL.stall.share * (descent.value - mark);
     });
-    if (mark === Infinity) return false;
   }
   return true;
 }

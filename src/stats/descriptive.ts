@@ -53,6 +53,12 @@ export function correlation(a: ArrayLike<number>, b: ArrayLike<number>): number 
   return ab / Math.sqrt(aa * bb);
 }
 
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
 export function norm(vector: Float64Array): number {
   return Math.sqrt(vector.reduce((sum, entry) => sum + entry * entry, 0));
 }

@@ -7,6 +7,7 @@ import type { Budget } from './budget';
 import { chart, losesBasin } from './chart';
 import { accurateSteps, meetsCut, stableSteps, stepsFor } from './flow-steps';
 import { walkersMix } from './mixing-test';
+import { areBasinsOpen } from './open-basins';
 import { ANNEALING, EULER, rounded } from './policy';
 import { onlyOscillates } from './runaway';
 import { reusesRange, type Task } from './task';
@@ -40,8 +41,10 @@ export async function moveTo(task: Task, from: Flowing, tau: number, leastSteps 
   const stretch = clamp(from.rate * (tau - before), -ANNEALING.largestStretch, ANNEALING.largestStretch);
   walkers.setMass({ matrix: scaleFactor(matrix, Math.exp(stretch)), centre });
   chart(task, walkers);
+  if (await areBasinsOpen(task, walkers)) walkers.set({ mixture: undefined });
   const equilibrium = await equilibrate(task, walkers);
   if (equilibrium === 'unbounded' && tau === 0) {
+    if (task.start) throw new FlowFailure('Re S keeps falling on the learnt contour: run with --contour none');
     const furthest = leastBy(walkers.points(), (x) => -norm(x));
     if (onlyOscillates(task.action, furthest)) return walkers;
     throw new RunError(

@@ -48,3 +48,14 @@ export interface Choices {
 export function contourChoice({ contour = 'auto', tau, flow, flowSteps, lambda }: Choices): ContourChoice {
   return contour === 'auto' && (tau ?? flow ?? flowSteps ?? lambda) !== undefined ? 'none' : contour;
 }
+
+export function hasDynamicsByHand({
+  algorithm,
+  stepSize,
+  leapfrogSteps,
+  trajectoryLength,
+  mass,
+  tauMass,
+}: Choices): boolean {
+  return algorithm === 'metropolis' || (stepSize ?? leapfrogSteps ?? trajectoryLength ?? mass ?? tauMass) !== undefined;
+}

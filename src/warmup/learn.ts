@@ -1,8 +1,8 @@
 // Fitting a contour's θ, by natural gradient ascent on the average phase.
 import type { LearntContour } from '../contour/learnt';
-import { ascentFrom, dot, type Observation } from '../learning/natural-gradient';
+import { ascentFrom, type Observation } from '../learning/natural-gradient';
 import { workOf } from '../sampler/work';
-import { clamp, mean, median, norm } from '../stats/descriptive';
+import { clamp, dot, mean, median, norm } from '../stats/descriptive';
 import { COLUMN, rowWidth } from '../stats/samples';
 import type { Budget } from './budget';
 import { hasConstantJacobian } from './families';

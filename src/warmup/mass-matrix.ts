@@ -30,7 +30,11 @@ export async function tuneMass(task: Task, walkers: Walkers): Promise<number> {
   return growth;
 }
 
-export function hasSparseMass({ action }: Task, { sampler }: Walkers): boolean {
+export function hasDenseMass(task: Task, walkers: Walkers): boolean {
+  return task.problem.size <= MASS.denseUpTo && !hasSparseMass(task, walkers);
+}
+
+function hasSparseMass({ action }: Task, { sampler }: Walkers): boolean {
   return action.size >= MASS.sparseFrom && action.pattern !== undefined && sampler.flowSteps === 0;
 }
 

@@ -77,6 +77,7 @@ export function describeMixing({ walkers, mixingTime }: Mixing): string {
     mixed: mixingTime ? `the walkers mix in ${mixingTime} trajectories` : 'the walkers mix',
     apart: 'the walkers do not mix',
     'basin-lost': 'the flow may have wiped out a basin',
+    unwalled: 'the learnt contour has no wall',
     unfinished: 'the walkers have not mixed yet',
   }[walkers];
 }

@@ -158,6 +158,17 @@ export const CHART = {
   draw: { scales: [1, 0.5, 0.2], height: 4 },
 };
 
+export const OPEN_BASINS = {
+  /** With fewer variables jumps cost little, and make even open basins mix faster. */
+  fewestVariables: 32,
+  /** At least so many walkers start in each basin, and this `share` of them must have reached the leading one. */
+  leastWalkers: 2,
+  share: 0.75,
+  /** They are looked at so many times, so many `trajectories` apart. Any run is hundreds of times as long. */
+  looks: 6,
+  trajectories: 6,
+};
+
 export const REFINEMENT = {
   /** Beyond this many variables, a cell's samples are too few to give its shape. */
   upTo: 16,
@@ -387,9 +398,10 @@ export const RANGE = {
   stride: 13,
   /**
    * τ diffuses, and takes about N (Δ log m)² / 4 trajectories to cross a range. Past this many, a range slows the run
-   * more than it can help, and the best fixed τ is tried first.
+   * more than it can help, and the best fixed τ is tried first. With few variables a long crossing means a long flow,
+   * which needs its range.
    */
-  slowCrossing: 100,
+  slowCrossing: { trajectories: 250, fewestVariables: 64 },
   /** A mass at which τ stays put. */
   frozenMass: 1e30,
 };

@@ -27,7 +27,7 @@ function recurrence(steps: number): Problem {
 function measure(problem: Problem): { lines: number; operations: number } {
   const { graph, pieces } = traceStep(problem, deformationOf('plain'));
   const simplified = simplify(graph, pieces);
-  const names = ['x', 'dx', 'epsilon', 'parameters', 'slope', 'action', 'features', 'measured'];
+  const names = ['x', 'dx', 'epsilon', 'parameters', 'slope', 'action', 'sampled', 'features', 'measured'];
   const { procedures, costs } = compileBlocks(flowBlocks(simplified, 'cache').blocks, {
     expressions: simplified.expressions,
     lanes: 2,

@@ -1,6 +1,10 @@
 import { loadModel } from 'thimble-hmc';
 import { describe, expect, it } from 'vitest';
+import { bindModel } from '../../src/model/problem';
+import { withResources } from '../../src/run/resources';
+import { warmUp } from '../../src/run/warm-up';
 import { exactOf, expectRight, sample } from '../run/support';
+import { SPENT } from '../warmup/toys';
 
 describe('with settings given by hand', () => {
   const exact = exactOf('quartic', { xf: 0 });
@@ -24,8 +28,11 @@ describe('with settings given by hand', () => {
   const paper = { ...printed, trajectoryLength: 0.25, mass: 1, reweighting: 'jacobian', seed: 1 };
 
   it("the paper's settings are kept as printed", async () => {
-    // Their basins mix too slowly for a test, so the time limit leaves that to `npm run validate -- paper`.
-    const { settings } = await sample(await loadModel('quartic'), { ...paper, massSlope: 11.795, maxTime: 1e-3 });
+    // Their basins mix too slowly for a test, so a budget that is spent leaves that to `npm run validate -- paper`.
+    const [problem, options] = [bindModel(await loadModel('quartic')), { ...paper, massSlope: 11.795, threads: 1 }];
+    const { settings } = await withResources(problem, options, undefined, (resources) =>
+      warmUp(problem, options, { ...resources, budget: SPENT }),
+    );
     expect(settings).toMatchObject({ ...printed, stepSize: 0.25 / 15, logMass: [11.795 * 0.02, 11.795 * 0.2] });
     expect(settings.mass.matrix.diagonal).toEqual(Array(9).fill(1));
     expect(settings.reweighting).toEqual(settings.logMass.map((value) => 4.5 * value));

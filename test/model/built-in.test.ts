@@ -30,8 +30,9 @@ function quadrature({ size, action, observe }: Problem, side: number, points: nu
 
 describe('built-in models', () => {
   it.each(builtInModels())('%s binds under its own name, and has right derivatives', async (name) => {
-    const problem = await bind(name);
-    expect(problem).toMatchObject({ model: { name }, warnings: [], singular: /thirring|stephanov/.test(name) });
+    // Finite differences magnify the rounding in a long product of slices.
+    const problem = await bind(name, name === 'hubbard' ? { beta: 1, slices: 4 } : {});
+    expect(problem).toMatchObject({ model: { name }, warnings: [], singular: /thirring|stephanov|hubbard/.test(name) });
     expectDerivatives(problem.action, randomPoint(problem.size, 1));
   });
 
@@ -55,6 +56,14 @@ describe('built-in models', () => {
     const problem = await bind(name, params);
     const exact = Object.values(problem.exact() ?? {}).map((value) => Complex.from(value as Pair));
     expectClose(quadrature(problem, side, points), exact, 1e-7);
+  });
+
+  it('hubbard in no field is free fermions, even at low temperature', async () => {
+    const [sites, beta, mu] = [6, 12, 2.2];
+    const { size, action } = await bind('hubbard', { sites, slices: 48, beta, mu });
+    const energies = Array.from({ length: sites }, (_, k) => beta * (2 * Math.cos((2 * Math.PI * k) / sites) + mu));
+    const exact = energies.reduce((sum, energy) => sum - Math.log(2 + 2 * Math.cosh(energy)), 0);
+    expectClose(evaluate(action, Array(size).fill(new Complex(0))), [new Complex(exact)], 1e-10);
   });
 
   it('bose-gas is the action written in φ and φ*', async () => {

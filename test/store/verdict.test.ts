@@ -66,7 +66,7 @@ test('a test of mixing that time cut short is stored as not run, and a resume fi
   const { evidence, settings } = readManifest(out);
   expect(evidence.checks['basins-mix'].outcome).toBe('not-run');
   expect(settings.basinsMix).toBe(false);
-  expect(messageOf(hurried, 'checks-not-run')).toContain('basins-mix, basin-passages, since time ran out');
+  expect(messageOf(hurried, 'checks-not-run')).toMatch(/basins-mix, basin-passages, .*since time ran out/);
   expect(codesOf(await resume(out, { trajectories: 1000 }))).toContain('basins-do-not-mix');
   expect(codesOf(await analyze(out))).toContain('basins-do-not-mix');
 });

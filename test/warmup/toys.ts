@@ -39,9 +39,9 @@ export const wells =
 /** A task whose jobs run on this thread, as it stands after a survey that found a rate of `rate`. */
 export async function taskOf(
   action,
-  { size = 1, rate = 1, flow = 'plain', observable = (z) => z.mean(), ...choices } = {},
+  { size = 1, rate = 1, flow = 'plain', observable = (z) => z.mean(), more = {}, ...choices } = {},
 ) {
-  const problem = bindModel(modelOf(size, action, { position: observable }));
+  const problem = bindModel(modelOf(size, action, { position: observable }, more));
   const [workbench, kernels] = [new Workbench(), {}];
   return {
     problem,
@@ -51,7 +51,7 @@ export async function taskOf(
     executor: {
       run: async (compiled, sampler, job, chains) => workbench.run(compiled, sampler, job, structuredClone(chains)),
     },
-    compile: (name) => (kernels[name] ??= compileKernel(problem, deformationOf(name), 'wasm')),
+    compile: (form) => (kernels[JSON.stringify(form)] ??= compileKernel(problem, deformationOf(form), 'wasm')),
     report: () => undefined,
     scales: { rate, rates: () => undefined },
     flow,
@@ -130,6 +130,6 @@ export function outcome({
     mixing: { walkers: mixes ? 'mixed' : 'apart' },
     pilot,
     crossings,
-    walkers: { sampler: { tau, flowSteps } },
+    walkers: { sampler: { tau, flowSteps }, tauVaries: tau[0] < tau[1] },
   };
 }

@@ -20,7 +20,14 @@ export function learnt(family: Family, form: ContourForm): Contour {
     complex(x, family.lift(x, parameters.theta, form, problem.period));
   return {
     name: `learnt ${form.family}`,
-    parameters: ({ period }) => ({ theta: Array<number>(parameterCount(form, period)).fill(0) }),
+    parameters({ period }) {
+      if (period && !closes(family, form, period)) {
+        throw new InputError(
+          `the learnt contour does not close when an angle goes round its period of ${period}: learn it again`,
+        );
+      }
+      return { theta: Array<number>(parameterCount(form, period)).fill(0) };
+    },
     map: (x, given) => model.map(lifted(x, given), given),
     logDeterminant(x, given) {
       const { parameters, problem } = given;
@@ -32,8 +39,12 @@ export function learnt(family: Family, form: ContourForm): Contour {
   };
 }
 
-export const OWN_CONTOUR_COUPLES =
-  "the model's own contour couples its variables, so its det J is too costly to sample";
+/** One from another integral may not. A constant Jacobian means a tilt, which never does. */
+function closes({ logDeterminant }: Family, { scales }: ContourForm, period: number): boolean {
+  return logDeterminant !== undefined && scales.every((scale) => Math.abs((2 * Math.PI * scale) / period - 1) < 1e-12);
+}
+
+const OWN_CONTOUR_COUPLES = "the model's own contour couples its variables, so its det J is too costly to sample";
 
 export function canLearnUnder(problem: Problem): boolean {
   return !['banded', 'dense'].includes(ownShape(problem));

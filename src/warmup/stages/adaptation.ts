@@ -31,8 +31,8 @@ export function adaptation(adapter: Adapter): Stage<Task & Shortlisted, Adapted>
   };
 }
 
-function hasFixedTau({ walkers: { sampler } }: Candidate): boolean {
-  return sampler.tau[0] === sampler.tau[1];
+function hasFixedTau({ walkers }: Candidate): boolean {
+  return !walkers.tauVaries;
 }
 
 /** It helps walkers to mix. It also frees those that stick in the narrow end of a bent thimble, which a lower τ widens. */

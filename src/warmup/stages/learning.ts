@@ -7,7 +7,7 @@ import { contourChoice } from '../choices';
 import { unflowedWalkers } from '../disperse';
 import { firstProspect, richerProspect } from '../families';
 import { type Fit, learn } from '../learn';
-import { costOf, describePilot } from '../pilot-run';
+import { costOf, describePilot, disagree } from '../pilot-run';
 import { LEARNING, PILOT, SEARCH } from '../policy';
 import { addHopsIfApart } from '../refine';
 import { asFarAsIsSafe, isWalledIn } from '../safe-contour';
@@ -44,6 +44,8 @@ export const learning: Stage<State, Learnt> = {
     if (!trial || !(isWanted || isLost || SEARCH.worthwhile * costOf(trial) < costOf(state.unflowed as Trial))) {
       return { found: {}, saw: 'no contour repays its cost' };
     }
+    if (state.unflowed && disagree(state.unflowed.pilot, trial.pilot))
+      return { found: {}, saw: 'the contour gives another answer' };
     const { sampler, catalogue } = trial.walkers;
     const found = {
       start: sampler.contour,
@@ -94,11 +96,8 @@ async function bestFit(task: Task, unlearnt: Walkers, isWanted: boolean, budget:
   if (fit && fit.contour.family !== 'local') return fit;
   const walkers = fit?.walkers ?? unlearnt;
   const richer = await budget.optional(() => richerProspect(task, walkers, fit?.contour ?? first.contour));
-  if (process.env.DBG)
-    console.log(first.gain, richer?.gain, richer?.contour.theta.length, richer?.contour.links?.length);
   if (!richer || !(richer.gain > LEARNING.leastGain)) return fit;
-  const further = await learn(task, walkers, richer.contour, budget, fit?.rises);
-  return further;
+  return learn(task, walkers, richer.contour, budget, fit?.rises);
 }
 
 /** The last phase is measured, and the rises give those before it, down to where no run could see them. */

@@ -10,6 +10,7 @@ import { type HandOver, handOver, type Seen } from '../hand-over';
 import { describeMixing, testMixing } from '../mixing-test';
 import { STARTS } from '../policy';
 import { calibrate, canGrowMixture, growMixture } from '../refine';
+import { isWalledIn } from '../safe-contour';
 import type { Stage } from '../stage';
 import type { Reuse, Task } from '../task';
 import { burntIn, type Walkers } from '../walkers';
@@ -27,6 +28,10 @@ export const retest: Stage<State, HandOver> = {
     const { hasSamples } = state.reused;
     const settings = hasSamples ? state.reused.settings : await withFreshMixture(state, budget);
     const fresh = await freshWalkers(state, state.proposals[0].sources, settings);
+    if (settings.contour && !isWalledIn(state, fresh)) {
+      const mixing: Mixing = { walkers: 'unwalled' };
+      return { found: handOver(state, settings, { mixing }), saw: describeMixing(mixing) };
+    }
     const count = Math.max(STARTS.count, settings.starts.length);
     const old = await burntIn(state.executor, fresh.compiled, settings, count, ['start', state.seed]);
     const testWith = async (walkers: Walkers): Promise<Seen> => {

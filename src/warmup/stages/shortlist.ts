@@ -3,7 +3,7 @@ import { logDeterminantOf } from '../../linear/factor';
 import { leastBy, mean } from '../../stats/descriptive';
 import { describeRange, type Proposal } from '../candidate';
 import { costOf } from '../pilot-run';
-import { LEARNING, PILOT, RANGE, rounded, SEARCH } from '../policy';
+import { PILOT, RANGE, rounded, SEARCH } from '../policy';
 import { canGrowMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
@@ -54,7 +54,8 @@ function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit
   const overRanges = [...new Set(lows)].map((end) => ({ range: [end, high] as Range, sources }));
   const jumping = withJumps(trials, best);
   if (jumping.length > 0) return [...jumping.map(atTrial), ...overRanges];
-  if (best.mixes && isSlowToCross(problem.size, trials, [low, high])) return [atTrial(best), ...overRanges];
+  const mayMix = best.mixes || trials[trials.indexOf(best) - 1]?.mixes;
+  if (mayMix && isSlowToCross(problem.size, trials, [low, high])) return [atTrial(best), ...overRanges];
   // Where a range gets into trouble, a mixture may mend that at a fixed τ.
   return canGrowMixture({ problem }, best.walkers) && !fromZero
     ? overRanges.toSpliced(1, 0, atTrial(best))
@@ -79,12 +80,12 @@ function withJumps(trials: Trial[], best: Trial): Trial[] {
 }
 
 function isSlowToCross(size: number, trials: Trial[], range: Range): boolean {
-  if (size < LEARNING.fewestVariables) return false;
+  if (size < RANGE.slowCrossing.fewestVariables) return false;
   const [low, high] = range.map((end) => {
     const { walkers } = leastBy(trials, ({ tau }) => Math.abs(tau - end));
     return logDeterminantOf(walkers.sampler.mass.matrix) / size;
   });
-  return size * ((high - low) / 2) ** 2 > RANGE.slowCrossing;
+  return size * ((high - low) / 2) ** 2 > RANGE.slowCrossing.trajectories;
 }
 
 function lowEnd(trials: Trial[], high: number): number {

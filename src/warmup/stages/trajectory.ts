@@ -3,7 +3,7 @@ import { TRACE } from '../../sampler/jobs';
 import { workOf } from '../../sampler/work';
 import { clamp, correlation, leastBy, mean, pooledColumn } from '../../stats/descriptive';
 import type { Budget } from '../budget';
-import { hasSparseMass } from '../mass-matrix';
+import { hasDenseMass } from '../mass-matrix';
 import { rounded, STEP, TRAJECTORY, WALKERS } from '../policy';
 import type { Stage } from '../stage';
 import { tuneStep } from '../step-size';
@@ -122,8 +122,8 @@ async function autocorrelation(task: Task, walkers: Walkers, trajectories: numbe
     return values.map((value) => Math.abs(value - centre));
   });
   const potential = TRAJECTORY.potentialShare * lagged(column(TRACE.value));
-  // A sparse mass leaves the longest waves slow. They hardly show in any one coordinate, and the first monitor is one.
-  const wave = hasSparseMass(task, walkers) ? lagged(first) : 0;
+  // A mass that is not dense leaves the longest waves slow. They hardly show in any one coordinate, and the first monitor is one.
+  const wave = !hasDenseMass(task, walkers) ? lagged(first) : 0;
   const slowest = Math.max(mean(coordinates.map(lagged)), mean(sizes.map(lagged)), potential, wave);
   return clamp(slowest, TRAJECTORY.correlation.least, TRAJECTORY.correlation.most);
 }

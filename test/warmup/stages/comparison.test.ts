@@ -24,3 +24,21 @@ test.each([
   expect(saw).toBe(expected);
   expect(winner).toBe(expected.startsWith('plain') ? plain : candidate);
 });
+
+test.each([
+  ['is sound', {}, 'the learnt contour wins'],
+  ['keeps its walkers apart', { mixes: false }, 'the learnt contour is given up'],
+  ['traps its walkers', { trapped: 20 }, 'the learnt contour is given up'],
+])('where a learnt contour %s', async (_, trouble, expected) => {
+  const [learnt, unlearnt] = [outcome({ cost: 1, ...trouble }), outcome({ cost: 10 })];
+  const adapter = { run: async ({ sources }) => (sources[0] === unlearnt.walkers ? unlearnt : learnt) };
+  const { winner, saw } = await findings(comparison(adapter), {
+    rival,
+    unlearnt,
+    start: {},
+    choices: {},
+    problem: { size: 100 },
+  });
+  expect(saw).toBe(expected);
+  expect(winner).toBe(expected.endsWith('wins') ? learnt : unlearnt);
+});

@@ -1,15 +1,18 @@
 import { expect, test } from 'vitest';
+import { scalarFactor } from '../../../src/linear/factor';
 import { shortlist } from '../../../src/warmup/stages/shortlist';
 import { findings, outcome } from '../toys';
 
 const TAUS = [0.1, 0.2, 0.4, 0.8, 1.6];
 const COSTS = [100, 30, 4, 1, 50];
 
-async function rangesOf({ mixesUpTo = Infinity, unflowedCost, singular = false, choices = {} } = {}) {
+async function rangesOf({ mixesUpTo = Infinity, unflowedCost, singular = false, choices = {}, size = 20 } = {}) {
   const trials = [TAUS.map((tau, k) => outcome({ tau: [tau, tau], cost: COSTS[k], mixes: tau <= mixesUpTo }))];
+  // The mass grows as exp(2τ).
+  for (const { tau, walkers } of trials[0]) walkers.sampler.mass = { matrix: scalarFactor(size, Math.exp(2 * tau)) };
   const unflowed = unflowedCost && outcome({ cost: unflowedCost });
   const { proposals, rival } = await findings(shortlist, {
-    problem: { singular },
+    problem: { singular, size },
     choices,
     unflowed,
     trials,
@@ -68,4 +71,10 @@ test.each([
   for (const { walkers } of trials) walkers.sampler.mixture = {};
   const { proposals } = await findings(shortlist, { problem: {}, choices: {}, trials: [trials], trialWork: 0 });
   expect(proposals.filter(({ range: [low, high] }) => low === high).map(({ range }) => range[0])).toEqual(wanted);
+});
+
+test('tries a fixed τ first where so many variables would make τ slow, if the walkers mix there', async () => {
+  const ranges = await rangesOf();
+  expect(await rangesOf({ size: 4000 })).toEqual([[0.8, 0.8], ...ranges]);
+  expect(await rangesOf({ size: 4000, mixesUpTo: 0.2 })).not.toContainEqual([0.8, 0.8]);
 });
