@@ -48,8 +48,12 @@ export function describeParams(params) {
     .join(' ');
 }
 
-export function describeFlow({ settings: { flow, tau } }) {
-  return tau[1] === 0 ? 'none' : `${flow} ${[...new Set(tau)].join(':')}`;
+export function describeFlow({ settings: { flow, tau, contour } }) {
+  return tau[1] === 0
+    ? contour
+      ? `none, ${contour.family} contour`
+      : 'none'
+    : `${flow} ${[...new Set(tau)].join(':')}`;
 }
 
 export function describeVerdict({ reliable, warnings }) {

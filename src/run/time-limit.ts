@@ -12,6 +12,8 @@ const BRIEF = 2;
 const COMPILE_SECONDS = 1e-5;
 /** The first kernel takes at least this share of the time that the derivatives took, and a later one this many times the first's. */
 const RELATIVE = { first: 0.7, later: 2.5 };
+/** A large model is slow to take a last sample and to write its result. That is about this share of its first kernel's time. */
+const ENDING = 0.4;
 
 export class TimeLimit {
   /** On the clock of `performance.now`. */
@@ -24,7 +26,7 @@ export class TimeLimit {
 
   /** Whether warm-up and burn-in must end, wherever they are. */
   get isUp(): boolean {
-    return this.left < -GRACE;
+    return this.left < ENDING * (this.firstKernel ?? 0) - GRACE;
   }
 
   private get left(): number {

@@ -2,6 +2,8 @@
 // them. Jumps would then only cost, and they cost much.
 import { descend } from '../basins/descend';
 import { SCOUTS } from '../basins/policy';
+import { Random } from '../hmc/random';
+import { freshChain } from '../sampler/jobs';
 import { terrainOf } from './chart';
 import { OPEN_BASINS, STEP } from './policy';
 import { tuneStep } from './step-size';
@@ -17,10 +19,12 @@ export async function areBasinsOpen(task: Task, charted: Walkers): Promise<boole
   const { mixture, mass, flowSteps } = charted.sampler;
   if (!mixture || flowSteps > 0 || task.problem.size < fewestVariables) return false;
   const [leader, ...others] = mixture.components;
-  if (leastWalkers * others.length > charted.count) return false;
 
   const walkers = charted.fork({ mixture: undefined });
   await tuneStep(walkers, STEP.rough);
+  walkers.chains = Array.from({ length: Math.max(charted.count, leastWalkers * others.length) }, (_, walker) =>
+    freshChain({ ...charted.chains[0], random: Random.fromLabels('open basins', task.seed, walker).state() }),
+  );
   const homes = walkers.chains.map((_, walker) => others[walker % others.length]);
   walkers.setMass(
     mass,
