@@ -101,23 +101,24 @@ describe.each(cases)('the $family family on $on', ({ family, action, period, own
     expect(deviation(complexRows(thetaSlopes(problem, contour)(point.x, gradient), 1, 0), expected)).toBeLessThan(1e-8);
   });
 
-  test.runIf(!own)('half of θ lies halfway from the real plane, and an angle that goes round closes it', () => {
-    const { z } = route.forces(point);
-    const halfway = new CompiledRoute(built, { ...settings, contour: scaled(contour, 0.5) }).forces(point).z;
-    expect(
-      deviation(
-        halfway,
-        z.map((entry, i) => entry.add(point.x[i]).div(2)),
-      ),
-    ).toBeLessThan(1e-14);
-    const turned = route.forces({ x: moved(point.x, 2, period ?? 0), tau: 0 }).z;
-    expect(
-      deviation(
-        turned,
-        z.map((entry, i) => entry.add(i === 2 ? (period ?? 0) : 0)),
-      ),
-    ).toBeLessThan(1e-13);
-  });
+  if (!own)
+    test('half of θ lies halfway from the real plane, and an angle that goes round closes it', () => {
+      const { z } = route.forces(point);
+      const halfway = new CompiledRoute(built, { ...settings, contour: scaled(contour, 0.5) }).forces(point).z;
+      expect(
+        deviation(
+          halfway,
+          z.map((entry, i) => entry.add(point.x[i]).div(2)),
+        ),
+      ).toBeLessThan(1e-14);
+      const turned = route.forces({ x: moved(point.x, 2, period ?? 0), tau: 0 }).z;
+      expect(
+        deviation(
+          turned,
+          z.map((entry, i) => entry.add(i === 2 ? (period ?? 0) : 0)),
+        ),
+      ).toBeLessThan(1e-13);
+    });
 
   test("its integral is that over the real plane (Cauchy's theorem)", async () => {
     const pair = problemOf(2, action, { period, observables, contour: own });
