@@ -6,7 +6,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { readManifest } from '../../src/store/manifest';
 import { scratchFolder, thimble } from '../cli/process';
 import { expectRefusal } from '../store/support';
-import { codesOf, expectRight, fourier, modelOf, sample } from './support';
+import { codesOf, expectRight, fourier, modelOf, sample } from '../run/support';
 
 /** Eight copies of S = −cos(z − 1.5i), whose phase on the real plane is 10⁻⁵. ⟨exp iz⟩ = exp(−1.5) I₁(1)/I₀(1). */
 const SOURCE = `import * as tf from '@tensorflow/tfjs';
