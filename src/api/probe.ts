@@ -1,6 +1,6 @@
 import type { Engine } from '../compile/targets/engine';
 import { startContour } from '../contour/numeric';
-import { flowingForm, type FlowName, type FlowSettings } from '../contour/settings';
+import { flowingForm, type FlowName, type FlowSettings, needsPreconditioner } from '../contour/settings';
 import { type Deformation, deformationOf, wholeContour } from '../contour/table';
 import { InputError } from '../errors';
 import type { Complex, Pair } from '../graph/complex';
@@ -188,10 +188,10 @@ function flowOf(options: Partial<ProbeOptions>, size: number): FlowSettings {
   if (flow === 'tamed' && lambda === undefined) {
     throw new InputError('the tamed flow needs a positive lambda');
   }
-  if (flow === 'preconditioned') {
+  if (needsPreconditioner(flow)) {
     return { flow, flowSteps, preconditioner: preconditioner ? factorOf(preconditioner, size) : scalarFactor(size) };
   }
-  if (preconditioner) throw new InputError('a preconditioner is for the preconditioned flow alone');
+  if (preconditioner) throw new InputError('a preconditioner is for the preconditioned and the lifting flow alone');
   return { flow, flowSteps, lambda };
 }
 

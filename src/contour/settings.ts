@@ -3,8 +3,12 @@ import { InputError } from '../errors';
 import type { SparseFactor } from '../linear/factor';
 import type { ContourForm, LearntContour, StandIn } from './learnt';
 
-export const FLOW_NAMES = ['plain', 'preconditioned', 'tamed'] as const;
+export const FLOW_NAMES = ['plain', 'preconditioned', 'tamed', 'lifting'] as const;
 export type FlowName = (typeof FLOW_NAMES)[number];
+
+export function needsPreconditioner(flow: FlowName): boolean {
+  return flow === 'preconditioned' || flow === 'lifting';
+}
 
 export type ParameterValues = Record<string, number | readonly number[]>;
 

@@ -6,6 +6,7 @@ import { linear } from './families/linear';
 import { local } from './families/local';
 import { neighbours } from './families/neighbours';
 import type { Flow } from './flow';
+import { lifting } from './flows/lifting';
 import { plain } from './flows/plain';
 import { preconditioned } from './flows/preconditioned';
 import { tamed } from './flows/tamed';
@@ -15,7 +16,7 @@ import { flowStandIn, standInDefaults } from './stand-in';
 import { learnt } from './starts/learnt';
 import { model } from './starts/model';
 
-export const FLOWS: Record<FlowName, Flow> = { plain, preconditioned, tamed };
+export const FLOWS: Record<FlowName, Flow> = { plain, preconditioned, tamed, lifting };
 
 export const START_CONTOURS = { model } satisfies Record<string, Contour>;
 

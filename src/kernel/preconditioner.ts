@@ -1,5 +1,6 @@
 import { inverseInBand, solvePositive, SymmetricBand } from '../linear/band';
 import { type FactorRow, factorFromRows, type SparseFactor } from '../linear/factor';
+import { largestEigenvalue } from '../linear/iterative';
 import { positionsOf } from '../linear/ordering';
 import type { ComplexArray, CompiledAction, ComplexRow } from './compiled-action';
 
@@ -9,6 +10,8 @@ const DENSE_SIZE = 16;
 const CHAIN_WIDTH = 8;
 /** Operations that one factorisation may take. */
 const AFFORDABLE = 4e9;
+/** The fastest rate is needed only to some percent. */
+const POWER_ITERATIONS = 19;
 
 function widthOf({ size, halfWidth }: CompiledAction): number {
   return size <= DENSE_SIZE ? size - 1 : Math.min(size - 1, 2 * halfWidth);
@@ -48,14 +51,7 @@ export class Rates {
         }
       }
     }
-    let vector: Float64Array = Float64Array.from(order, (_, i) => Math.cos(i * i));
-    let stretch = 0;
-    for (let iteration = 0; iteration < 20; iteration++) {
-      const norm = Math.sqrt(vector.reduce((sum, entry) => sum + entry * entry, 0));
-      stretch = norm;
-      vector = this.squared.times(vector.map((entry) => entry / (norm || 1)));
-    }
-    this.fastest = Math.sqrt(stretch);
+    this.fastest = Math.sqrt(largestEigenvalue((vector) => this.squared.times(vector), size, POWER_ITERATIONS));
   }
 
   /** Whether some mode is slower than `rate`. */

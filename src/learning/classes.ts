@@ -25,7 +25,7 @@ export function sitesOf(action: CompiledAction, period: number | undefined, read
 }
 
 /** 1/√|Hᵢᵢ| at the origin, with the sign of the slope there. It has no noise, and scales as the variable does. */
-function ownUnits(action: CompiledAction): number[] {
+export function ownUnits(action: CompiledAction): number[] {
   const { size, pattern } = action;
   if (!pattern && size > CLASSES.denseUpTo) return Array<number>(size).fill(1);
   const origin = new Float64Array(2 * size);

@@ -1,10 +1,10 @@
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
+import { largestEigenvalue } from '../linear/iterative';
 import { diagonalOf, entriesIn, mapEntries, type SparseMatrix, times } from '../linear/sparse';
-import { norm } from '../stats/descriptive';
 import { HESSIAN } from './policy';
 
 /** Its real and its imaginary part, for an action whose Hessian is sparse. It takes O(N) of time and memory. */
-export function meanHessian(action: CompiledAction, all: ComplexArray[]): [SparseMatrix, SparseMatrix] {
+export function meanSparseHessian(action: CompiledAction, all: ComplexArray[]): [SparseMatrix, SparseMatrix] {
   const pattern = action.pattern as number[][];
   const points = all.slice(0, HESSIAN.points);
   const parts = [0, 1].map(() => pattern.map((columns) => ({ columns, values: columns.map(() => 0) })));
@@ -24,7 +24,9 @@ export function linearMatrices([real, imaginary]: [SparseMatrix, SparseMatrix]):
   const diagonal = diagonalOf(real);
   const isFinite = [...real, ...imaginary].every(({ values }) => values.every(Number.isFinite));
   if (!isFinite || !diagonal.every((entry) => entry > 0)) return undefined;
-  const top = largestEigenvalue(mapEntries(real, (value, i, j) => value / Math.sqrt(diagonal[i] * diagonal[j])));
+  const unitDiagonal = mapEntries(real, (value, i, j) => value / Math.sqrt(diagonal[i] * diagonal[j]));
+  const { iterations, margin } = HESSIAN.spectrum;
+  const top = margin * largestEigenvalue((vector) => times(unitDiagonal, vector), real.length, iterations);
   const tidied = (value: number, i: number, j: number): number =>
     Math.abs(value) * Math.sqrt(diagonal[i] / diagonal[j]) > HESSIAN.negligible
       ? Number(value.toPrecision(HESSIAN.digits))
@@ -32,13 +34,4 @@ export function linearMatrices([real, imaginary]: [SparseMatrix, SparseMatrix]):
   const a = mapEntries(real, (value, i, j) => tidied((2 * value) / (top * diagonal[i]) - Number(i === j), i, j));
   const b = mapEntries(imaginary, (value, i, j) => tidied(value / diagonal[i], i, j));
   return entriesIn(b) > 0 ? [a, b] : undefined;
-}
-
-function largestEigenvalue(symmetric: SparseMatrix): number {
-  let vector: Float64Array = Float64Array.from(symmetric, (_, i) => Math.cos(i * i));
-  for (let iteration = 0; iteration < HESSIAN.spectrum.iterations; iteration++) {
-    const length = norm(vector);
-    vector = times(symmetric, vector).map((entry) => entry / length);
-  }
-  return HESSIAN.spectrum.margin * norm(vector);
 }

@@ -38,6 +38,22 @@ export const HESSIAN = {
   spectrum: { iterations: 30, margin: 1.05 },
 };
 
+export const SYMMETRY = {
+  /** Enough for a field with 17 components. */
+  pairsPerVariable: 8,
+  /** An entry of the Hessian that changes by less than this share is constant. */
+  rounding: 1e-9,
+  /** Two rotations at random generate all of a group such as O(N). One that overlaps the first by `parallel` is the same. */
+  generators: 2,
+  parallel: 0.999,
+  /** The equations are as stiff as a Laplacian, so the steps grow with the lattice's side. These serve up to about 60. */
+  solver: { steps: 400, tolerance: 1e-20 },
+  /** A symmetry's squared residual, as a share of a random guess's. The longest wave of such a lattice has 10⁻³. */
+  misfit: 1e-9,
+  /** A smaller rate is what the solver has left. */
+  negligible: 1e-5,
+};
+
 export const GRADIENT = {
   /** Next to a zero of the weight a slope has no bound. No sample counts for more than so many typical ones. */
   outlier: 10,

@@ -139,7 +139,9 @@ export function formatTau([low, high]: StoredSettings['tau']): string {
 function flowText({ flow, tau, flowSteps, lambda, contour, standIn }: StoredSettings): string {
   if (tau[1] === 0) return contour ? 'none: τ = 0' : 'none: τ = 0, which is plain reweighting';
   const taming = flow === 'tamed' && lambda ? ` with Λ = ${figure(lambda)}` : '';
-  return `${flow}${taming}, τ ${tau[0] < tau[1] ? 'from' : '='} ${formatTau(tau)}, in ${plural(flowSteps, 'step')}${standIn ? ', with a stand-in for |det J|' : ''}`;
+  const time = `τ ${tau[0] < tau[1] ? 'from' : '='} ${formatTau(tau)}`;
+  const jacobian = standIn ? ', with a stand-in for |det J|' : '';
+  return `${flow}${taming}, ${time}, in ${plural(flowSteps, 'step')}${jacobian}`;
 }
 
 /** What was learnt, in one line. */
@@ -150,7 +152,7 @@ export function contourText({ family, theta, history }: LearntContour): string {
 }
 
 function choiceRows({ settings, seed, engine }: Result): string[][] {
-  const { algorithm, integrator, stepSize, leapfrogSteps, measureEvery, massSlope, mixture, hops } = settings;
+  const { algorithm, integrator, stepSize, leapfrogSteps, measureEvery, massSlope, mixture, hops, symmetry } = settings;
   const move =
     algorithm === 'metropolis'
       ? `Metropolis, in steps of ${figure(stepSize)}`
@@ -161,6 +163,7 @@ function choiceRows({ settings, seed, engine }: Result): string[][] {
     ['trajectory', move],
     ...(mixture ? [['jumps', `among ${plural(mixture.components.length, 'component')}, after each trajectory`]] : []),
     ...(hops ? [['hops', `${hops} after each trajectory`]] : []),
+    ...(symmetry && !mixture ? [['turns', 'along a symmetry of the action, after each trajectory']] : []),
     ['measured', measureEvery === 1 ? 'after every trajectory' : `every ${measureEvery} trajectories`],
     ...(Number.isFinite(massSlope) ? [['mass slope', `c = ${figure(massSlope as number)}`]] : []),
     ['seed', String(seed)],

@@ -17,7 +17,7 @@ export class Pool implements Executor {
 
   async run(
     compiled: CompiledKernel,
-    { mass, preconditioner, mixture, contour, standIn, ...sampler }: Sampler,
+    { mass, preconditioner, mixture, contour, standIn, symmetry, ...sampler }: Sampler,
     job: Job,
     chains: Chain[],
   ): Promise<JobResult> {
@@ -27,7 +27,7 @@ export class Pool implements Executor {
     const parts = await Promise.all(
       Array.from({ length: Math.ceil(chains.length / share) }, (_, k) =>
         (this.threads[k] ??= Thread.take()).run(
-          { compiled, mass, preconditioner, mixture, contour, standIn },
+          { compiled, mass, preconditioner, mixture, contour, standIn, symmetry },
           { sampler, job, chains: chains.slice(k * share, (k + 1) * share) },
         ),
       ),

@@ -16,6 +16,7 @@ export interface Equipment {
   mixture: Mixture | undefined;
   contour: Sampler['contour'];
   standIn: Sampler['standIn'];
+  symmetry: Sampler['symmetry'];
 }
 
 export interface Request {

@@ -5,6 +5,7 @@ import { Curve } from '../hmc/curve';
 import { meanHessian } from '../hmc/hessian';
 import { type Atlas, Jumps } from '../hmc/jumps';
 import { type Component, isSlight } from '../hmc/mixture';
+import { turning } from '../hmc/symmetry';
 import { hopping, hybridMonteCarlo, metropolis } from '../hmc/transitions';
 import type { Kernel } from '../kernel/kernel';
 import { MEASURED } from '../kernel/layout';
@@ -74,6 +75,7 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
   const { measureEvery, mixture } = sampler;
   const transition = (sampler.algorithm === 'hmc' ? hybridMonteCarlo : metropolis)(batch, sampler, jumps);
   const hop = sampler.hops ? hopping(batch, sampler, sampler.hops, jumps) : undefined;
+  const turn = sampler.symmetry && !jumps ? turning(batch, sampler.mass, sampler.symmetry) : undefined;
   const first = chains[0].counts.trajectories;
   const last = first + job.trajectories;
   const sampleCount = job.measure ? Math.ceil(last / measureEvery) - Math.ceil(first / measureEvery) : 0;
@@ -97,6 +99,7 @@ function advance(job: Advance, running: Running): Partial<JobResult> {
       countCrossing(chains[index], kernel.tau[index], sampler.tau);
     }
     hop?.();
+    turn?.(trajectory);
     if (jumps && mixture) {
       jumps.jump();
       for (let index = 0; index < chains.length; index++) {

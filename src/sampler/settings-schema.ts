@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { FLOW_NAMES } from '../contour/settings';
+import { FLOW_NAMES, needsPreconditioner } from '../contour/settings';
 import { InputError } from '../errors';
 import type { Range } from '../hmc/curve';
 import { INTEGRATOR_NAMES } from '../hmc/dynamics';
@@ -22,7 +22,7 @@ import {
   whole,
   withFields,
 } from '../schema';
-import { contourOfSize, standInOfSize } from './learnt-schema';
+import { contourOfSize, standInOfSize, symmetryOfSize } from './learnt-schema';
 import { ALGORITHMS, type StoredFactor, type StoredMixture, type StoredSettings } from './settings';
 
 export const tauRange: Schema<Range> = ruled(
@@ -67,6 +67,7 @@ export function checkSettings(value: unknown, size: number): asserts value is St
     hops: v.optional(whole(0, LIMITS.leapfrogSteps)),
     contour: v.optional(contourOfSize(size)),
     standIn: v.optional(standInOfSize(size)),
+    symmetry: v.optional(symmetryOfSize(size)),
     starts: listOf(withFields({ position: point, tau: finite }), 1, LIMITS.chains),
     burnIn: whole(0, LIMITS.idleTrajectories),
     basinsMix: v.optional(boolean, false),
@@ -135,8 +136,8 @@ function incoherence({
   if (flowSteps > 0 && flow === 'tamed' && lambda === undefined) {
     return 'settings.lambda is missing: the tamed flow needs it';
   }
-  if (flowSteps > 0 && flow === 'preconditioned' && preconditioner === undefined) {
-    return 'settings.preconditioner is missing: the preconditioned flow needs it';
+  if (flowSteps > 0 && needsPreconditioner(flow) && preconditioner === undefined) {
+    return `settings.preconditioner is missing: the ${flow} flow needs it`;
   }
   // A reflection at a wall may round to just outside it.
   const slack = 1e-12 * high;

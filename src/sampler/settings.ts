@@ -3,6 +3,7 @@ import type { FlowSettings } from '../contour/settings';
 import type { Dynamics } from '../hmc/dynamics';
 import type { Mass } from '../hmc/mass';
 import type { Component, Mixture } from '../hmc/mixture';
+import type { Symmetry } from '../hmc/symmetry';
 import { factorFromRows, type SparseFactor } from '../linear/factor';
 
 export const ALGORITHMS = ['hmc', 'metropolis'] as const;
@@ -19,6 +20,8 @@ export interface Sampler extends FlowSettings, Dynamics {
   mixture?: Mixture;
   /** Where basins are too many to map: the moves of one coordinate, with no force, after each trajectory. */
   hops?: number;
+  /** Of the action. Unless they jump, chains turn along it after each trajectory. */
+  symmetry?: Symmetry;
 }
 
 /** A point that warm-up left, in the white coordinates of the mass. */
@@ -131,6 +134,7 @@ export function restoreSampler(settings: StoredSettings): Sampler {
     hops: settings.hops,
     contour: settings.contour,
     standIn: settings.standIn,
+    symmetry: settings.symmetry,
   };
 }
 

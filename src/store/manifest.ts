@@ -87,8 +87,8 @@ function versions(): Record<string, string> {
 }
 
 export function writeManifest(dir: string, manifest: Manifest): void {
-  const { mixture, hops, contour, standIn } = manifest.settings ?? {};
-  const isExtended = mixture || hops || contour || standIn || manifest.choices.contour;
+  const { flow, mixture, hops, contour, standIn, symmetry } = manifest.settings ?? {};
+  const isExtended = mixture || hops || contour || standIn || symmetry || manifest.choices.contour || [flow, manifest.choices.flow].includes('lifting');
   replaceFile(join(dir, FILES.manifest), seal(manifest, isExtended ? FORMAT.extended : FORMAT.first));
 }
 

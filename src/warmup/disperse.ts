@@ -2,10 +2,12 @@ import { flowingForm, type FlowName, type FlowSettings, kernelForm } from '../co
 import { RunError } from '../errors';
 import { whiteCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
+import { symmetryOf } from '../learning/symmetry';
 import { freshChain } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import { moveTo } from './anneal';
 import { firstMass, normalVector, type Scales } from './curvature';
+import { hasSparseMass } from './mass-matrix';
 import { countFor, WALKERS } from './policy';
 import { givenRange, reusesRange, type Task } from './task';
 import { Walkers } from './walkers';
@@ -63,11 +65,9 @@ export async function disperse(
 
 /** Walkers in equilibrium on the start contour, as far as there is one. */
 export async function unflowedWalkers(task: Task, flow: FlowName, scales: Scales): Promise<Walkers> {
-  const walkers = await moveTo(
-    task,
-    { walkers: await disperse(task, { flow, flowSteps: 0 }, scales, false), rate: scales.rate },
-    0,
-  );
+  const dispersed = await disperse(task, { flow, flowSteps: 0 }, scales, false);
+  if (hasSparseMass(task, dispersed) && !task.problem.period) dispersed.set({ symmetry: symmetryOf(task.action) });
+  const walkers = await moveTo(task, { walkers: dispersed, rate: scales.rate }, 0);
   if (!walkers) throw new RunError(NOWHERE_FINITE);
   return walkers;
 }

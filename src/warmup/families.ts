@@ -3,7 +3,7 @@ import { type ContourForm, type LearntContour, parameterCount } from '../contour
 import { thetaSlopes } from '../contour/numeric';
 import { type Reading, sitesOf } from '../learning/classes';
 import { linksOf } from '../learning/links';
-import { linearMatrices, meanHessian } from '../learning/mean-hessian';
+import { linearMatrices, meanSparseHessian } from '../learning/mean-hessian';
 import { ascentFrom } from '../learning/natural-gradient';
 import { clamp, leastBy } from '../stats/descriptive';
 import { LEARNING } from './policy';
@@ -34,7 +34,7 @@ export async function firstProspect(task: Task, walkers: Walkers): Promise<Prosp
   const matrices =
     mayBeLinear &&
     linearMatrices(
-      meanHessian(
+      meanSparseHessian(
         action,
         samples.map(({ z }) => z),
       ),

@@ -1,7 +1,7 @@
 // Fitting a flow's own parameters: its unit of time, its preconditioner, or Λ.
 import { INFLUENCE } from '../basins/policy';
 import { climbAt, localRate } from '../basins/rate';
-import type { FlowName } from '../contour/settings';
+import { type FlowName, needsPreconditioner } from '../contour/settings';
 import { restoreSampler } from '../sampler/settings';
 import { median, norm } from '../stats/descriptive';
 import { annealTo, FlowFailure, type Flowing, moveSafelyTo, moveTo, nextTau } from './anneal';
@@ -60,7 +60,7 @@ function fastestBasin(task: Task, walkers: Walkers): number {
 
 /** The variants of a flow that are worth annealing, the likeliest first. */
 export async function variantsOf(task: Task, scales: Scales, flow: FlowName, budget: Budget): Promise<Variant[]> {
-  if (flow === 'preconditioned') return [() => preconditioned(task, scales, budget)];
+  if (needsPreconditioner(flow)) return [() => preconditioned(task, scales, flow, budget)];
   const { action, choices, problem } = task;
   const begin = (walkers: Walkers, rate: number): Promise<Flowing> => atFirstTau(task, { walkers, rate }, budget);
   const firstLambda = choices.lambda ?? FLOW.firstLambda * Math.sqrt(problem.size * scales.rate);
@@ -81,12 +81,13 @@ export async function variantsOf(task: Task, scales: Scales, flow: FlowName, bud
 }
 
 /** The preconditioner makes the rate 1, but for a basin that is much faster than the rest. */
-async function preconditioned(task: Task, scales: Scales, budget: Budget): Promise<Flowing> {
+async function preconditioned(task: Task, scales: Scales, flow: FlowName, budget: Budget): Promise<Flowing> {
   const begin = (walkers: Walkers): Promise<Flowing> => atFirstTau(task, { walkers, rate: 1 }, budget);
   const given = task.reused && restoreSampler(task.reused.settings).preconditioner;
   const preconditioner = given ?? preconditionerAt(task, scales);
-  const first = await begin(await disperse(task, { flow: 'preconditioned', flowSteps: 0, preconditioner }, scales));
-  if (given) return first;
+  const first = await begin(await disperse(task, { flow, flowSteps: 0, preconditioner }, scales));
+  // Early on, the lifting flow leaves the walkers far wider than the weight. A fit to them would slow the soft modes.
+  if (given || flow === 'lifting') return first;
   // The Hessian that matters is the one near the thimbles, which a first annealing finds.
   const near = await annealTo(...inMainBasin(task, first), FLOW.preconditionerTime, budget).catch((error: unknown) => {
     if (error instanceof FlowFailure) return first.walkers;

@@ -1,6 +1,6 @@
 import { Curve } from '../hmc/curve';
 import { refineMass } from '../hmc/mass';
-import { meanHessian } from '../learning/mean-hessian';
+import { meanSparseHessian } from '../learning/mean-hessian';
 import { logDeterminantOf, scaleFactor, type SparseFactor } from '../linear/factor';
 import { incompleteFactor } from '../linear/sparse';
 import { HESSIAN_GROUP } from '../sampler/jobs';
@@ -34,14 +34,14 @@ export function hasDenseMass(task: Task, walkers: Walkers): boolean {
   return task.problem.size <= MASS.denseUpTo && !hasSparseMass(task, walkers);
 }
 
-function hasSparseMass({ action }: Task, { sampler }: Walkers): boolean {
+export function hasSparseMass({ action }: Task, { sampler }: Walkers): boolean {
   return action.size >= MASS.sparseFrom && action.pattern !== undefined && sampler.flowSteps === 0;
 }
 
 /** The incomplete factor of the mean Re H, which costs O(N). Nothing, where that does not apply or is not positive. */
 async function sparseMass(task: Task, walkers: Walkers): Promise<SparseFactor | undefined> {
   if (!hasSparseMass(task, walkers)) return undefined;
-  const [curvature] = meanHessian(task.action, await walkers.flowed(MASS.sparse.points));
+  const [curvature] = meanSparseHessian(task.action, await walkers.flowed(MASS.sparse.points));
   for (const shift of MASS.sparse.shifts) {
     const factor = incompleteFactor(curvature, shift, MASS.sparse.leastPivot);
     if (factor) return factor;

@@ -4,7 +4,7 @@ import { climbAt, localRate } from '../basins/rate';
 import type { SparseFactor } from '../linear/factor';
 import { workOf } from '../sampler/work';
 import { clamp, median } from '../stats/descriptive';
-import type { FlowName } from '../contour/settings';
+import { type FlowName, needsPreconditioner } from '../contour/settings';
 import { preconditionerAt, type Scales } from './curvature';
 import { ANNEALING, NECKS } from './policy';
 import type { Task } from './task';
@@ -51,6 +51,6 @@ export async function longestSafeTau(
 /** Where a mixture had to be grown, this tells at once that no flow will do, which failed attempts would show slowly. */
 export async function rulesOutFlow(task: Task, unflowed: Walkers, flow: FlowName, scales: Scales): Promise<boolean> {
   if (!unflowed.hasGrownMixture) return false;
-  const preconditioner = flow === 'preconditioned' ? preconditionerAt(task, scales) : undefined;
+  const preconditioner = needsPreconditioner(flow) ? preconditionerAt(task, scales) : undefined;
   return (await longestSafeTau(task, unflowed, preconditioner)) * (preconditioner ? 1 : scales.rate) < ANNEALING.first;
 }

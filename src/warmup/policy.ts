@@ -78,6 +78,18 @@ export const FLOW = {
   reach: { bandFactor: 4, mostOperations: 3.4e9, forces: 13, forcesPerColumn: 8 },
 };
 
+export const LIFTING = {
+  /**
+   * Its τ takes no search. A mode of rate 1 has turned by 45° at τ = 1.25, and most are a little slower. A longer flow
+   * turns them too far, and only stretches. At the low end, chains come loose from the narrowest spots.
+   */
+  range: [0.4, 1.5] as [number, number],
+  /** With fewer, a mixture can cover the narrow spots. With more, its Jacobian, which is dense, costs too much. */
+  variables: { fewest: 17, most: 200 },
+  /** Enough to show an average phase of 0.05. */
+  pilotWork: 0.4,
+};
+
 export const LEARNING = {
   /** With fewer variables det J is cheap, and a flow does all that a learnt contour could. */
   fewestVariables: 8,

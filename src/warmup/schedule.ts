@@ -1,8 +1,9 @@
 /**
  * Warm-up chooses all that was not given, for the least error per unit of work, and then freezes it.
  *
- *     τ free:   survey ─▶ plain reweighting ─▶ learning ─▶ annealing ─▶ shortlist ─▶ adaptation ─▶ comparison ─▶ starts
- *     τ given:  survey ──────────────────────▶ learning ─▶ approach ───────────────▶ adaptation ─▶ comparison ─▶ starts
+ *     τ free:   survey ─▶ plain reweighting ─▶ learning ─▶ annealing ─▶ shortlist ─▶ lifting ─┐
+ *     τ given:  survey ──────────────────────▶ learning ─▶ approach ──────────────────────────┤
+ *                                                       starts ◀─ comparison ◀─ adaptation ◀──┘
  *     reuse:    survey ─▶ approach ─▶ retest
  *
  *     adaptation: placement ─▶ m(τ) ─▶ stand-in ─▶ W(τ) ─▶ jumps ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ)
@@ -29,6 +30,7 @@ import { approach } from './stages/approach';
 import { comparison } from './stages/comparison';
 import { jumps } from './stages/jumps';
 import { learning } from './stages/learning';
+import { lifting } from './stages/lifting';
 import { mixing } from './stages/mixing';
 import { pilot } from './stages/pilot';
 import { placement } from './stages/placement';
@@ -63,6 +65,7 @@ export const TAU_FREE = Schedule.from<Task>()
   .next(learning)
   .next(annealing)
   .next(shortlist)
+  .next(lifting(ADAPTATION))
   .next(adaptation(ADAPTATION))
   .next(comparison(ADAPTATION))
   .next(starts);

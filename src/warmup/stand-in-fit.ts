@@ -16,15 +16,15 @@ export interface Sample {
 }
 
 /** What depends on τ alone is for W̃(τ) to take out. */
-function detrended({ tauVaries, sampler }: Walkers, taus: number[], values: number[]): number[] {
+function detrended({ tauVaries, sampler }: Walkers, samples: Sample[]): number[] {
+  const [taus, values] = [samples.map(({ tau }) => tau), samples.map(({ left }) => left)];
   const level = mean(values);
   const trend = tauVaries ? smooth(sampler.tau, taus, values, TAU_MASS.fit.degree) : () => level;
   return values.map((value, k) => value - trend(taus[k]));
 }
 
 export function spreadOf(walkers: Walkers, samples: Sample[]): number {
-  const [taus, values] = [samples.map(({ tau }) => tau), samples.map(({ left }) => left)];
-  return Math.sqrt(mean(detrended(walkers, taus, values).map((value) => value ** 2)));
+  return Math.sqrt(mean(detrended(walkers, samples).map((value) => value ** 2)));
 }
 
 function blank({ action, problem: { size } }: Task, samples: Sample[]): StandIn {
@@ -50,30 +50,29 @@ export function fitted(task: Task, walkers: Walkers, samples: Sample[]): { stand
   const [middle, half] = [(low + high) / 2, (high - low) / 2 || 1];
   // In powers of (τ − middle) / half, which are nearly independent over the range.
   const powers = [...Array(walkers.tauVaries ? STAND_IN.tauPowers : 1).keys()];
+  const count = termCount(task.problem.size, old.pairs);
   const rows = samples.map(({ x, tau }) => {
-    const terms = [...termsAt(x)];
-    return Float64Array.from(powers.flatMap((power) => terms.map((term) => term * ((tau - middle) / half) ** power)));
+    const [terms, row] = [termsAt(x), new Float64Array(powers.length * count)];
+    for (const power of powers) {
+      const factor = ((tau - middle) / half) ** power;
+      for (let k = 0; k < count; k++) row[power * count + k] = factor * terms[k];
+    }
+    return row;
   });
-  const taus = samples.map(({ tau }) => tau);
-  const targets = detrended(
-    walkers,
-    taus,
-    samples.map(({ left }) => left),
-  );
+  const targets = detrended(walkers, samples);
   const kept = Math.floor((1 - JACOBIAN_FIT.heldOut) * rows.length);
   const fit = regress(rows.slice(0, kept), targets.slice(0, kept));
   // The constant term of the lowest power makes the mean zero.
-  const count = old.coefficients.length / STAND_IN.tauPowers;
   const predict = (row: Float64Array): number => dot(row, fit);
   fit[count - 1] -= mean(rows.map(predict));
   const misses = rows.slice(kept).map((row, k) => targets[kept + k] - predict(row));
   const explained = 1 - variance(misses) / variance(targets.slice(kept));
 
-  const inPowersOfTau = (term: number): number[] => {
+  const inPowersOfTau = Array.from({ length: count }, (_, term) => {
     const [a, b = 0, c = 0] = powers.map((power) => fit[power * count + term] / half ** power);
     return [a - b * middle + c * middle ** 2, b - 2 * c * middle, c];
-  };
-  const coefficients = old.coefficients.map((value, k) => value + inPowersOfTau(k % count)[Math.floor(k / count)]);
+  });
+  const coefficients = old.coefficients.map((value, k) => value + inPowersOfTau[k % count][Math.floor(k / count)]);
   return { standIn: { ...old, coefficients }, explained };
 }
 

@@ -39,6 +39,16 @@ export async function runTrial(walkers: Walkers, work: number, budget: Budget): 
   return { walkers, tau: walkers.sampler.tau[0], mixes, pilot };
 }
 
+/** Lengthens the trial's pilot run until the average phase shows, or its work is at the limit. */
+export async function resolvePhase(trial: Trial, limit: number, budget: Budget): Promise<void> {
+  while (costOf(trial) === Infinity && trial.pilot.segment.work < limit / 2) {
+    const { work } = trial.pilot.segment;
+    const longer = Math.min(limit, PILOT.growth * work);
+    trial.pilot = (await budget.optional(() => runPilot(trial.walkers, longer, 0))) ?? trial.pilot;
+    if (trial.pilot.segment.work <= work) break;
+  }
+}
+
 function isClear({ estimates: { averagePhase, averagePhaseError } }: Pilot): boolean {
   return averagePhase > PILOT.clear * averagePhaseError;
 }

@@ -14,6 +14,7 @@ export function adaptation(adapter: Adapter): Stage<Task & Shortlisted, Adapted>
   return {
     name: 'adaptation',
     async run(state, budget) {
+      if (state.proposals.length === 0) return { found: {} };
       const tried: Candidate[] = [];
       for (const proposal of budget.rationed(state.proposals, 1)) {
         const [low, high] = proposal.range;

@@ -1,13 +1,9 @@
-import { knotsOf, type Range } from '../../hmc/curve';
-import { annealTo } from '../anneal';
-import type { Budget } from '../budget';
+import type { Range } from '../../hmc/curve';
 import { describeRange } from '../candidate';
-import { unflowedWalkers } from '../disperse';
-import { variantsOf } from '../flow-variants';
-import { PILOT, RANGE } from '../policy';
+import { PILOT } from '../policy';
+import { sourcesAcross } from '../sources';
 import type { Stage } from '../stage';
 import { givenRange, type Task } from '../task';
-import type { Walkers } from '../walkers';
 import type { Shortlisted } from './shortlist';
 import type { Surveyed } from './survey';
 
@@ -16,7 +12,7 @@ export const approach: Stage<Task & Surveyed, Shortlisted> = {
   name: 'approach',
   async run(state, budget) {
     const range = givenRange(state.choices) as Range;
-    const sources = await sourcesAcross(range, state, budget);
+    const sources = await sourcesAcross(state, range, budget);
     const { flowSteps } = sources[sources.length - 1].sampler;
     return {
       found: { proposals: [{ range, sources, pilotWork: PILOT.finalWork }] },
@@ -24,15 +20,3 @@ export const approach: Stage<Task & Surveyed, Shortlisted> = {
     };
   },
 };
-
-async function sourcesAcross(range: Range, state: Task & Surveyed, budget: Budget): Promise<Walkers[]> {
-  const { scales, flow } = state;
-  if (range[1] === 0) return [await unflowedWalkers(state, flow, scales)];
-  const [likeliest] = await variantsOf(state, scales, flow, budget);
-  const { walkers: first, rate } = await likeliest();
-  const sources: Walkers[] = [];
-  for (const tau of new Set([...knotsOf(range, RANGE.sources).slice(0, -1), range[1]])) {
-    if (tau > 0) sources.push(await annealTo(state, { walkers: sources.at(-1) ?? first, rate }, tau, budget));
-  }
-  return sources;
-}

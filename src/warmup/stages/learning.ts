@@ -13,9 +13,9 @@ import { addHopsIfApart } from '../refine';
 import { asFarAsIsSafe, isWalledIn } from '../safe-contour';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
-import { runTrial, type Trial } from '../trial';
+import { resolvePhase, runTrial, type Trial } from '../trial';
 import type { Walkers } from '../walkers';
-import { resolvePhase, type Reweighted } from './plain-reweighting';
+import type { Reweighted } from './plain-reweighting';
 import type { Surveyed } from './survey';
 
 export interface Learnt extends Pick<Task, 'start' | 'landmarks' | 'unflowedBasins' | 'keepsCatalogue'> {

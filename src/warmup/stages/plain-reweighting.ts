@@ -1,6 +1,5 @@
 import type { FlowName } from '../../contour/settings';
 import { spread } from '../../stats/descriptive';
-import type { Budget } from '../budget';
 import { isUnconfined, landmarksOf } from '../chart';
 import { disperse, unflowedWalkers } from '../disperse';
 import { testMixing } from '../mixing-test';
@@ -10,7 +9,7 @@ import { isFlowInReach } from '../reach';
 import { addHopsIfApart, canGrowMixture, growMixture } from '../refine';
 import type { Stage } from '../stage';
 import type { Task } from '../task';
-import { runTrial, type Trial } from '../trial';
+import { resolvePhase, runTrial, type Trial } from '../trial';
 import type { Walkers } from '../walkers';
 import { type Surveyed, untamedFlow } from './survey';
 
@@ -70,16 +69,6 @@ export function rangesReachZero({ problem }: Pick<Task, 'problem'>, unflowed: Tr
 async function missesWeight({ walkers, pilot, mixes }: Trial): Promise<boolean> {
   if (!mixes || isTroubled(pilot)) return true;
   return pilot.segment.trapped > 0 && isTroubled(await runPilot(walkers.fork(), PILOT.finalWork, 0));
-}
-
-/** Lengthens the trial's pilot run until the average phase shows, or its work is at the limit. */
-export async function resolvePhase(trial: Trial, limit: number, budget: Budget): Promise<void> {
-  while (costOf(trial) === Infinity && trial.pilot.segment.work < limit / 2) {
-    const { work } = trial.pilot.segment;
-    const longer = Math.min(limit, PILOT.growth * work);
-    trial.pilot = (await budget.optional(() => runPilot(trial.walkers, longer, 0))) ?? trial.pilot;
-    if (trial.pilot.segment.work <= work) break;
-  }
 }
 
 function mayUntame({ flow, choices, problem }: Task & Surveyed): boolean {

@@ -2,6 +2,7 @@ import { scalarFactor } from '../../linear/factor';
 import { TRACE } from '../../sampler/jobs';
 import { workOf } from '../../sampler/work';
 import { clamp, correlation, leastBy, mean, pooledColumn } from '../../stats/descriptive';
+import { COLUMN, entryCount, rowWidth } from '../../stats/samples';
 import type { Budget } from '../budget';
 import { hasDenseMass } from '../mass-matrix';
 import { rounded, STEP, TRAJECTORY, WALKERS } from '../policy';
@@ -102,7 +103,10 @@ async function weigh(task: Task, walkers: Walkers, budget: Budget): Promise<Opti
 
 /** Between successive trajectories, of whichever is slower: the coordinates, their sizes, or the potential. */
 async function autocorrelation(task: Task, walkers: Walkers, trajectories: number): Promise<number> {
-  const { traces } = await walkers.advance(trajectories, { trace: true });
+  // Turns blur every coordinate, and hide how slowly the size of a long wave changes. The observables still show it.
+  const measure = walkers.sampler.symmetry && 'withoutJacobian';
+  walkers.set({ measureEvery: 1 });
+  const { traces, rows } = await walkers.advance(trajectories, { trace: true, measure });
   const column = (index: number): Float64Array => pooledColumn(traces, walkers.traceWidth, index);
   const first = column(TRACE.features);
   // Rows from slight cells have no features.
@@ -124,6 +128,10 @@ async function autocorrelation(task: Task, walkers: Walkers, trajectories: numbe
   const potential = TRAJECTORY.potentialShare * lagged(column(TRACE.value));
   // A mass that is not dense leaves the longest waves slow. They hardly show in any one coordinate, and the first monitor is one.
   const wave = !hasDenseMass(task, walkers) ? lagged(first) : 0;
-  const slowest = Math.max(mean(coordinates.map(lagged)), mean(sizes.map(lagged)), potential, wave);
+  const { observables } = walkers.compiled;
+  const observed = Array.from({ length: measure ? Math.min(entryCount(observables), TRAJECTORY.features) : 0 }, (_, k) =>
+    lagged(pooledColumn(rows, rowWidth(observables), COLUMN.observables + 2 * k)),
+  );
+  const slowest = Math.max(mean(coordinates.map(lagged)), mean(sizes.map(lagged)), potential, wave, ...observed);
   return clamp(slowest, TRAJECTORY.correlation.least, TRAJECTORY.correlation.most);
 }

@@ -1,0 +1,97 @@
+// Finds the rotations that leave an action as it is. One with the generator G has g·Gx = 0 at every x, where g = dS/dz.
+// The gradient of that is H G x − G g = 0: N equations at each point, which are linear in G and as sparse as H.
+import { Random } from '../hmc/random';
+import { type Plane, speedOf, type Symmetry, tangentOf } from '../hmc/symmetry';
+import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
+import { conjugateGradients } from '../linear/iterative';
+import { dot, norm } from '../stats/descriptive';
+import { ownUnits } from './classes';
+import { SYMMETRY } from './policy';
+
+type Pair = [number, number];
+
+/** For an action with a sparse Hessian. It takes O(N) for each step of conjugate gradients. */
+export function symmetryOf(action: CompiledAction): Symmetry | undefined {
+  const [units, random] = [ownUnits(action).map(Math.abs), Random.fromLabels('symmetry')];
+  const draw = (length: number): Float64Array => Float64Array.from({ length }, () => random.normal());
+  const pairs = interacting(
+    action,
+    [0, 1].map(() => inUnits(draw(action.size), units)),
+  );
+  if (pairs.length === 0 || pairs.length > SYMMETRY.pairsPerVariable * action.size) return undefined;
+  const points = Array.from({ length: 1 + Math.ceil(pairs.length / action.size) }, () => draw(action.size));
+  const equations = points.map((point) => equationsAt(action, units, pairs, point));
+  const normal = (rates: Float64Array): Float64Array =>
+    equations.map((own) => own(rates)).reduce((sum, part) => sum.map((value, k) => value + part[k]));
+  const misfit = (rates: Float64Array): number => dot(rates, normal(rates)) / dot(rates, rates);
+
+  const found: Float64Array[] = [];
+  while (found.length < SYMMETRY.generators) {
+    // What conjugate gradients cannot reproduce of a random guess is its part that solves the equations.
+    const guess = draw(pairs.length);
+    const reproduced = conjugateGradients(normal, normal(guess), SYMMETRY.solver);
+    const rates = guess.map((rate, k) => rate - reproduced[k]);
+    const isKnown = found.some((known) => Math.abs(dot(known, rates)) > SYMMETRY.parallel * norm(known) * norm(rates));
+    if (isKnown || !(misfit(rates) < SYMMETRY.misfit * misfit(guess))) break;
+    found.push(rates);
+  }
+  return found.length > 0 ? { units, generators: found.map((rates) => generatorOf(pairs, rates, action.size)) } : undefined;
+}
+
+function planesOf(pairs: Pair[], rates: Float64Array): Plane[] {
+  return pairs.map(([first, second], k) => [first, second, rates[k]]);
+}
+
+function generatorOf(pairs: Pair[], rates: Float64Array, size: number): Plane[] {
+  const speed = speedOf(planesOf(pairs, rates), size);
+  const unit = rates.map((rate) => rate / speed);
+  return planesOf(pairs, unit).filter(([, , rate]) => Math.abs(rate) > SYMMETRY.negligible);
+}
+
+function inUnits(real: Float64Array, units: number[]): ComplexArray {
+  const z = new Float64Array(2 * real.length);
+  for (let i = 0; i < real.length; i++) z[2 * i] = units[i] * real[i];
+  return z;
+}
+
+/** Variables that turn into each other meet in a term beyond the second order, so their entry of the Hessian varies. */
+function interacting(action: CompiledAction, points: ComplexArray[]): Pair[] {
+  const [here, there] = points.map((z) => action.hessian(z));
+  return here.flatMap(({ columns, values }, i) => {
+    const varies = (k: number): boolean =>
+      Math.abs(values[k] - there[i].values[k]) > SYMMETRY.rounding * Math.abs(values[k]);
+    return columns.filter((j, k) => j < i && (varies(2 * k) || varies(2 * k + 1))).map((j): Pair => [j, i]);
+  });
+}
+
+/** The gradient, in the rates, of half the squared residual at one point. All is in the variables' own units. */
+function equationsAt(
+  action: CompiledAction,
+  units: number[],
+  pairs: Pair[],
+  point: Float64Array,
+): (rates: Float64Array) => Float64Array {
+  const z = inUnits(point, units);
+  const partsOf = (vector: ComplexArray): Float64Array[] =>
+    [0, 1].map((part) => point.map((_, i) => units[i] * vector[2 * i + part]));
+  const slopes = partsOf(action.evaluate(z).gradient);
+  return (rates) => {
+    const generator = planesOf(pairs, rates);
+    const residuals = partsOf(action.hessianTimes(z, inUnits(tangentOf(generator, point), units)));
+    const conjugate = new Float64Array(z.length);
+    residuals.forEach((residual, part) => {
+      tangentOf(generator, slopes[part]).forEach((value, i) => {
+        residual[i] -= value;
+        conjugate[2 * i + part] = (part ? -units[i] : units[i]) * residual[i];
+      });
+    });
+    const [pulled] = partsOf(action.hessianTimes(z, conjugate));
+    const wedge = (a: Float64Array, b: Float64Array, [i, j]: Pair): number => a[i] * b[j] - a[j] * b[i];
+    return rates.map(
+      (_, k) =>
+        wedge(pulled, point, pairs[k]) -
+        wedge(residuals[0], slopes[0], pairs[k]) -
+        wedge(residuals[1], slopes[1], pairs[k]),
+    );
+  };
+}
