@@ -1,6 +1,9 @@
 // What learning must do beside solving the table of contours.mjs.
 import { defineModel, loadModel, sample } from '../dist/index.js';
+import { deformationOf } from '../dist/contour/table.js';
 import { Random } from '../dist/hmc/random.js';
+import { compileKernel } from '../dist/kernel/compile.js';
+import { bindModel } from '../dist/model/problem.js';
 import { latticeRow } from './lattice-rows.mjs';
 import { describeParams, table, timedRun } from './support.mjs';
 
@@ -113,9 +116,33 @@ async function timeLimits() {
   return rows;
 }
 
+/** What it takes to compile a learnt contour should grow as N. */
+async function growth() {
+  const model = await loadModel('bose-gas');
+  const costs = [];
+  // The first only warms the compiler up.
+  for (const side of [4, 4, 8]) {
+    const began = performance.now();
+    const problem = bindModel(model, { size: side, dims: 4 });
+    const filled = (value) => Array(problem.size).fill(value);
+    const contour = { family: 'linear', classes: filled(0), centres: filled(0), scales: filled(1) };
+    const { memory } = await compileKernel(problem, deformationOf({ contour }), 'wasm');
+    costs.push([performance.now() - began, memory.size]);
+  }
+  return ['time to trace and compile', "kernel's memory"].map((what, k) => {
+    const power = Math.log(costs[2][k] / costs[1][k]) / Math.log(16);
+    return [
+      `bose-gas from 4⁴ to 8⁴ on a linear contour, ${what}`,
+      `N^${power.toFixed(2)}`,
+      'at most N^1.15',
+      power <= 1.15,
+    ];
+  });
+}
+
 /** PARTS=disguises,overheads picks some. */
 export default async function learning() {
-  const parts = { disguises, overheads, calibration, timeLimits };
+  const parts = { disguises, overheads, calibration, timeLimits, growth };
   const rows = [];
   for (const name of process.env.PARTS?.split(',') ?? Object.keys(parts)) {
     const own = await parts[name]();

@@ -1,17 +1,8 @@
+import { addTo, dot } from '../linear/iterative';
 import { DESCENT } from './policy';
 
 /** At a minimum; at a start that is off the contour; against the contour's edge; or still on the way down. */
 export type Ending = 'settled' | 'off-contour' | 'blocked' | 'falling';
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
-function addTo(target: Float64Array, factor: number, vector: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] += factor * vector[i];
-}
 
 interface Secant {
   step: Float64Array;

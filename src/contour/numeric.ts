@@ -48,7 +48,7 @@ function interleaved(values: Complex[]): Float64Array {
 }
 
 function realVector(values: ArrayLike<number>): Complex[] {
-  return Array.from(values, (value) => new Complex(value));
+  return Array.from(values).map((value) => new Complex(value));
 }
 
 /**
@@ -85,5 +85,5 @@ export function termsOfStandIn(problem: Problem, standIn: StandIn): (x: Float64A
     return toNodes(standInTerms(x, pairs, tracedGiven(graph, problem, defaults, 0)));
   });
   const parameters = realVector(parameterVector(defaults, { standIn }));
-  return (x) => Float64Array.from(interpret(graph, terms, { x: realVector(x), parameters }), ({ re }) => re);
+  return (x) => new Float64Array(interpret(graph, terms, { x: realVector(x), parameters }).map(({ re }) => re));
 }

@@ -22,4 +22,6 @@ export interface Dynamics {
   leapfrogSteps: number;
   /** Each trajectory scales its step, and so its length, by a random factor within 1 ± jitter. */
   jitter: number;
+  /** The force on x is scaled down where its length times the step would be more than this. */
+  largestKick?: number;
 }

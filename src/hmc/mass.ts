@@ -11,14 +11,15 @@ export interface Mass {
 }
 
 export function whiteCoordinates({ matrix, centre }: Mass, x: ArrayLike<number>): Float64Array {
-  return toWhite(
-    matrix,
-    centre.map((middle, i) => x[i] - middle),
-  );
+  const offsets = new Float64Array(x);
+  for (let i = 0; i < offsets.length; i++) offsets[i] -= centre[i];
+  return toWhite(matrix, offsets);
 }
 
 export function originalCoordinates({ matrix, centre }: Mass, y: ArrayLike<number>): Float64Array {
-  return fromWhite(matrix, y).map((offset, i) => centre[i] + offset);
+  const x = fromWhite(matrix, y);
+  for (let i = 0; i < x.length; i++) x[i] += centre[i];
+  return x;
 }
 
 /** One refinement may soften a direction by about this factor, and no more: a flat one would run away. */

@@ -47,9 +47,10 @@ export class PhaseSpace {
   }
 
   /** p ← p − duration × ∂U/∂x, with each chain's own duration. All go together, so that memory is read in its order. */
-  kick(durations: Float64Array): void {
+  kick(wanted: Float64Array): void {
     const { momentum, momentumSquared } = this;
     const { gradient, chains } = this.potential;
+    const durations = this.dynamics.largestKick ? this.shortened(wanted, this.dynamics.largestKick) : wanted;
     momentumSquared.fill(0);
     for (let row = 0; row < momentum.length; row += chains) {
       for (let chain = 0; chain < chains; chain++) {
@@ -58,6 +59,16 @@ export class PhaseSpace {
         momentumSquared[chain] += p * p;
       }
     }
+  }
+
+  /** Any force that depends on the position alone keeps volume and can be reversed, so this leaves HMC exact. */
+  private shortened(durations: Float64Array, largestKick: number): Float64Array {
+    const { gradient, chains } = this.potential;
+    return durations.map((duration, chain) => {
+      let squared = 0;
+      for (let i = chain; i < gradient.length; i += chains) squared += gradient[i] * gradient[i];
+      return duration * Math.min(1, largestKick / (this.step[chain] * Math.sqrt(squared)));
+    });
   }
 
   /** x ← x + scale × p, likewise. */

@@ -9,55 +9,42 @@ export type Plane = [first: number, second: number, rate: number];
 /** Rotations of x / units about the origin. */
 export interface Symmetry {
   units: number[];
-  /** Each is an antisymmetric matrix. No variable's |rates| sum to more than 1, so a few terms give its exponential. */
-  generators: Plane[][];
+  /** The planes of one rotation share no variable, so that the opposite angle undoes it. */
+  rotations: Plane[][];
 }
 
-/** Of that exponential. At an angle of π, the next one is below rounding. */
-export const TURN_TERMS = 30;
+export function areDisjoint(planes: readonly Plane[]): boolean {
+  return new Set(planes.flatMap(([first, second]) => [first, second])).size === 2 * planes.length;
+}
 
-/** The generator times a vector. */
-export function tangentOf(generator: readonly Plane[], point: Float64Array): Float64Array {
-  const tangent = new Float64Array(point.length);
-  for (const plane of generator) {
-    tangent[plane[0]] += plane[2] * point[plane[1]];
-    tangent[plane[1]] -= plane[2] * point[plane[0]];
+/** In place. */
+export function rotate(x: Float64Array, units: readonly number[], planes: readonly Plane[], angle: number): void {
+  let [rate, cosine, sine] = [0, 1, 0];
+  for (const plane of planes) {
+    const i = plane[0];
+    const j = plane[1];
+    if (plane[2] !== rate) [rate, cosine, sine] = [plane[2], Math.cos(plane[2] * angle), Math.sin(plane[2] * angle)];
+    const first = x[i] / units[i];
+    const second = x[j] / units[j];
+    x[i] = units[i] * (cosine * first + sine * second);
+    x[j] = units[j] * (cosine * second - sine * first);
   }
-  return tangent;
-}
-
-/** The largest sum of |rates| of any one variable. */
-export function speedOf(generator: readonly Plane[], size: number): number {
-  const sums = new Float64Array(size);
-  for (const [first, second, rate] of generator) for (const i of [first, second]) sums[i] += Math.abs(rate);
-  return sums.reduce((most, sum) => Math.max(most, sum), 0);
-}
-
-/** exp(angle × generator) x, for an angle from −π to π. */
-export function turned(x: Float64Array, units: number[], generator: readonly Plane[], angle: number): Float64Array {
-  const start = x.map((value, i) => value / units[i]);
-  let sum: Float64Array = start;
-  for (let term = TURN_TERMS; term > 0; term--) {
-    sum = tangentOf(generator, sum);
-    for (let i = 0; i < sum.length; i++) sum[i] = start[i] + (angle / term) * sum[i];
-  }
-  return sum.map((value, i) => value * units[i]);
 }
 
 /**
- * Turns each chain by a random angle, along the generators in turn. That keeps volume, and is followed by Metropolis's
+ * Turns each chain by a random angle, with each rotation in turn. That keeps volume, and is followed by Metropolis's
  * test. So it is exact even where the contour, or another integral, lacks the symmetry.
  */
-export function turning(batch: Batch, mass: Mass, { units, generators }: Symmetry): (trajectory: number) => void {
+export function turning(batch: Batch, mass: Mass, { units, rotations }: Symmetry): (trajectory: number) => void {
   const { potential, randoms, energyChanges } = batch;
   const { chains, dimension, position, value } = potential;
   const white = new Float64Array(dimension);
   return (trajectory) => {
-    const generator = generators[trajectory % generators.length];
     for (let chain = 0; chain < chains; chain++) {
       for (let i = 0; i < dimension; i++) white[i] = position[i * chains + chain];
-      const angle = Math.PI * (2 * randoms[chain].uniform() - 1);
-      const moved = whiteCoordinates(mass, turned(originalCoordinates(mass, white), units, generator, angle));
+      const x = originalCoordinates(mass, white);
+      rotate(x, units, rotations[trajectory % rotations.length], Math.PI * (2 * randoms[chain].uniform() - 1));
+      const moved = whiteCoordinates(mass, x);
       for (let i = 0; i < dimension; i++) position[i * chains + chain] = moved[i];
       energyChanges[chain] = -value[chain];
     }

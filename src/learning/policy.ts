@@ -39,19 +39,17 @@ export const HESSIAN = {
 };
 
 export const SYMMETRY = {
-  /** Enough for a field with 17 components. */
+  /** Enough for a field with 17 components. Of the planes at one site, so many are tried. */
   pairsPerVariable: 8,
+  mostSeeds: 30,
   /** An entry of the Hessian that changes by less than this share is constant. */
   rounding: 1e-9,
-  /** Two rotations at random generate all of a group such as O(N). One that overlaps the first by `parallel` is the same. */
-  generators: 2,
-  parallel: 0.999,
   /** The equations are as stiff as a Laplacian, so the steps grow with the lattice's side. These serve up to about 60. */
   solver: { steps: 400, tolerance: 1e-20 },
-  /** A symmetry's squared residual, as a share of a random guess's. The longest wave of such a lattice has 10⁻³. */
+  /** A symmetry's squared residual, as a share of the guess's. The longest wave of such a lattice has 10⁻³. */
   misfit: 1e-9,
-  /** A smaller rate is what the solver has left. */
-  negligible: 1e-5,
+  /** Of a rate. The rest is what the solver has left. */
+  decimals: 3,
 };
 
 export const GRADIENT = {
@@ -80,6 +78,6 @@ export const REGRESSION = {
   /** Added to the unit diagonal of the normal equations. It keeps the fit tame where samples are few. */
   ridge: 1e-3,
   /** Conjugate gradients: the most steps, and the squared residual at which to stop, as a share of the first. */
-  steps: 80,
+  steps: 30,
   tolerance: 1e-7,
 };

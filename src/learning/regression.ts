@@ -1,22 +1,19 @@
-import { conjugateGradients } from '../linear/iterative';
-import { dot } from '../stats/descriptive';
+import { addTo, conjugateGradients, dot } from '../linear/iterative';
 import { REGRESSION } from './policy';
 
 /** The mean of the rows, each times its weight. */
 function weightedMean(rows: Float64Array[], weightOf: (row: Float64Array, n: number) => number): Float64Array {
   const sum = new Float64Array(rows[0].length);
-  for (let n = 0; n < rows.length; n++) {
-    const row = rows[n];
-    const weight = weightOf(row, n) / rows.length;
-    for (let k = 0; k < sum.length; k++) sum[k] += weight * row[k];
-  }
+  rows.forEach((row, n) => addTo(sum, weightOf(row, n) / rows.length, row));
   return sum;
 }
 
 /** Each column with a mean of zero and a spread of one, and the spreads that they had. */
 function standardised(rows: Float64Array[]): { standard: Float64Array[]; widths: Float64Array } {
-  const centres = weightedMean(rows, () => 1);
+  // Taking the first row off leaves a constant column at exactly zero, where its mean would leave rounding.
   const standard = rows.map((row) => row.slice());
+  for (const row of standard) for (let k = 0; k < row.length; k++) row[k] -= rows[0][k];
+  const centres = weightedMean(standard, () => 1);
   const variances = new Float64Array(centres.length);
   for (const row of standard) {
     for (let k = 0; k < row.length; k++) variances[k] += (row[k] -= centres[k]) ** 2 / rows.length;

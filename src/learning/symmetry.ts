@@ -1,10 +1,9 @@
 // Finds the rotations that leave an action as it is. One with the generator G has g·Gx = 0 at every x, where g = dS/dz.
 // The gradient of that is H G x − G g = 0: N equations at each point, which are linear in G and as sparse as H.
 import { Random } from '../hmc/random';
-import { type Plane, speedOf, type Symmetry, tangentOf } from '../hmc/symmetry';
+import { areDisjoint, type Plane, type Symmetry } from '../hmc/symmetry';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
-import { conjugateGradients } from '../linear/iterative';
-import { dot, norm } from '../stats/descriptive';
+import { conjugateGradients, dot } from '../linear/iterative';
 import { ownUnits } from './classes';
 import { SYMMETRY } from './policy';
 
@@ -25,27 +24,39 @@ export function symmetryOf(action: CompiledAction): Symmetry | undefined {
     equations.map((own) => own(rates)).reduce((sum, part) => sum.map((value, k) => value + part[k]));
   const misfit = (rates: Float64Array): number => dot(rates, normal(rates)) / dot(rates, rates);
 
-  const found: Float64Array[] = [];
-  while (found.length < SYMMETRY.generators) {
-    // What conjugate gradients cannot reproduce of a random guess is its part that solves the equations.
-    const guess = draw(pairs.length);
+  const rotations: Plane[][] = [];
+  const [joined, first] = [new Set<number>(), pairs[0][0]];
+  const site = new Set(pairs.filter((pair) => pair.includes(first)).flat());
+  const seeds = [...pairs.keys()].filter((k) => pairs[k].every((i) => site.has(i)));
+  for (const seed of seeds.slice(0, SYMMETRY.mostSeeds)) {
+    // Two rotations that share a component generate the one between their others.
+    if (pairs[seed].every((i) => joined.has(i))) continue;
+    // What conjugate gradients cannot reproduce of a turn in one plane is its part that solves the equations.
+    const guess = Float64Array.from(pairs, (_, k) => Number(k === seed));
     const reproduced = conjugateGradients(normal, normal(guess), SYMMETRY.solver);
     const rates = guess.map((rate, k) => rate - reproduced[k]);
-    const isKnown = found.some((known) => Math.abs(dot(known, rates)) > SYMMETRY.parallel * norm(known) * norm(rates));
-    if (isKnown || !(misfit(rates) < SYMMETRY.misfit * misfit(guess))) break;
-    found.push(rates);
+    const planes = planesOf(pairs, rates, rates[seed]);
+    if (!(misfit(rates) < SYMMETRY.misfit * misfit(guess)) || !areDisjoint(planes)) continue;
+    rotations.push(planes);
+    pairs[seed].forEach((i) => joined.add(i));
   }
-  return found.length > 0 ? { units, generators: found.map((rates) => generatorOf(pairs, rates, action.size)) } : undefined;
+  return rotations.length > 0 ? { units, rotations } : undefined;
 }
 
-function planesOf(pairs: Pair[], rates: Float64Array): Plane[] {
-  return pairs.map(([first, second], k) => [first, second, rates[k]]);
+function planesOf(pairs: Pair[], rates: Float64Array, unit: number): Plane[] {
+  return pairs
+    .map(([first, second], k): Plane => [first, second, Number((rates[k] / unit).toFixed(SYMMETRY.decimals))])
+    .filter(([, , rate]) => rate !== 0);
 }
 
-function generatorOf(pairs: Pair[], rates: Float64Array, size: number): Plane[] {
-  const speed = speedOf(planesOf(pairs, rates), size);
-  const unit = rates.map((rate) => rate / speed);
-  return planesOf(pairs, unit).filter(([, , rate]) => Math.abs(rate) > SYMMETRY.negligible);
+/** G times a vector. */
+function tangentOf(pairs: Pair[], rates: Float64Array, vector: Float64Array): Float64Array {
+  const tangent = new Float64Array(vector.length);
+  for (let k = 0; k < pairs.length; k++) {
+    tangent[pairs[k][0]] += rates[k] * vector[pairs[k][1]];
+    tangent[pairs[k][1]] -= rates[k] * vector[pairs[k][0]];
+  }
+  return tangent;
 }
 
 function inUnits(real: Float64Array, units: number[]): ComplexArray {
@@ -76,11 +87,10 @@ function equationsAt(
     [0, 1].map((part) => point.map((_, i) => units[i] * vector[2 * i + part]));
   const slopes = partsOf(action.evaluate(z).gradient);
   return (rates) => {
-    const generator = planesOf(pairs, rates);
-    const residuals = partsOf(action.hessianTimes(z, inUnits(tangentOf(generator, point), units)));
+    const residuals = partsOf(action.hessianTimes(z, inUnits(tangentOf(pairs, rates, point), units)));
     const conjugate = new Float64Array(z.length);
     residuals.forEach((residual, part) => {
-      tangentOf(generator, slopes[part]).forEach((value, i) => {
+      tangentOf(pairs, rates, slopes[part]).forEach((value, i) => {
         residual[i] -= value;
         conjugate[2 * i + part] = (part ? -units[i] : units[i]) * residual[i];
       });

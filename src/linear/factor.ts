@@ -54,10 +54,11 @@ export function toWhite(
   x: ArrayLike<number>,
 ): Float64Array {
   const y = new Float64Array(x);
-  order.forEach((variable, i) => {
-    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) y[order[columns[k]]] += values[k] * x[variable];
-  });
-  order.forEach((variable, i) => (y[variable] *= Math.sqrt(diagonal[i])));
+  for (let i = 0; i < order.length; i++) {
+    const known = x[order[i]];
+    for (let k = rowStart[i]; k < rowStart[i + 1]; k++) y[order[columns[k]]] += values[k] * known;
+  }
+  for (let i = 0; i < order.length; i++) y[order[i]] *= Math.sqrt(diagonal[i]);
   return y;
 }
 
@@ -67,7 +68,7 @@ export function fromWhite(
   y: ArrayLike<number>,
 ): Float64Array {
   const x = new Float64Array(y);
-  order.forEach((variable, i) => (x[variable] /= Math.sqrt(diagonal[i])));
+  for (let i = 0; i < order.length; i++) x[order[i]] /= Math.sqrt(diagonal[i]);
   for (let i = order.length - 1; i >= 0; i--) {
     const known = x[order[i]];
     for (let k = rowStart[i]; k < rowStart[i + 1]; k++) x[order[columns[k]]] -= values[k] * known;

@@ -2,10 +2,15 @@
 
 export type Product = (vector: Float64Array) => Float64Array;
 
-function inner(a: Float64Array, b: Float64Array): number {
+/** For typed arrays alone, which keeps it fast in inner loops. */
+export function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
   for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
   return sum;
+}
+
+export function addTo(target: Float64Array, factor: number, vector: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += factor * vector[i];
 }
 
 /**
@@ -18,16 +23,14 @@ export function conjugateGradients(
   { steps, tolerance }: { steps: number; tolerance: number },
 ): Float64Array {
   const [solution, residual, direction] = [new Float64Array(right.length), right.slice(), right.slice()];
-  let squared = inner(residual, residual);
+  let squared = dot(residual, residual);
   const enough = tolerance * squared;
   for (let step = 0; step < steps && squared > enough; step++) {
     const image = times(direction);
-    const [length, before] = [squared / inner(direction, image), squared];
-    for (let k = 0; k < solution.length; k++) {
-      solution[k] += length * direction[k];
-      residual[k] -= length * image[k];
-    }
-    squared = inner(residual, residual);
+    const [length, before] = [squared / dot(direction, image), squared];
+    addTo(solution, length, direction);
+    addTo(residual, -length, image);
+    squared = dot(residual, residual);
     for (let k = 0; k < solution.length; k++) direction[k] = residual[k] + (squared / before) * direction[k];
   }
   return solution;
@@ -37,8 +40,8 @@ export function conjugateGradients(
 export function largestEigenvalue(times: Product, size: number, products: number): number {
   let vector: Float64Array = Float64Array.from({ length: size }, (_, i) => Math.cos(i * i));
   for (let product = 0; product < products; product++) {
-    const length = Math.sqrt(inner(vector, vector)) || 1;
+    const length = Math.sqrt(dot(vector, vector)) || 1;
     vector = times(vector.map((entry) => entry / length));
   }
-  return Math.sqrt(inner(vector, vector));
+  return Math.sqrt(dot(vector, vector));
 }

@@ -22,7 +22,11 @@ export function applySeries({ a, b, coefficients, isTransposed }: Series, vector
   const sum = new Float64Array(vector.length);
   let [previous, term]: Float64Array[] = [sum, isTransposed ? Float64Array.from(vector) : times(b, vector)];
   coefficients.forEach((coefficient, k) => {
-    if (k > 0) [previous, term] = [term, times(a, term).map((entry, i) => (k > 1 ? 2 * entry - previous[i] : entry))];
+    if (k > 0) {
+      const next = times(a, term);
+      if (k > 1) for (let i = 0; i < next.length; i++) next[i] = 2 * next[i] - previous[i];
+      [previous, term] = [term, next];
+    }
     for (let i = 0; i < sum.length; i++) sum[i] += coefficient * term[i];
   });
   return isTransposed ? times(b, sum) : sum;

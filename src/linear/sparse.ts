@@ -5,9 +5,12 @@ export type SparseMatrix = FactorRow[];
 
 export function times(matrix: SparseMatrix, vector: ArrayLike<number>): Float64Array {
   const product = new Float64Array(matrix.length);
-  matrix.forEach(({ columns, values }, i) => {
-    for (let k = 0; k < columns.length; k++) product[i] += values[k] * vector[columns[k]];
-  });
+  for (let i = 0; i < matrix.length; i++) {
+    const { columns, values } = matrix[i];
+    let sum = 0;
+    for (let k = 0; k < columns.length; k++) sum += values[k] * vector[columns[k]];
+    product[i] = sum;
+  }
   return product;
 }
 

@@ -28,6 +28,8 @@ export interface Problem {
   contour?: (x: tf.Tensor) => tf.Tensor;
   /** About the scalar operations in its second derivative, to which the time to compile is in proportion. */
   operations: number;
+  /** Whether the action takes the determinant or the inverse of a matrix. */
+  hasDeterminant: boolean;
   /** Whether dS/dz has a log, a pole, an inverse, a root or another singularity at finite z. */
   singular: boolean;
   /** Whether S itself or an observable has one. */
@@ -163,6 +165,7 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
       (sum, { operands }) => sum + operands.length ** 1.5 / 4,
       gradient.graph.size,
     ),
+    hasDeterminant: gradient.graph.calls.length > 0,
     singular: gradient.isSingular(),
     singularIntegrand: recordings.action.isSingular() || recordings.observables.isSingular(),
     actionHash: sha256([size, tracedAction.hash, tracedContour?.hash, model.period]),

@@ -1,9 +1,18 @@
 import { availableParallelism } from 'node:os';
+import type { LearntContour } from '../contour/learnt';
 import { RunError } from '../errors';
 import type { CompiledKernel } from '../kernel/layout';
 import { type Chain, type Executor, HESSIAN_GROUP, type Job, type JobResult } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import { Thread } from './thread';
+
+const STRIPPED = new WeakMap<LearntContour, LearntContour>();
+
+/** Always the same object for one contour, since that is how a thread knows that it has it already. */
+function withoutMatrices(contour: LearntContour): LearntContour {
+  if (!STRIPPED.has(contour)) STRIPPED.set(contour, { ...contour, matrices: undefined });
+  return STRIPPED.get(contour) as LearntContour;
+}
 
 /** Spreads chains over worker threads. A chain's fate does not depend on its company, so neither does any result. */
 export class Pool implements Executor {
@@ -22,12 +31,14 @@ export class Pool implements Executor {
     chains: Chain[],
   ): Promise<JobResult> {
     if (this.isClosed) throw new RunError('the run has ended, and given back its threads');
+    // θ changes at each step of learning. The matrices do not, and take long to send and to pack.
+    const [matrices, rest] = [contour?.matrices, contour && withoutMatrices(contour)];
     const unit = job.kind === 'hessian' ? HESSIAN_GROUP : compiled.binary.lanes;
     const share = unit * Math.ceil(chains.length / unit / this.size);
     const parts = await Promise.all(
       Array.from({ length: Math.ceil(chains.length / share) }, (_, k) =>
         (this.threads[k] ??= Thread.take()).run(
-          { compiled, mass, preconditioner, mixture, contour, standIn, symmetry },
+          { compiled, mass, preconditioner, mixture, contour: rest, matrices, standIn, symmetry },
           { sampler, job, chains: chains.slice(k * share, (k + 1) * share) },
         ),
       ),

@@ -1,5 +1,6 @@
 // A worker thread. It gets compiled kernels, and so never loads tfjs or the model.
 import { parentPort } from 'node:worker_threads';
+import type { LearntContour } from '../contour/learnt';
 import type { Mass } from '../hmc/mass';
 import type { Mixture } from '../hmc/mixture';
 import type { CompiledKernel } from '../kernel/layout';
@@ -15,6 +16,8 @@ export interface Equipment {
   preconditioner: SparseFactor | undefined;
   mixture: Mixture | undefined;
   contour: Sampler['contour'];
+  /** The contour's, which travel apart from it. */
+  matrices: LearntContour['matrices'];
   standIn: Sampler['standIn'];
   symmetry: Sampler['symmetry'];
 }
@@ -32,7 +35,8 @@ const equipment = {} as Equipment;
 const workbench = new Workbench();
 
 function serve({ changes, sampler, job, chains }: Request): JobResult {
-  const { compiled, ...large } = Object.assign(equipment, changes);
+  const { compiled, matrices, ...large } = Object.assign(equipment, changes);
+  if (large.contour) large.contour.matrices = matrices;
   return workbench.run(compiled, { ...sampler, ...large }, job, chains);
 }
 

@@ -9,7 +9,7 @@ import {
   type StandIn,
   termCount,
 } from '../contour/learnt';
-import { type Plane, speedOf, type Symmetry } from '../hmc/symmetry';
+import { areDisjoint, type Plane, type Symmetry } from '../hmc/symmetry';
 import {
   type Entries,
   finite,
@@ -69,17 +69,13 @@ export function standInOfSize(size: number): Schema<StandIn> {
   });
 }
 
-/** A turn keeps volume only if its generator is antisymmetric, and slow enough for its series to converge. */
 export function symmetryOfSize(size: number): Schema<Symmetry> {
   const isVariable = (i: number): boolean => Number.isInteger(i) && i >= 0 && i < size;
   const plane = ruled(
     listOf(finite, 3, 3) as Schema<Plane>,
-    ([first, second]) =>
-      !(isVariable(first) && isVariable(second) && first !== second) && `${NAME} must name two variables, and a rate`,
+    ([first, second]) => !(isVariable(first) && isVariable(second)) && `${NAME} must name two variables, and a rate`,
   );
-  const generator = ruled(
-    listOf(plane),
-    (planes) => speedOf(planes, size) > 1 + 1e-9 && `the rates of each variable in ${NAME} must sum to at most 1`,
-  );
-  return withFields({ units: listOf(positive, size, size), generators: listOf(generator, 1) });
+  // Otherwise a turn could not be undone, and would be no exact move.
+  const rotation = ruled(listOf(plane), (planes) => !areDisjoint(planes) && `${NAME} must name no variable twice`);
+  return withFields({ units: listOf(positive, size, size), rotations: listOf(rotation, 1, size) });
 }

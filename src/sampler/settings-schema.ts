@@ -64,6 +64,7 @@ export function checkSettings(value: unknown, size: number): asserts value is St
     reweighting: curve,
     mass: withFields({ matrix: factor, centre: point }),
     mixture: v.optional(mixtureOfSize(size)),
+    largestKick: v.optional(positive),
     hops: v.optional(whole(0, LIMITS.leapfrogSteps)),
     contour: v.optional(contourOfSize(size)),
     standIn: v.optional(standInOfSize(size)),

@@ -135,6 +135,7 @@ export function restoreSampler(settings: StoredSettings): Sampler {
     contour: settings.contour,
     standIn: settings.standIn,
     symmetry: settings.symmetry,
+    largestKick: settings.largestKick,
   };
 }
 

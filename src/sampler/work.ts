@@ -1,6 +1,5 @@
 import type { ContourValues } from '../contour/settings';
 import type { Mixture } from '../hmc/mixture';
-import { type Symmetry, TURN_TERMS } from '../hmc/symmetry';
 import { forceCost, observeCost, planJacobian, valueCost } from '../kernel/costs';
 import type { CompiledKernel } from '../kernel/layout';
 import type { SparseFactor } from '../linear/factor';
@@ -14,7 +13,6 @@ import type { Sampler } from './settings';
 const VECTOR_OPERATION = 0.07e-9;
 const DRIVER = { step: 25e-9, stepPerVariable: 1.5e-9, trajectory: 80e-9, trajectoryPerVariable: 10e-9 };
 const JUMP = { fixed: 250e-9, component: 60e-9, entry: 1.3e-9 };
-const TURN_ENTRY = 0.3e-9;
 const SAMPLE = { row: 300e-9, column: 10e-9 };
 
 /** Of one chain. */
@@ -55,11 +53,6 @@ function jumpWork({ components }: Mixture, mass: SparseFactor): number {
   return JUMP.fixed + 2 * locating + 3 * solveWork(mass) + 2 * solveWork(components[0].precision);
 }
 
-/** Without its force. */
-function turnWork({ generators: [generator], units }: Symmetry, mass: SparseFactor): number {
-  return TURN_TERMS * TURN_ENTRY * (2 * generator.length + units.length) + 2 * solveWork(mass);
-}
-
 export function workOf(compiled: CompiledKernel, sampler: Sampler, withJacobian = true): Work {
   const { size, binary } = compiled;
   const { mixture, mass, symmetry, hops = 0 } = sampler;
@@ -75,7 +68,7 @@ export function workOf(compiled: CompiledKernel, sampler: Sampler, withJacobian 
       DRIVER.trajectoryPerVariable * size +
       (hops ? (hops / 2 + 1) * (force + DRIVER.trajectory) + hops * operation * valueCost(compiled, sampler) : 0) +
       (mixture ? force + operation * valueCost(compiled, sampler) + jumpWork(mixture, mass.matrix) : 0) +
- (symmetry && !mixture ? force + operation * valueCost(compiled, sampler) + turnWork(symmetry, mass.matrix) : 0),
+      (symmetry && !mixture ? force + operation * valueCost(compiled, sampler) + 2 * solveWork(mass.matrix) : 0),
     measurement: measurementWork(compiled, sampler, mass.matrix, withJacobian),
   };
 }

@@ -87,8 +87,10 @@ function versions(): Record<string, string> {
 }
 
 export function writeManifest(dir: string, manifest: Manifest): void {
-  const { flow, mixture, hops, contour, standIn, symmetry } = manifest.settings ?? {};
-  const isExtended = mixture || hops || contour || standIn || symmetry || manifest.choices.contour || [flow, manifest.choices.flow].includes('lifting');
+  const { flow, mixture, hops, contour, standIn, symmetry, largestKick } = manifest.settings ?? {};
+  const isLifting = flow === 'lifting' || manifest.choices.flow === 'lifting';
+  const isLearnt = contour || standIn || symmetry || largestKick || manifest.choices.contour;
+  const isExtended = mixture || hops || isLifting || isLearnt;
   replaceFile(join(dir, FILES.manifest), seal(manifest, isExtended ? FORMAT.extended : FORMAT.first));
 }
 

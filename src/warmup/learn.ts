@@ -31,13 +31,14 @@ export async function learn(
   budget: Budget,
   earlier: number[] = [],
 ): Promise<Fit> {
-  const { mostSteps, trustRegion, converged, settling, newMassAfter, runaway } = LEARNING;
+  const { mostSteps, trustRegion, converged, settling, newMassAfter } = LEARNING;
   // Under a mixture each basin has its share, and not its weight.
   const walkers = await from.forkOnKernel(task, {
     contour: start,
     mixture: undefined,
     hops: undefined,
     measureEvery: 1,
+    largestKick: largestKickFor(task),
   });
   const [settled, rises]: [number[][], number[]] = [[], [...earlier]];
   let last: { gradient: number[]; move: number[]; share: number } | undefined;
@@ -46,11 +47,7 @@ export async function learn(
     const contour = walkers.sampler.contour as LearntContour;
     const observations = await observe(walkers, contour.theta.length);
     const ascent = ascentFrom(observations, hasConstantJacobian(contour));
-    const hasRunAway = !(
-      median(walkers.chains.map(({ position }) => norm(position))) <
-      runaway * Math.sqrt(task.problem.size)
-    );
-    if (!ascent || hasRunAway) break;
+    if (!ascent || haveRunAway(walkers)) break;
     const [before, after] = [last?.gradient ?? [], last ? ascent.gradient : []].map((slope) =>
       dot(slope, last?.move ?? []),
     );
@@ -83,6 +80,19 @@ export async function learn(
   const theta = kept.length > 0 ? latest.theta.map((_, k) => mean(kept.map((own) => own[k]))) : latest.theta;
   walkers.set({ contour: { ...latest, theta } });
   return { contour: walkers.sampler.contour as LearntContour, walkers, rises };
+}
+
+/**
+ * The best contour often runs through the zeros of a determinant. Beside one the force has a pole, and a chain that is
+ * kicked by all of it never leaves. Other actions keep their whole force, since its divergences are what shows a neck.
+ */
+function largestKickFor({ problem }: Task): number | undefined {
+  const { bulk, pole } = LEARNING.squaredKick;
+  return problem.hasDeterminant ? rounded(Math.sqrt(bulk * Math.sqrt(problem.size) + pole)) : undefined;
+}
+
+export function haveRunAway({ chains, compiled }: Walkers): boolean {
+  return !(median(chains.map(({ position }) => norm(position))) < LEARNING.runaway * Math.sqrt(compiled.size));
 }
 
 /** Walker by walker. */

@@ -49,7 +49,7 @@ export async function testMixing(source: Walkers, budget: Budget, patient?: Walk
   if (source.mayHaveLostBasin) return { walkers: 'basin-lost' };
   const walkers = source.fork();
   const affordable = affordableLength(walkers, MIXING.work);
-  const crossing = crossingTime(walkers, await walkers.advance(MIXING.crossingTrajectories));
+  const crossing = walkers.tauVaries ? crossingTime(walkers, await walkers.advance(MIXING.crossingTrajectories)) : 0;
   const mostAtFirst = Math.max(MIXING.shortest, MIXING.firstFactor * affordable);
   const first = Math.ceil(clamp(MIXING.crossings * crossing, MIXING.shortest, mostAtFirst));
   if (await walkersMix(walkers, first)) return { walkers: 'mixed' };

@@ -117,6 +117,11 @@ export const LEARNING = {
   settling: { steps: 10, rate: 0.6, averaged: 7 },
   /** The mass is fitted again when θ has gone this far, in the metric. */
   newMassAfter: 10,
+  /**
+   * The largest (step × force)². A leapfrog with our acceptance has Σ(step × ω)⁴ under 5, so the usual force gives at most
+   * √(5N), and `bulk` × √N is beyond that. A `pole` may add this, which costs an eighth as much energy.
+   */
+  squaredKick: { bulk: 3.5, pole: 12 },
   /** Walkers so many times further out than a Gaussian's have found a way to infinity. */
   runaway: 100,
   /** The phase on a learnt contour decides whether a flow is tried on top, so it may take this much work to show. */
@@ -442,8 +447,11 @@ export const JACOBIAN_FIT = {
   /** The share of the variance that the first fit must remove, to repay a kernel of its own. */
   worthwhile: 0.25,
   rounds: 2,
-  /** The most that it adds to the action. A larger |det J| means a narrow region, which would set the step for all the rest. */
-  bound: 3,
+  /**
+   * The most that it adds to the action. A larger |det J| means a narrow region, which would set the step for all the
+   * rest. The lifting flow's are wide enough to be sampled, and would give a heavy tail if they were not.
+   */
+  bound: { usual: 3, lifting: 8 },
   /** Trajectories after each. */
   settling: 8,
   /** Products of coupled variables are among the terms if they are no more than this. */

@@ -8,7 +8,7 @@ import { terrainOf } from './chart';
 import { crossingsOf } from './crossings';
 import { LEARNING } from './policy';
 import type { Task } from './task';
-import { equilibrate } from './thermalise';
+import { equilibrate, thermalise } from './thermalise';
 import type { Walkers } from './walkers';
 
 /** Whether the weight dies away around the walkers, on their start contour and on the way to it. Angles have no ends. */
@@ -34,9 +34,11 @@ export async function asFarAsIsSafe(
     const walkers = await (share === 1 ? near : unlearnt).forkOnKernel(task, {
       contour: scaled(learnt, share),
       mixture: undefined,
+      largestKick: near.sampler.largestKick,
     });
     walkers.catalogue = undefined;
-    if (!isWalledIn(task, walkers) || (await equilibrate(task, walkers)) !== 'stationary') continue;
+    const settle = share === 1 ? thermalise : equilibrate;
+    if (!isWalledIn(task, walkers) || (await settle(task, walkers)) !== 'stationary') continue;
     if (crossingsOf(task, walkers).length === 0) return { walkers, share };
   }
   return undefined;

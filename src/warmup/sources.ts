@@ -10,7 +10,11 @@ import type { Task } from './task';
 import type { Walkers } from './walkers';
 
 /** Walkers in equilibrium at fixed τ across a range that is known beforehand, the highest last. */
-export async function sourcesAcross(state: Task & { scales: Scales; flow: FlowName }, range: Range, budget: Budget): Promise<Walkers[]> {
+export async function sourcesAcross(
+  state: Task & { scales: Scales; flow: FlowName },
+  range: Range,
+  budget: Budget,
+): Promise<Walkers[]> {
   const { scales, flow } = state;
   if (range[1] === 0) return [await unflowedWalkers(state, flow, scales)];
   const [likeliest] = await variantsOf(state, scales, flow, budget);

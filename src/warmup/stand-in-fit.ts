@@ -27,7 +27,7 @@ export function spreadOf(walkers: Walkers, samples: Sample[]): number {
   return Math.sqrt(mean(detrended(walkers, samples).map((value) => value ** 2)));
 }
 
-function blank({ action, problem: { size } }: Task, samples: Sample[]): StandIn {
+function blank({ action, problem: { size } }: Task, { sampler }: Walkers, samples: Sample[]): StandIn {
   const coupled =
     action.pattern?.flatMap((row, i) => row.filter((j) => j < i).map((j): [number, number] => [i, j])) ?? [];
   const pairs = coupled.length <= JACOBIAN_FIT.pairsPerVariable * size ? coupled : [];
@@ -38,13 +38,13 @@ function blank({ action, problem: { size } }: Task, samples: Sample[]): StandIn 
     centres: columns.map(mean),
     scales: columns.map((column) => spread(column) || 1),
     coefficients,
-    bound: JACOBIAN_FIT.bound,
+    bound: JACOBIAN_FIT.bound[sampler.flow === 'lifting' ? 'lifting' : 'usual'],
   };
 }
 
 /** Adds a fit of what is left. `explained` is the share of its variance that this removes, on walkers that are held out. */
 export function fitted(task: Task, walkers: Walkers, samples: Sample[]): { standIn: StandIn; explained: number } {
-  const old = walkers.sampler.standIn ?? blank(task, samples);
+  const old = walkers.sampler.standIn ?? blank(task, walkers, samples);
   const termsAt = termsOfStandIn(task.problem, old);
   const [low, high] = walkers.sampler.tau;
   const [middle, half] = [(low + high) / 2, (high - low) / 2 || 1];

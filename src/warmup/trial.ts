@@ -21,7 +21,7 @@ export async function runTrial(walkers: Walkers, work: number, budget: Budget): 
   const { trajectory, measurement } = workOf(walkers.compiled, walkers.sampler);
   walkers.set({ measureEvery: clamp(Math.round(Math.sqrt(measurement / trajectory)), 1, PILOT.mostThinning) });
   const mixes = await walkersMix(walkers);
-  const leastSamples = clamp(samples.work / measurement, samples.least, samples.most);
+  const leastSamples = clamp(samples.work / Math.max(measurement, trajectory), samples.least, samples.most);
   let pilot = await runPilot(walkers, Math.min(work, PILOT.trialWork), leastSamples);
   // A phase that shows clearly needs no more.
   for (

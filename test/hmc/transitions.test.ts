@@ -92,3 +92,25 @@ test('a saved chain goes on bit for bit, in any batch', () => {
   for (let n = 0; n < 20; n++) [move, movePart].forEach((each) => each());
   expect(part.save()).toEqual(whole.save().slice(3));
 });
+
+/** The weight |x − 0.1001| exp(−x²/2), whose zero lies just beside where `batchOf` puts its chains. */
+const besideZero: Term = (x) => [(x * x) / 2 - Math.log(Math.abs(x - 0.1001)), x - 1 / (x - 0.1001), 0];
+
+test('a chain beside a zero of the weight never leaves, unless its kicks are bounded', () => {
+  const stayed = (largestKick) => {
+    const toy = new Toy(besideZero, 32, 1);
+    const move = hybridMonteCarlo(batchOf(toy, 0, 'zero'), { ...DYNAMICS, largestKick });
+    for (let n = 0; n < 30; n++) move();
+    return toy.position.filter((x) => x === 0.1).length;
+  };
+  expect([stayed(undefined), stayed(4)]).toEqual([32, 0]);
+});
+
+test.each([0.3, 4])('kicks bounded by %d leave the distribution as it is', (largestKick) => {
+  const toy = new Toy(besideZero, 32, 1);
+  const move = hybridMonteCarlo(batchOf(toy, 0, 'bounded'), { ...DYNAMICS, largestKick });
+  const grid = Array.from({ length: 16001 }, (_, k) => k / 1000 - 8);
+  const sum = (f) => grid.reduce((total, x) => total + f(x) * Math.exp(-besideZero(x, 0)[0]), 0);
+  const exact = sum((x) => x * x) / sum(() => 1);
+  expectMean(chainMeans(toy, move, 3000, [(chain) => toy.position[chain] ** 2])[0], exact, 0.02);
+});

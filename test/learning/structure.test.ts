@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { CompiledAction } from '../../src/kernel/compiled-action';
 import { sitesOf } from '../../src/learning/classes';
 import { linksOf } from '../../src/learning/links';
-import { linearMatrices, meanHessian } from '../../src/learning/mean-hessian';
+import { linearMatrices, meanSparseHessian } from '../../src/learning/mean-hessian';
 import { bindModel } from '../../src/model/problem';
 import { problemOf } from '../kernel/support';
 import { freeRing, readingsOf } from './support';
@@ -77,7 +77,7 @@ test('the mean Hessian of a free field is its stencil, from a few products whate
   let products = 0;
   const { hessianTimes } = action;
   action.hessianTimes = (...operands) => (products++, hessianTimes.apply(action, operands));
-  const [real, imaginary] = meanHessian(action, [readings[0].z]);
+  const [real, imaginary] = meanSparseHessian(action, [readings[0].z]);
   expect(products).toBeLessThan(16);
   const entry = (matrix, i, j) => matrix[i].values[matrix[i].columns.indexOf(j)];
   const found = [entry(real, 7, 7), entry(real, 99, 0), entry(imaginary, 7, 108), entry(imaginary, 7, 106)];
@@ -87,5 +87,5 @@ test('the mean Hessian of a free field is its stencil, from a few products whate
 
 test('a real action has no linear family', async () => {
   const { action, readings } = await structureOf(problemOf(8, freeRing(0)));
-  expect(linearMatrices(meanHessian(action, [readings[0].z]))).toBeUndefined();
+  expect(linearMatrices(meanSparseHessian(action, [readings[0].z]))).toBeUndefined();
 });

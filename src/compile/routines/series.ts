@@ -51,7 +51,7 @@ export function packSeries(all: Series[], memory: MemoryPlan, lanes: number): nu
     passes.forEach((pass, k) => {
       const at = HEADER.bytes + k * PASS.bytes;
       const key = pass.matrix.some(({ columns }) => columns.length > 0) ? pass.matrix : NO_ENTRIES;
-      if (!addresses.has(key)) addresses.set(key, memory.table(packMatrix(pass.matrix, lanes)));
+      if (!addresses.has(key)) addresses.set(key, memory.table(packedMatrix(pass.matrix, lanes)));
       packed.setInt32(at + PASS.matrix, addresses.get(key) as number, true);
       for (const array of ['operand', 'target', 'source'] as const)
         packed.setInt32(at + PASS[array], pass[array] * arrayBytes, true);
@@ -64,6 +64,16 @@ export function packSeries(all: Series[], memory: MemoryPlan, lanes: number): nu
 }
 
 const NO_ENTRIES: SparseMatrix = [];
+
+/** A kernel is set up anew for each θ, with the same matrices. */
+const PACKED = new WeakMap<SparseMatrix, { lanes: number; packed: DataView }>();
+
+function packedMatrix(matrix: SparseMatrix, lanes: number): DataView {
+  const known = PACKED.get(matrix);
+  const packed = known?.lanes === lanes ? known.packed : packMatrix(matrix, lanes);
+  PACKED.set(matrix, { lanes, packed });
+  return packed;
+}
 
 function packMatrix(matrix: SparseMatrix, lanes: number): DataView {
   const lengths = matrix.map(({ columns }) => ROW.header + ROW.entry * columns.length);

@@ -6,7 +6,7 @@ import { landmarksOf } from '../chart';
 import { contourChoice } from '../choices';
 import { unflowedWalkers } from '../disperse';
 import { firstProspect, richerProspect } from '../families';
-import { type Fit, learn } from '../learn';
+import { type Fit, haveRunAway, learn } from '../learn';
 import { costOf, describePilot, disagree } from '../pilot-run';
 import { LEARNING, PILOT, SEARCH } from '../policy';
 import { addHopsIfApart } from '../refine';
@@ -93,7 +93,7 @@ async function bestFit(task: Task, unlearnt: Walkers, isWanted: boolean, budget:
   const first = await firstProspect(task, unlearnt);
   const fit =
     isWanted || first.gain > LEARNING.leastGain ? await learn(task, unlearnt, first.contour, budget) : undefined;
-  if (fit && fit.contour.family !== 'local') return fit;
+  if (fit && (fit.contour.family !== 'local' || haveRunAway(fit.walkers))) return fit;
   const walkers = fit?.walkers ?? unlearnt;
   const richer = await budget.optional(() => richerProspect(task, walkers, fit?.contour ?? first.contour));
   if (!richer || !(richer.gain > LEARNING.leastGain)) return fit;

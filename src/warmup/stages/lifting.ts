@@ -29,7 +29,10 @@ export function lifting(adapter: Adapter): Stage<State, Partial<Shortlisted> & A
       const candidate = await own.optional(() => liftedCandidate(adapter, state, own));
       const costToBeat = SEARCH.troubled * costOf(bestTrial(state.trials.flat()));
       return candidate && isValid(candidate) && costOf(candidate) < costToBeat
-        ? { found: { candidate, proposals: [] }, saw: `the lifting flow is kept, with an ${describePilot(candidate.pilot)}` }
+        ? {
+            found: { candidate, proposals: [] },
+            saw: `the lifting flow is kept: ${describePilot(candidate.pilot)}`,
+          }
         : { found: {}, saw: 'the lifting flow is no better' };
     },
   };
@@ -37,7 +40,8 @@ export function lifting(adapter: Adapter): Stage<State, Partial<Shortlisted> & A
 
 function isCalledFor({ flow, choices, problem: { size }, trials, proposals }: State): boolean {
   const isFree = flow === 'preconditioned' && !choices.flow && !choices.flowSteps && choices.algorithm !== 'metropolis';
-  if (!isFree || proposals.length === 0 || size < LIFTING.variables.fewest || size > LIFTING.variables.most) return false;
+  if (!isFree || proposals.length === 0 || size < LIFTING.variables.fewest || size > LIFTING.variables.most)
+    return false;
   const all = trials.flat();
   return all.some(({ pilot }) => pilot.tails.weights > THRESHOLDS.paretoIndex) || costOf(bestTrial(all)) === Infinity;
 }

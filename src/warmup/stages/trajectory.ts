@@ -129,8 +129,9 @@ async function autocorrelation(task: Task, walkers: Walkers, trajectories: numbe
   // A mass that is not dense leaves the longest waves slow. They hardly show in any one coordinate, and the first monitor is one.
   const wave = !hasDenseMass(task, walkers) ? lagged(first) : 0;
   const { observables } = walkers.compiled;
-  const observed = Array.from({ length: measure ? Math.min(entryCount(observables), TRAJECTORY.features) : 0 }, (_, k) =>
-    lagged(pooledColumn(rows, rowWidth(observables), COLUMN.observables + 2 * k)),
+  const observed = Array.from(
+    { length: measure ? Math.min(entryCount(observables), TRAJECTORY.features) : 0 },
+    (_, k) => lagged(pooledColumn(rows, rowWidth(observables), COLUMN.observables + 2 * k)),
   );
   const slowest = Math.max(mean(coordinates.map(lagged)), mean(sizes.map(lagged)), potential, wave, ...observed);
   return clamp(slowest, TRAJECTORY.correlation.least, TRAJECTORY.correlation.most);
