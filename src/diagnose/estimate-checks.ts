@@ -38,7 +38,7 @@ export function phase({ samples, averagePhase, averagePhaseError, diagnostics }:
 }
 
 export function weights({ samples, diagnostics: { kishSize, paretoIndex } }: Summary): Check {
-  const narrow = 'Lower --tau, or try --flow preconditioned, so that |det J| varies less.';
+  const narrow = 'Lower --tau, or try --flow preconditioned or lifting, so that |det J| varies less.';
   const warnings = warnIf(
     kishSize > 0 && kishSize < Math.min(THRESHOLDS.kishSize, THRESHOLDS.kishShare * samples),
     'weights-concentrated',
