@@ -20,8 +20,9 @@ export default defineConfig({
     maxWorkers: '100%',
     // Loading tfjs and TypeScript anew for each file would take a fifth of the time.
     isolate: false,
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    // These only catch a hang. A shared machine can be three times slower than a quiet one.
+    testTimeout: 360_000,
+    hookTimeout: 360_000,
     server: { deps: { external: [/\/dist\//] } },
   },
 });

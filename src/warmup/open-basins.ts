@@ -1,7 +1,7 @@
 // With many variables the chains run far above the floor of the potential, and most of its minima are no obstacle to
 // them. Jumps would then only cost, and they cost much.
 import { descend } from '../basins/descend';
-import { SCOUTS } from '../basins/policy';
+import { MINIMA, SCOUTS } from '../basins/policy';
 import { Random } from '../hmc/random';
 import { freshChain } from '../sampler/jobs';
 import { terrainOf } from './chart';
@@ -16,7 +16,7 @@ import type { Walkers } from './walkers';
  */
 export async function areBasinsOpen(task: Task, charted: Walkers): Promise<boolean> {
   const { fewestVariables, looks, trajectories, leastWalkers, share } = OPEN_BASINS;
-  const { mixture, mass, flowSteps } = charted.sampler;
+  const { mixture, mass, flowSteps, symmetry } = charted.sampler;
   if (!mixture || flowSteps > 0 || task.problem.size < fewestVariables) return false;
   const [leader, ...others] = mixture.components;
 
@@ -31,6 +31,9 @@ export async function areBasinsOpen(task: Task, charted: Walkers): Promise<boole
     homes.map(({ centre }) => centre),
   );
   const terrain = terrainOf(task, walkers);
+  // The search may list several points of one orbit. Turns join those, and they share their floor.
+  const [{ value: floor }] = terrain.slopes([leader.centre]);
+  const isOnOrbit = (value: number): boolean => symmetry !== undefined && Math.abs(value - floor) < MINIMA.same.value;
   const hasLeft = homes.map(() => false);
   for (let look = 0; look < looks; look++) {
     await walkers.advance(trajectories);
@@ -40,7 +43,9 @@ export async function areBasinsOpen(task: Task, charted: Walkers): Promise<boole
       open.map((walker) => ({ start: points[walker], firstStep: SCOUTS.firstStep })),
     );
     const cells = charted.cells(ends.map(({ point }) => point)) ?? [];
-    open.forEach((walker, k) => (hasLeft[walker] = ends[k].ending === 'settled' && cells[k] === leader));
+    ends.forEach(({ ending, value }, k) => {
+      hasLeft[open[k]] = ending === 'settled' && (cells[k] === leader || isOnOrbit(value));
+    });
     const isOpen = (basin: (typeof others)[number]): boolean => {
       const own = hasLeft.filter((_, walker) => homes[walker] === basin);
       return own.filter(Boolean).length >= share * own.length;

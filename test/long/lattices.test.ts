@@ -51,11 +51,11 @@ it('the lifting flow gives the exact correlator too', async () => {
 });
 
 it('chains turn along a broken symmetry, and so give what it implies', async () => {
-  // Both components have one ⟨z²⟩, and a mean of zero, though the ring's sites agree on a direction.
+  // Both components have one ⟨z²⟩, and a mean of zero, though the sites agree on a direction.
   const ordered = (z) => {
-    const field = z.reshape([2, -1]);
-    const links = roll(field, 1, 1).sub(field).square().sum().mul(30);
-    return links.add(field.square().sum(0).sub(1).square().sum().mul(3));
+    const field = z.reshape([2, 8, 8]);
+    const [down, across] = [1, 2].map((axis) => roll(field, 1, axis).sub(field).square().sum());
+    return down.add(across).add(field.square().sum(0).sub(1).square().sum().div(2));
   };
   const model = modelOf(128, ordered, {
     first: (z) => z.slice(0, 64).mean(),
