@@ -86,6 +86,11 @@ export const LIFTING = {
   range: [0.4, 1.5] as [number, number],
   /** With fewer, a mixture can cover the narrow spots. With more, its Jacobian, which is dense, costs too much. */
   variables: { fewest: 17, most: 200 },
+  /**
+   * Its stand-in leads chains into spots that are a few times narrower than the rest, and too rare for the acceptance
+   * to show. So the step is this `share` of what that calls for, and the `jitter` makes some steps far shorter still.
+   */
+  step: { share: 0.6, jitter: 0.9 },
   /** Enough to show an average phase of 0.05. */
   pilotWork: 0.4,
 };
@@ -258,7 +263,10 @@ export const MASS = {
   denseUpTo: 600,
   /** With a sparse Hessian and no flow, a dense matrix would outweigh the force from here on. The mass is then sparse too. */
   sparseFrom: 128,
-  /** It is a mean over so many `points`. Where its factor has a pivot under `leastPivot` of the diagonal, that is raised by the next of these shares. */
+  /**
+   * It is a mean over so many `points`. Where its factor has a pivot under `leastPivot` of the diagonal, that is raised
+   * by the next of these shares.
+   */
   sparse: { points: 16, shifts: [0, 1e-4, 1e-3, 0.01, 0.1, 1], leastPivot: 1e-6 },
   /** Walkers × variables in the mean Hessian, which takes N forces for each walker. */
   hessianEntries: 4096,
@@ -451,7 +459,7 @@ export const JACOBIAN_FIT = {
    * The most that it adds to the action. A larger |det J| means a narrow region, which would set the step for all the
    * rest. The lifting flow's are wide enough to be sampled, and would give a heavy tail if they were not.
    */
-  bound: { usual: 3, lifting: 8 },
+  bound: { usual: 3, lifting: 6 },
   /** Trajectories after each. */
   settling: 8,
   /** Products of coupled variables are among the terms if they are no more than this. */

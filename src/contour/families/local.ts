@@ -5,7 +5,10 @@ import { type Family, sharedRow, slopesOf, standardised } from './family';
 /** In widths. Within it a real variable's terms are a parabola, and beyond it they fade. */
 const REACH = 3;
 
-/** The constant, an odd and an even term, and for an angle the next two. All are bounded, so that far out the contour runs parallel to the real plane. */
+/**
+ * The constant, an odd and an even term, and for an angle the next two. All are bounded, so that far out the contour
+ * runs parallel to the real plane.
+ */
 export function termsOf(t: tf.Tensor, period: number | undefined): tf.Tensor[] {
   if (period) {
     const [cosine, sine] = [tf.cos(t), tf.sin(t)];

@@ -16,7 +16,8 @@ const SHOWN_OBSERVABLES = 6;
 const CAPTIONS = {
   contour: 'Each dot is one sample. The flow presses the contour, and so the samples, onto the thimbles.',
   learning:
-    'The last point is measured. Those before it follow from the gradient, which has no sign problem, and so reach far below what a run could see.',
+    'The last point is measured. Those before it follow from the gradient, which has no sign problem, ' +
+    'and so reach far below what a run could see.',
   jacobian: 'The flow stretches the contour about exponentially, and the mass m(τ) makes up for it.',
   phases: 'The sharper the peak, the milder the sign problem. A flat distribution leaves no signal.',
   windows: 'Every contour gives the same integral, so the windows must agree within their errors.',

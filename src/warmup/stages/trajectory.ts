@@ -5,7 +5,7 @@ import { clamp, correlation, leastBy, mean, pooledColumn } from '../../stats/des
 import { COLUMN, entryCount, rowWidth } from '../../stats/samples';
 import type { Budget } from '../budget';
 import { hasDenseMass } from '../mass-matrix';
-import { rounded, STEP, TRAJECTORY, WALKERS } from '../policy';
+import { LIFTING, rounded, STEP, TRAJECTORY, WALKERS } from '../policy';
 import type { Stage } from '../stage';
 import { tuneStep } from '../step-size';
 import type { Task } from '../task';
@@ -26,6 +26,7 @@ export const trajectory: Stage<Task & Placed, Placed> = {
     const few = state.walkers.fork();
     few.chains = few.chains.slice(0, WALKERS.forPilots);
     await tuneTrajectory(state, few, budget);
+    if (few.sampler.flow === 'lifting' && few.sampler.standIn) shortenSteps(state, few);
     const walkers = state.walkers.fork();
     walkers.setMass(few.sampler.mass);
     walkers.set(few.sampler);
@@ -70,6 +71,16 @@ async function tuneTrajectory(task: Task, walkers: Walkers, budget: Budget): Pro
   // Longer trajectories meet more of the stiff regions.
   if (!givenStep && leapfrogSteps > first.leapfrogSteps)
     await tuneStep(walkers, { ...finely, stepsFor: () => leapfrogSteps });
+}
+
+/** The trajectory keeps its length. */
+function shortenSteps({ choices }: Task, walkers: Walkers): void {
+  const [{ stepSize, leapfrogSteps }, { share, jitter }] = [walkers.sampler, LIFTING.step];
+  walkers.set({
+    stepSize: share * stepSize,
+    leapfrogSteps: Math.round(leapfrogSteps / share),
+    jitter: choices.jitter ?? jitter,
+  });
 }
 
 /** Puts in what the user gave of the dynamics, which warm-up has done without so far. */
