@@ -48,6 +48,8 @@ export const SYMMETRY = {
   solver: { steps: 400, tolerance: 1e-20 },
   /** A symmetry's squared residual, as a share of the guess's. The longest wave of such a lattice has 10⁻³. */
   misfit: 1e-9,
+  /** The angles at which an orbit is tried, and the passes for each further rotation, since they do not commute. */
+  aligning: { angles: 128, sweeps: 6 },
   /** Of a rate. The rest is what the solver has left. */
   decimals: 3,
 };

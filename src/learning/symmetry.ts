@@ -1,9 +1,10 @@
 // Finds the rotations that leave an action as it is. One with the generator G has g·Gx = 0 at every x, where g = dS/dz.
 // The gradient of that is H G x − G g = 0: N equations at each point, which are linear in G and as sparse as H.
 import { Random } from '../hmc/random';
-import { areDisjoint, type Plane, type Symmetry } from '../hmc/symmetry';
+import { areDisjoint, type Plane, rotate, type Symmetry } from '../hmc/symmetry';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
 import { conjugateGradients, dot } from '../linear/iterative';
+import { leastBy } from '../stats/descriptive';
 import { ownUnits } from './classes';
 import { SYMMETRY } from './policy';
 
@@ -41,6 +42,23 @@ export function symmetryOf(action: CompiledAction): Symmetry | undefined {
     pairs[seed].forEach((i) => joined.add(i));
   }
   return rotations.length > 0 ? { units, rotations } : undefined;
+}
+
+/** The point of x's orbit that is nearest to the target, roughly. */
+export function turnedTowards(x: Float64Array, target: Float64Array, { units, rotations }: Symmetry): Float64Array {
+  const { angles, sweeps } = SYMMETRY.aligning;
+  const distance = (point: Float64Array): number =>
+    point.reduce((sum, value, i) => sum + ((value - target[i]) / units[i]) ** 2, 0);
+  let nearest = x;
+  for (let turn = 0; turn < sweeps * (rotations.length - 1) + 1; turn++) {
+    const orbit = Array.from({ length: angles }, (_, k) => {
+      const point = nearest.slice();
+      rotate(point, units, rotations[turn % rotations.length], (2 * Math.PI * k) / angles);
+      return point;
+    });
+    nearest = leastBy(orbit, distance);
+  }
+  return nearest;
 }
 
 function planesOf(pairs: Pair[], rates: Float64Array, unit: number): Plane[] {

@@ -1,8 +1,9 @@
 // With many variables the chains run far above the floor of the potential, and most of its minima are no obstacle to
 // them. Jumps would then only cost, and they cost much.
 import { descend } from '../basins/descend';
-import { MINIMA, SCOUTS } from '../basins/policy';
+import { SCOUTS } from '../basins/policy';
 import { Random } from '../hmc/random';
+import { turnedTowards } from '../learning/symmetry';
 import { freshChain } from '../sampler/jobs';
 import { terrainOf } from './chart';
 import { OPEN_BASINS, STEP } from './policy';
@@ -31,9 +32,6 @@ export async function areBasinsOpen(task: Task, charted: Walkers): Promise<boole
     homes.map(({ centre }) => centre),
   );
   const terrain = terrainOf(task, walkers);
-  // The search may list several points of one orbit. Turns join those, and they share their floor.
-  const [{ value: floor }] = terrain.slopes([leader.centre]);
-  const isOnOrbit = (value: number): boolean => symmetry !== undefined && Math.abs(value - floor) < MINIMA.same.value;
   const hasLeft = homes.map(() => false);
   for (let look = 0; look < looks; look++) {
     await walkers.advance(trajectories);
@@ -42,10 +40,10 @@ export async function areBasinsOpen(task: Task, charted: Walkers): Promise<boole
       terrain,
       open.map((walker) => ({ start: points[walker], firstStep: SCOUTS.firstStep })),
     );
-    const cells = charted.cells(ends.map(({ point }) => point)) ?? [];
-    ends.forEach(({ ending, value }, k) => {
-      hasLeft[open[k]] = ending === 'settled' && (cells[k] === leader || isOnOrbit(value));
-    });
+    // The search may list several points of one orbit, and turns join those.
+    const places = ends.map(({ point }) => (symmetry ? turnedTowards(point, leader.centre, symmetry) : point));
+    const cells = charted.cells(places) ?? [];
+    open.forEach((walker, k) => (hasLeft[walker] = ends[k].ending === 'settled' && cells[k] === leader));
     const isOpen = (basin: (typeof others)[number]): boolean => {
       const own = hasLeft.filter((_, walker) => homes[walker] === basin);
       return own.filter(Boolean).length >= share * own.length;

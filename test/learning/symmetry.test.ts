@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { Random } from '../../src/hmc/random';
 import { rotate } from '../../src/hmc/symmetry';
 import { CompiledAction } from '../../src/kernel/compiled-action';
-import { symmetryOf } from '../../src/learning/symmetry';
+import { symmetryOf, turnedTowards } from '../../src/learning/symmetry';
 import { problemOf } from '../kernel/support';
 import { freeRing } from './support';
 
@@ -68,4 +68,21 @@ test.each([
   ['a chain of real sites', (z) => tf.sum(z.pow(4).add(roll(z, 1).sub(z).square()))],
 ])('%s has none', async (_, action) => {
   expect(symmetryOf(await compiled(action, 2 * SITES))).toBeUndefined();
+});
+
+test('a point is turned onto another of its orbit, and not onto one of another orbit', () => {
+  const symmetry = {
+    units: [1, 1, 1, 1],
+    rotations: [
+      [
+        [0, 1, 1],
+        [2, 3, 1],
+      ],
+    ],
+  };
+  const parallel = Float64Array.of(1, 0, 1, 0);
+  const gap = (x) =>
+    Math.hypot(...turnedTowards(Float64Array.from(x), parallel, symmetry).map((y, i) => y - parallel[i]));
+  expect(gap([0.6, -0.8, 0.6, -0.8])).toBeLessThan(0.05);
+  expect(gap([0.6, -0.8, -0.6, 0.8])).toBeCloseTo(2, 9);
 });
