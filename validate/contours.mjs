@@ -21,14 +21,17 @@ const ROWS = [
   ['quartic', { n: 1024 }, 0, 0.1, 180],
 ];
 const MOST_GIGABYTES = 2;
+/** A phase that is still lost after this long is far too small for a few minutes more to matter. */
+const MOST_SECONDS_WITH_NONE = 120;
 
-/** What `--contour none` gives in the same time. Where its phase is lost, learning's own estimate of that stands in. */
+/** The ratio of error² × time. Where `--contour none` loses its phase, learning's own estimate of that stands in. */
 async function gainOverNone(model, params, seed, { result, seconds }) {
   const { history } = result.settings.contour ?? {};
   if (!history) return 'no contour';
-  const { result: none } = await timedRun(model, params, ['--seed', seed, '--contour', 'none', '--max-time', seconds]);
-  if (none.reliable) return ((largestError(none) / largestError(result)) ** 2).toPrecision(2);
-  return `unreliable, phase 10^${history[0].toFixed(1)}`;
+  const limit = Math.min(seconds, MOST_SECONDS_WITH_NONE);
+  const none = await timedRun(model, params, ['--seed', seed, '--contour', 'none', '--max-time', limit]);
+  if (!none.result.reliable) return `unreliable, phase 10^${history[0].toFixed(1)}`;
+  return ((largestError(none.result) / largestError(result)) ** 2 * (none.seconds / seconds)).toPrecision(2);
 }
 
 /** Each row with no option but its target error. ROWS=0,3 picks some, and GAIN=no leaves out the runs with no contour. */

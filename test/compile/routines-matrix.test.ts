@@ -98,6 +98,23 @@ describeEngines(
       });
     });
 
+    it('matches the interpreter on rings and scattered patterns, whose zeros it passes over', async () => {
+      const random = signedRandom('patterns');
+      for (const size of [35, 41, 50, 64, 67]) {
+        const [dense, holes] = [randomEntries(`sparse ${size}`, size), tabulate(size, () => new Complex(random()))];
+        const isOnRing = (i: number, j: number, lane: number): boolean => (i - j + size + 1) % size <= 2 + (lane % 2);
+        const isScattered = (i: number, j: number): boolean => i === j || holes[i * size + j].re > 0.95;
+        for (const isKept of [isOnRing, isScattered]) {
+          const entries: Entries = (i, j, lane) => (isKept(i, j, lane) ? dense(i, j, lane) : ZERO);
+          runInvert(await binary(), size, entries).forEach((result, lane) => {
+            const expected = reference(size, entries, lane);
+            const largest = Math.max(...expected.map((z) => z.abs()));
+            expect(distance(result, expected) / largest, `size ${size}`).toBeLessThan(1e-10);
+          });
+        }
+      }
+    });
+
     it('inverts a different permutation in each lane, with a determinant far out of range', async () => {
       const size = 200;
       const scaleOf = (lane: number): number => (lane % 2 ? 1e200 : 1e-200);
@@ -120,7 +137,7 @@ describeEngines(
 
     it.each([6, 37])('gives a lane the same bits whatever the others hold, at size %i', async (size) => {
       const built = await binary();
-      for (const own of watched(size)) {
+      for (const own of [...watched(size), randomEntries('band', size, 1)]) {
         const [first, ...others] = neighbours(size).map(
           (other) => runInvert(built, size, (i, j, lane) => (lane ? other : own)(i, j, lane))[0],
         );

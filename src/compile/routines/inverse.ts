@@ -14,6 +14,7 @@ import {
   tile,
   times,
 } from './elimination';
+import { forEachRun, markOccupied } from './zeros';
 
 /** Pivots that are applied to the other columns in one pass, once a matrix is too large for the first-level cache. */
 const PANEL = 8;
@@ -21,7 +22,7 @@ const CACHED_BYTES = 32 * 1024;
 
 /** Complex vectors that `invert` overwrites after the one that holds log det. */
 export function invertScratch(size: number): number {
-  return (2 + PANEL) * size;
+  return (4 + 2 * PANEL) * size;
 }
 
 interface Workspace {
@@ -31,6 +32,9 @@ interface Workspace {
   choices: Matrix;
   /** The pivot's column as it was before the step. */
   multipliers: Matrix;
+  /** Which rows have an entry in the panel's columns, and which columns have one in its rows. */
+  rowMarks: Matrix;
+  columnMarks: Matrix;
   /** The panel's rows as they were before it, negated. */
   pivotRows: Matrix;
 }
@@ -42,34 +46,52 @@ interface Workspace {
 export function invert(lanes: number): Procedure {
   return Builder.procedure({ name: 'invert', lanes, parameterCount: 2 }, (code, [size, start]) => {
     const matrix = new Matrix(start, size);
-    const [choices, multipliers, pivotRows] = times(3, (index) => new Matrix(matrix.at(size.add(index), 1), size));
-    const workspace = { size, matrix, choices, multipliers, pivotRows };
+    const spare = times(5, (index) => new Matrix(matrix.at(size.add(index), 1), size));
+    const [choices, multipliers, rowMarks, columnMarks, pivotRows] = spare;
+    const workspace = { size, matrix, choices, multipliers, rowMarks, columnMarks, pivotRows };
     const determinant = startDeterminant(code);
 
     const largestCached = Math.floor(Math.sqrt(CACHED_BYTES / matrix.entryBytes));
-    const panel = size
-      .less(largestCached + 1)
-      .mul(size)
-      .max(PANEL);
+    const isLarge = code.int(largestCached).less(size);
+    const width = size.add(isLarge.mul(code.int(PANEL).sub(size)));
     const writePanel = (first: Int): void => {
-      const end = first.add(panel).min(size);
+      const end = first.add(width).min(size);
+      // A large matrix's panel is worked on in a copy: rows that are a power of two apart would share few cache sets.
+      const offset = pivotRows.at(PANEL, 0).sub(matrix.at(0, first));
+      const panel = new Matrix(start.add(isLarge.mul(offset)), width);
+      code.when(isLarge, () => copyBlock(matrix, panel, [0, size], [first, end]));
       code.loop(first, end, (k) => {
-        const chosen = findPivot(code, [k, size], (row) => complex.load(code, matrix.at(row, k)));
+        const chosen = findPivot(code, [k, size], (row) => complex.load(code, panel.at(row, k)));
         code.store(choices.at(0, k), chosen);
-        forEachChosen(chosen, [k, size], (row, mask) =>
-          exchange(mask, [matrix.at(k, 0), matrix.at(row, 0)], size, matrix.entryBytes),
-        );
-        const pivot = complex.load(code, matrix.at(k, k));
-        eliminate(workspace, k, complex.reciprocal(pivot), [first, end]);
+        forEachChosen(chosen, [k, size], (row, mask) => {
+          exchange(mask, [matrix.at(k, 0), matrix.at(row, 0)], size, matrix.entryBytes);
+          code.when(isLarge, () =>
+            exchange(mask, [panel.at(k, first), panel.at(row, first)], end.sub(first), matrix.entryBytes),
+          );
+        });
+        const pivot = complex.load(code, panel.at(k, k));
+        eliminate({ ...workspace, matrix: panel }, k, complex.reciprocal(pivot), [first, end]);
         determinant.include(pivot, k.toReal().less(chosen));
       });
-      code.when(panel.less(size), () => applyPanel(workspace, first, end));
+      code.when(isLarge, () => {
+        copyBlock(panel, matrix, [0, size], [first, end]);
+        applyPanel(workspace, panel, first, end);
+      });
     };
-    code.loop(0, size, writePanel, panel);
+    code.loop(0, size, writePanel, width);
     // A few rows at a time, so that the many passes down their columns find them in cache.
-    code.loop(0, size, (first) => restoreColumns(workspace, first, first.add(panel).min(size)), panel);
+    code.loop(0, size, (first) => restoreColumns(workspace, first, first.add(width).min(size)), width);
     complex.store(code, matrix.at(size, 0), determinant.log());
   });
+}
+
+function copyBlock(source: Matrix, target: Matrix, rows: Range, columns: Range): void {
+  const { code } = source;
+  code.loop(...rows, (row) =>
+    code.loop(...columns, (column) =>
+      complex.store(code, target.at(row, column), complex.load(code, source.at(row, column))),
+    ),
+  );
 }
 
 /** One step, on the panel's columns alone. Column k is used up by it, and makes room for that of the identity. */
@@ -96,11 +118,16 @@ function eliminate({ size, matrix, multipliers }: Workspace, k: Int, inverse: Co
   });
 }
 
-/** The panel's columns now hold what its steps do to the pivot rows; this does the same to the other columns. */
-function applyPanel({ size, matrix, pivotRows }: Workspace, first: Int, end: Int): void {
+/**
+ * The panel's columns now hold what its steps do to the pivot rows; this does the same to the other columns. Rows and
+ * columns that the panel does not reach are left out, which spares most of the work on a lattice's matrix.
+ */
+function applyPanel(workspace: Workspace, panel: Matrix, first: Int, end: Int): void {
+  const { size, matrix, rowMarks, columnMarks, pivotRows } = workspace;
   const { code } = matrix;
   const depth = end.sub(first);
-  const product = { target: matrix, left: new Matrix(matrix.at(0, first), size), right: pivotRows, depth };
+  const product = { target: matrix, left: new Matrix(panel.at(0, first), PANEL), right: pivotRows, depth };
+  markOccupied(rowMarks, [0, size], depth, (row, p) => product.left.at(row, p));
   // A loop over the two sides of the panel, so that the tiles' code is written once.
   code.loop(0, 2, (side) => {
     const columns: Range = [side.mul(end), side.mul(size).max(first)];
@@ -111,7 +138,10 @@ function applyPanel({ size, matrix, pivotRows }: Workspace, first: Int, end: Int
         complex.store(code, address, complex.constant(code, 0));
       }),
     );
-    subtractBlock(product, [0, size], columns);
+    markOccupied(columnMarks, columns, depth, (column, p) => pivotRows.at(p, column));
+    forEachRun(columnMarks, columns, (someColumns) =>
+      forEachRun(rowMarks, [0, size], (someRows) => subtractBlock(product, someRows, someColumns)),
+    );
   });
 }
 
