@@ -73,7 +73,7 @@ function prospectOf({ problem, aboutToWork }: Task, given: LearntContour, sample
     aboutToWork?.(0);
     return { slopes: slopesAt(x, gradient), phase };
   });
-  return { contour, gain: ascentFrom(observations, hasConstantJacobian(contour))?.gain ?? 0 };
+  return { contour, gain: ascentFrom(observations, hasConstantJacobian(contour))?.gain || 0 };
 }
 
 /** Walker by walker. */

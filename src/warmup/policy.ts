@@ -107,6 +107,8 @@ export const LEARNING = {
   forecast: { entries: 16_384, least: 64, most: 512, perParameter: 8, mostLinks: 3e6 },
   /** A family is compiled if it should raise the logarithm of the phase by this, and so cut the work by a fifth. */
   leastGain: 0.12,
+  /** Where plain reweighting works, a pilot run must confirm the gain, and it cannot tell less than half the work from noise. */
+  leastGainOverPlain: 0.35,
   /** Samples for one step: what this work buys, within bounds, and enough for a metric that can be inverted. */
   samples: { work: 0.03, least: 96, most: 2048, perParameter: 6 },
   /** The most that δθᵀ F δθ may be. Beyond it the walkers are no sample of where the step leads, and the fit diverges. */

@@ -39,7 +39,8 @@ export const learning: Stage<State, Learnt> = {
     // While the phase is lost in noise, time that is left for samples is of no use.
     const isLost = !state.unflowed || costOf(state.unflowed) === Infinity;
     const own = isLost ? budget.forEvidence() : budget;
-    const attempt = (): Promise<Trial | undefined> => learntTrial(state, unlearnt, isWanted, own);
+    const leastGain = isWanted ? -Infinity : isLost ? LEARNING.leastGain : LEARNING.leastGainOverPlain;
+    const attempt = (): Promise<Trial | undefined> => learntTrial(state, unlearnt, leastGain, own);
     const trial = await (isWanted ? attempt() : own.optional(attempt));
     if (!trial || !(isWanted || isLost || SEARCH.worthwhile * costOf(trial) < costOf(state.unflowed as Trial))) {
       return { found: {}, saw: 'no contour repays its cost' };
@@ -71,10 +72,10 @@ function mayPay({ choices, problem, onStart, unflowed }: State): boolean {
 async function learntTrial(
   task: Task,
   unlearnt: Walkers,
-  isWanted: boolean,
+  leastGain: number,
   budget: Budget,
 ): Promise<Trial | undefined> {
-  const fit = await bestFit(task, unlearnt, isWanted, budget);
+  const fit = await bestFit(task, unlearnt, leastGain, budget);
   const safe = fit && (await asFarAsIsSafe(task, fit.contour, { near: fit.walkers, unlearnt }));
   if (!safe) return undefined;
   // Its basins are searched for afresh, with those of the real plane as leads.
@@ -88,15 +89,14 @@ async function learntTrial(
   return trial;
 }
 
-/** Each family is compiled and fitted only if it is foreseen to gain. */
-async function bestFit(task: Task, unlearnt: Walkers, isWanted: boolean, budget: Budget): Promise<Fit | undefined> {
+/** Each family is compiled and fitted only if it is foreseen to gain: the first that is, by more than `leastGain`. */
+async function bestFit(task: Task, unlearnt: Walkers, leastGain: number, budget: Budget): Promise<Fit | undefined> {
   const first = await firstProspect(task, unlearnt);
-  const fit =
-    isWanted || first.gain > LEARNING.leastGain ? await learn(task, unlearnt, first.contour, budget) : undefined;
+  const fit = first.gain > leastGain ? await learn(task, unlearnt, first.contour, budget) : undefined;
   if (fit && (fit.contour.family !== 'local' || haveRunAway(fit.walkers))) return fit;
   const walkers = fit?.walkers ?? unlearnt;
   const richer = await budget.optional(() => richerProspect(task, walkers, fit?.contour ?? first.contour));
-  if (!richer || !(richer.gain > LEARNING.leastGain)) return fit;
+  if (!richer || !(richer.gain > (fit ? LEARNING.leastGain : leastGain))) return fit;
   return learn(task, walkers, richer.contour, budget, fit?.rises);
 }
 
