@@ -4,10 +4,10 @@ import { describeFlow, describeParams, describeVerdict, table, timedRun } from '
 
 /** With the seconds that each is given. */
 const CASES = [
-  ['keldysh', { steps: 32, time: 4 }, 600],
-  ['hubbard', { sites: 6, slices: 32, beta: 8, u: 3, mu: 2 }, 600],
-  ['stephanov', { n: 10 }, 600],
-  ['bose-gas', { size: 12, dims: 4, mu: 1 }, 1200],
+  ['keldysh', { steps: 32, time: 4 }, 300],
+  ['hubbard', { sites: 6, slices: 32, beta: 8, u: 3, mu: 2 }, 300],
+  ['stephanov', { n: 10 }, 300],
+  ['bose-gas', { size: 12, dims: 4, mu: 1 }, 600],
 ];
 
 /** How far the hardest cases get. None may be reliable and wrong. ROWS=0,3 picks some. */
