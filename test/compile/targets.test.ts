@@ -206,7 +206,7 @@ describeEngines('an engine', procedures, (binary) => {
 describe('the native engine', () => {
   it.for([2, 4])('also runs %i lanes, as on a narrower processor', async (lanes, context) => {
     await needNative(context);
-    if (lanes >= (await lanesOf('native'))) context.skip('this processor is no wider');
+    if (lanes > (await lanesOf('native'))) context.skip('this processor is narrower still');
     expectRealRules(new Machine(await build({ lanes, procedures: procedures(lanes) }, 'native'), 32));
   });
 });

@@ -5,7 +5,7 @@ import * as tf from '@tensorflow/tfjs';
 import { analyze, complex, formatResult, loadModel, measure, report, resume } from 'thimble-hmc';
 import { describe, expect, it } from 'vitest';
 import { scratchFolder, thimble } from '../cli/process';
-import { codesOf, expectRight, fourier, modelOf, sample } from './support';
+import { codesOf, expectRight, fourier, modelOf, sample } from '../run/support';
 
 const fileOf = (name) => resolve(__dirname, `../../validate/cases/${name}.ts`);
 const run = async (name, options) => sample(await loadModel(fileOf(name)), { seed: 1, ...options });
