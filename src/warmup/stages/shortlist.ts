@@ -54,8 +54,8 @@ function rangesFor({ problem, choices, unflowed }: State, trials: Trial[]): Omit
   const overRanges = [...new Set(lows)].map((end) => ({ range: [end, high] as Range, sources }));
   const jumping = withJumps(trials, best);
   if (jumping.length > 0) return [...jumping.map(atTrial), ...overRanges];
-  const mayMix = best.mixes || trials[trials.indexOf(best) - 1]?.mixes;
-  if (mayMix && isSlowToCross(problem.size, trials, [low, high])) return [atTrial(best), ...overRanges];
+  // The quick test has no say here: its short trajectories take a long wave for a basin. The finished sampler is tested.
+  if (isSlowToCross(problem.size, trials, [low, high])) return [atTrial(best), ...overRanges];
   // Where a range gets into trouble, a mixture may mend that at a fixed τ.
   return canGrowMixture({ problem }, best.walkers) && !fromZero
     ? overRanges.toSpliced(1, 0, atTrial(best))

@@ -73,8 +73,10 @@ test.each([
   expect(proposals.filter(({ range: [low, high] }) => low === high).map(({ range }) => range[0])).toEqual(wanted);
 });
 
-test('tries a fixed τ first where so many variables would make τ slow, if the walkers mix there', async () => {
+test('tries a fixed τ first where so many variables would make τ slow, whatever the quick test says', async () => {
   const ranges = await rangesOf();
   expect(await rangesOf({ size: 4000 })).toEqual([[0.8, 0.8], ...ranges]);
-  expect(await rangesOf({ size: 4000, mixesUpTo: 0.2 })).not.toContainEqual([0.8, 0.8]);
+  const [first, ...fallbacks] = await rangesOf({ size: 4000, mixesUpTo: 0.2 });
+  expect(first).toEqual([0.8, 0.8]);
+  expect(fallbacks).toEqual(await rangesOf({ mixesUpTo: 0.2 }));
 });
