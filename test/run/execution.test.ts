@@ -112,7 +112,9 @@ describe('a run in progress', () => {
     const result = await sample(quartic, { seed: 1, maxTime: 0.05, targetError: 1e-9 });
     expect(result.stoppedBy).toBe('max-time');
     expect(result.samples).toBeGreaterThan(0);
-    expect(codesOf(result)).toContain('few-effective-samples');
+    expect(result.reliable).toBe(false);
+    // Whether the time ends in warm-up or just after it depends on the machine.
+    expect(codesOf(result).join()).toMatch(/few-effective-samples|checks-not-run/);
   });
 
   it('fails, and does not hang, when a worker dies', async () => {
