@@ -6,21 +6,26 @@ const DISPLACEMENT = 1e-4;
 const OUTLIER = 8;
 
 /**
- * The Hessian by differences of the gradient, as a weighted mean over each `groupSize` chains. The potential must
- * be evaluated at their points; its gradient is left overwritten.
+ * The Hessian by differences of the gradient, among some `variables`, as a weighted mean over each `groupSize`
+ * chains. The potential must be evaluated at their points; its gradient is left overwritten.
  */
-export function meanHessian(potential: Potential, weights: number[], groupSize: number): Float64Array[] {
-  const { chains, dimension, position, gradient } = potential;
+export function meanHessian(
+  potential: Potential,
+  weights: number[],
+  groupSize: number,
+  variables = [...Array(potential.dimension).keys()],
+): Float64Array[] {
+  const [{ chains, position, gradient }, size] = [potential, variables.length];
   const base = gradient.slice();
-  const means = Array.from({ length: Math.ceil(weights.length / groupSize) }, () => new Float64Array(dimension ** 2));
-  for (let j = 0; j < dimension; j++) {
-    const original = position.slice(j * chains, (j + 1) * chains);
+  const means = Array.from({ length: Math.ceil(weights.length / groupSize) }, () => new Float64Array(size ** 2));
+  for (const [j, variable] of variables.entries()) {
+    const original = position.slice(variable * chains, (variable + 1) * chains);
     position.set(
       original.map((coordinate) => coordinate + DISPLACEMENT),
-      j * chains,
+      variable * chains,
     );
     potential.evaluate(false);
-    position.set(original, j * chains);
+    position.set(original, variable * chains);
     for (let k = 0; k < gradient.length; k++) gradient[k] = (gradient[k] - base[k]) / DISPLACEMENT;
 
     means.forEach((mean, group) => {
@@ -33,10 +38,10 @@ export function meanHessian(potential: Potential, weights: number[], groupSize: 
       const usable = members
         .filter(({ weight, norm }) => weight > 0 && Number.isFinite(norm))
         .sort((a, b) => a.norm - b.norm);
-      if (usable.length === 0) mean[j * dimension + j] = 1;
+      if (usable.length === 0) mean[j * size + j] = 1;
       for (const { chain, weight, norm } of usable) {
         const share = (weight / usable.length) * Math.min(1, (OUTLIER * usable[usable.length >> 1].norm) / norm || 0);
-        for (let i = 0; i < dimension; i++) mean[j * dimension + i] += share * gradient[i * chains + chain];
+        for (let i = 0; i < size; i++) mean[j * size + i] += share * gradient[variables[i] * chains + chain];
       }
     });
   }

@@ -57,7 +57,7 @@ export function execute(job: Job, { kernel, atlas }: Tools, sampler: Sampler, ch
     const weights = chains.map(({ tau }, chain) =>
       result.valid[chain] ? Math.exp(-logMass.at(tau)) * stepScale(chain) ** 2 : 0,
     );
-    result.hessians = meanHessian(kernel, weights, HESSIAN_GROUP);
+    result.hessians = meanHessian(kernel, weights, HESSIAN_GROUP, job.variables);
   } else if (job.kind === 'measure') {
     const samples = new Samples(running, 1, { keepConfigurations: true });
     samples.take();

@@ -35,8 +35,8 @@ export interface Advance {
 /** What a worker can be asked to do with some chains. Each is a pure function of the sampler and the chains. */
 export type Job =
   | Advance
-  /** The mean Hessian of the potential over m(τ), in white coordinates, for each `HESSIAN_GROUP` of chains. */
-  | { kind: 'hessian' }
+  /** The mean Hessian of the potential over m(τ), in all white coordinates or some, for each `HESSIAN_GROUP` of chains. */
+  | { kind: 'hessian'; variables?: number[] }
   /** One sample at each chain's position, with z. */
   | { kind: 'measure'; jacobian: boolean };
 

@@ -1,6 +1,7 @@
 import { Curve } from '../hmc/curve';
 import { refineMass } from '../hmc/mass';
 import { meanSparseHessian } from '../learning/mean-hessian';
+import { changeLast, isChain, withAnchorsLast } from '../linear/anchors';
 import { logDeterminantOf, scaleFactor, type SparseFactor } from '../linear/factor';
 import { incompleteFactor } from '../linear/sparse';
 import { HESSIAN_GROUP } from '../sampler/jobs';
@@ -15,7 +16,7 @@ export async function tuneMass(task: Task, walkers: Walkers): Promise<number> {
   const before = walkers.sampler.mass.matrix;
   let matrix =
     (await sparseMass(task, walkers)) ??
-    (size <= MASS.denseUpTo ? await denseMass(walkers) : scaleFactor(before, await meanCurvature(walkers)));
+    (size <= MASS.denseUpTo ? await denseMass(walkers) : await rescaledMass(walkers));
   if (period) {
     const least = MASS.leastForAngle * angularScale(period);
     matrix = { ...matrix, diagonal: matrix.diagonal.map((value) => Math.max(value, least)) };
@@ -30,8 +31,14 @@ export async function tuneMass(task: Task, walkers: Walkers): Promise<number> {
   return growth;
 }
 
-export function hasDenseMass(task: Task, walkers: Walkers): boolean {
-  return task.problem.size <= MASS.denseUpTo && !hasSparseMass(task, walkers);
+/** Whether the longest waves have a mass of their own curvature. */
+export function fitsLongWaves(task: Task, walkers: Walkers): boolean {
+  return !hasSparseMass(task, walkers) && (task.problem.size <= MASS.denseUpTo || takesAnchors(walkers));
+}
+
+/** The preconditioner is the first guess at the mass. */
+function takesAnchors({ sampler: { preconditioner } }: Walkers): boolean {
+  return preconditioner !== undefined && isChain(preconditioner, MASS.anchors);
 }
 
 export function hasSparseMass({ action }: Task, { sampler }: Walkers): boolean {
@@ -50,13 +57,32 @@ async function sparseMass(task: Task, walkers: Walkers): Promise<SparseFactor | 
 }
 
 async function denseMass(walkers: Walkers): Promise<SparseFactor> {
-  const { size } = walkers.compiled;
+  return refineMass(walkers.sampler.mass.matrix, await meanHessian(walkers));
+}
+
+/**
+ * The first guess, rescaled. That suits the short waves, but a flow narrows the few longest ones far less than the
+ * rest, so on a chain these get their own curvature.
+ */
+async function rescaledMass(source: Walkers): Promise<SparseFactor> {
+  const { matrix: before, centre } = source.sampler.mass;
+  const rescaled = scaleFactor(before, await meanCurvature(source));
+  if (!takesAnchors(source)) return rescaled;
+  const [matrix, walkers] = [withAnchorsLast(rescaled, MASS.anchors), source.fork()];
+  walkers.setMass({ matrix, centre });
+  const hessian = await meanHessian(walkers, [...matrix.order.subarray(-MASS.anchors)]);
+  return changeLast(matrix, MASS.anchors, (last) => refineMass(last, hessian));
+}
+
+/** In the white coordinates of the present mass. */
+async function meanHessian(walkers: Walkers, variables?: number[]): Promise<Float64Array> {
+  const size = variables?.length ?? walkers.compiled.size;
   const wanted = Math.round(MASS.hessianEntries / size / HESSIAN_GROUP);
   const groups = clamp(wanted, MASS.leastGroups, walkers.count / HESSIAN_GROUP);
-  const { hessians } = await walkers.ask({ kind: 'hessian' }, groups * HESSIAN_GROUP);
+  const { hessians } = await walkers.ask({ kind: 'hessian', variables }, groups * HESSIAN_GROUP);
   const hessian = new Float64Array(size * size);
   for (const part of hessians) for (let k = 0; k < hessian.length; k++) hessian[k] += part[k] / hessians.length;
-  return refineMass(walkers.sampler.mass.matrix, hessian);
+  return hessian;
 }
 
 /** From the walkers' spread, which in equilibrium is the inverse of the curvature. */

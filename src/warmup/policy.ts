@@ -263,6 +263,8 @@ export const STEP = {
 export const MASS = {
   /** The most variables that get a dense mass matrix, which costs N² a force. Beyond, the first guess is rescaled. */
   denseUpTo: 600,
+  /** It then stays dense among this many variables of a chain, which resolve about a third as many waves. */
+  anchors: 24,
   /** With a sparse Hessian and no flow, a dense matrix would outweigh the force from here on. The mass is then sparse too. */
   sparseFrom: 128,
   /**

@@ -4,7 +4,7 @@ import { workOf } from '../../sampler/work';
 import { clamp, correlation, leastBy, mean, pooledColumn } from '../../stats/descriptive';
 import { COLUMN, entryCount, rowWidth } from '../../stats/samples';
 import type { Budget } from '../budget';
-import { hasDenseMass } from '../mass-matrix';
+import { fitsLongWaves } from '../mass-matrix';
 import { LIFTING, rounded, STEP, TRAJECTORY, WALKERS } from '../policy';
 import type { Stage } from '../stage';
 import { tuneStep } from '../step-size';
@@ -137,8 +137,8 @@ async function autocorrelation(task: Task, walkers: Walkers, trajectories: numbe
     return values.map((value) => Math.abs(value - centre));
   });
   const potential = TRAJECTORY.potentialShare * lagged(column(TRACE.value));
-  // A mass that is not dense leaves the longest waves slow. They hardly show in any one coordinate, and the first monitor is one.
-  const wave = !hasDenseMass(task, walkers) ? lagged(first) : 0;
+  // A mass that does not fit the longest waves leaves them slow. They hardly show in any one coordinate, and the first monitor is one.
+  const wave = fitsLongWaves(task, walkers) ? 0 : lagged(first);
   const { observables } = walkers.compiled;
   const observed = Array.from(
     { length: measure ? Math.min(entryCount(observables), TRAJECTORY.features) : 0 },
