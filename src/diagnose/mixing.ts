@@ -1,6 +1,7 @@
 // Whether chains pass between basins: first warm-up's dispersed walkers, and then the chains of the run.
-import { clamp, correlation, median, spread } from '../stats/descriptive';
+import { clamp, correlation, median, spread, SPREAD_EFFICIENCY } from '../stats/descriptive';
 import type { MixingFinding, Summary } from '../stats/results';
+import { criticalScore, studentValue } from '../stats/significance';
 import { isSignificant, TOO_FEW } from './estimate-checks';
 import { type Check, notRun, outcomeOf, PASSED } from './evidence';
 import { THRESHOLDS } from './thresholds';
@@ -19,19 +20,28 @@ export function remembersBasins(early: Float64Array[], late: Float64Array[], has
   const { least, aboveNoise, most } = THRESHOLDS.memory;
   // Among many features, the largest correlation of noise alone is about this large.
   const noise = Math.sqrt((2 * Math.log(early[0].length)) / early.length);
+  const far = outlierDistance(early.length, early[0].length);
   return early[0].some((_, feature) => {
     const [before, after] = [early, late].map((walkers) => walkers.map((means) => means[feature]));
-    return correlation(before, after) > clamp(noise + aboveNoise, least, most) || hasOutlier(before, after, hasJumped);
+    return (
+      correlation(before, after) > clamp(noise + aboveNoise, least, most) || hasOutlier(before, after, hasJumped, far)
+    );
   });
 }
 
+/** In spreads. On a lattice every walker has thousands of chances to stand apart twice, on one side or the other. */
+function outlierDistance(walkers: number, features: number): number {
+  const oneSidedChance = Math.sqrt(THRESHOLDS.falseAlarm / (2 * walkers * features));
+  const byChance = studentValue(criticalScore(2 * oneSidedChance, 1), SPREAD_EFFICIENCY * walkers);
+  return Math.max(THRESHOLDS.outlierSpreads, byChance);
+}
+
 /** One walker in a rare basin hardly moves a correlation, but stands apart from the rest both times. */
-function hasOutlier(before: number[], after: number[], hasJumped: boolean[]): boolean {
+function hasOutlier(before: number[], after: number[], hasJumped: boolean[], far: number): boolean {
   const [first, second] = [before, after].map((values) => {
     const [centre, width] = [median(values), spread(values)];
     return values.map((value) => (value - centre) / width);
   });
-  const far = THRESHOLDS.outlierSpreads;
   return first.some(
     (score, walker) =>
       !hasJumped[walker] && (Math.min(score, second[walker]) > far || Math.max(score, second[walker]) < -far),

@@ -37,7 +37,7 @@ export const THRESHOLDS = {
 
   /** Walkers remember their basins if their early and late means are correlated by `aboveNoise` more than by chance. */
   memory: { aboveNoise: 0.3, least: 0.5, most: 0.9 },
-  /** So does one walker that is this many standard deviations from the rest, both early and late. */
+  /** So does one walker that stands apart from the rest, both early and late: by this many standard deviations at least. */
   outlierSpreads: 5,
   /** The least length of all chains together, in the mixing times that warm-up found. */
   mixingTimes: 500,

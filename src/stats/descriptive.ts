@@ -18,6 +18,9 @@ export function spread(values: ArrayLike<number>): number {
   return (quantile(values, 0.75) - quantile(values, 0.25)) / 1.35;
 }
 
+/** The `spread` of n normal values is as precise as the standard deviation of this share of them. */
+export const SPREAD_EFFICIENCY = 0.37;
+
 export function clamp(value: number, low: number, high: number): number {
   return Math.min(high, Math.max(low, value));
 }

@@ -7,6 +7,11 @@ export function criticalScore(probability: number, tests: number): number {
   return t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)));
 }
 
+/** The value of Student's t that has this score: the inverse of `deviationScore`, with no distortion. */
+export function studentValue(score: number, freedom: number): number {
+  return Math.sqrt(freedom * Math.expm1(score ** 2 / freedom));
+}
+
 /** For a ratio of two variances with the given degrees of freedom: Paulson's form, Abramowitz and Stegun 26.6.15. */
 export function varianceRatioScore(ratio: number, freedom: number, baselineFreedom = Infinity): number {
   if (!(freedom > 0)) return 0;
