@@ -1,4 +1,5 @@
 import { formatEstimate } from '../dist/index.js';
+import { formatReal } from '../dist/stats/format.js';
 import { latticeRow, offReference } from './lattice-rows.mjs';
 import { describeFlow, describeParams, describeVerdict, largestError, seedsOr, table, timedRun } from './support.mjs';
 
@@ -26,11 +27,12 @@ const MOST_SECONDS_WITH_NONE = 120;
 
 /** The ratio of error² × time. Where `--contour none` loses its phase, learning's own estimate of that stands in. */
 async function gainOverNone(model, params, seed, { result, seconds }) {
-  const { history } = result.settings.contour ?? {};
-  if (!history) return 'no contour';
+  const { contour } = result.settings;
+  if (!contour) return 'no contour';
   const limit = Math.min(seconds, MOST_SECONDS_WITH_NONE);
   const none = await timedRun(model, params, ['--seed', seed, '--contour', 'none', '--max-time', limit]);
-  if (!none.result.reliable) return `unreliable, phase 10^${history[0].toFixed(1)}`;
+  if (!none.result.reliable)
+    return contour.history ? `unreliable, phase 10^${contour.history[0].toFixed(1)}` : 'unreliable';
   return ((largestError(none.result) / largestError(result)) ** 2 * (none.seconds / seconds)).toPrecision(2);
 }
 
@@ -41,7 +43,7 @@ export default async function contours() {
   let passed = true;
   for (const [model, params, leastPhase, target, allowed] of chosen) {
     const reference = latticeRow(model, params);
-    for (const [index, seed] of seedsOr([101, 102, 103]).entries()) {
+    for (const [index, seed] of seedsOr([201, 202, 203]).entries()) {
       const run = await timedRun(model, params, ['--seed', seed, '--target-error', target]);
       const { result, seconds, gigabytes } = run;
       const off = offReference(result, reference);
@@ -55,7 +57,7 @@ export default async function contours() {
         Array.isArray(value[0]) ? formatEstimate(value.at(-1), error.at(-1)) : formatEstimate(value, error),
         off.toFixed(1),
         result.settings.contour?.family ?? describeFlow(result),
-        `${result.averagePhase.toPrecision(2)}${leastPhase ? ` (${leastPhase})` : ''}`,
+        `${formatReal(result.averagePhase, result.averagePhaseError)}${leastPhase ? ` / ${leastPhase}` : ''}`,
         `${seconds.toFixed(0)} (${allowed})`,
         gigabytes.toFixed(1),
         index === 0 && process.env.GAIN !== 'no' ? await gainOverNone(model, params, seed, run) : '',
@@ -70,7 +72,7 @@ export default async function contours() {
     'Result',
     'σ off',
     'Contour',
-    'Phase (least)',
+    'Phase / least',
     'Seconds (guide)',
     'GB',
     'Gain over `none`',
