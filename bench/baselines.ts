@@ -20,14 +20,29 @@ function output([program, ...flags]: string[]): string {
   return stdout;
 }
 
-/** The hand-written C, at its compiler's best. Nothing where there is no compiler. */
-export function runC(size: number, lanes: number, folder: string): Baseline | undefined {
+/** The program, built at its compiler's best. Nothing where there is no compiler. */
+function buildC(source: string, flags: string[], folder: string): string | undefined {
   const compiler = process.env.CC?.trim().split(/\s+/) ?? ['cc'];
   if (!succeeds([...compiler, '--version'])) return undefined;
   const program = join(folder, 'baseline');
-  const flags = ['-O3', process.arch === 'x64' ? '-march=native' : '-mcpu=native', `-DN=${size}`, `-DLANES=${lanes}`];
-  output([...compiler, ...flags, join(SOURCES, 'quartic_force.c'), '-o', program]);
-  return JSON.parse(output([program]));
+  const target = process.arch === 'x64' ? '-march=native' : '-mcpu=native';
+  output([...compiler, '-O3', target, join(SOURCES, source), ...flags, '-o', program]);
+  return program;
+}
+
+/** The force that was derived by hand. */
+export function runC(size: number, lanes: number, folder: string): Baseline | undefined {
+  const program = buildC('quartic_force.c', [`-DN=${size}`, `-DLANES=${lanes}`], folder);
+  return program && JSON.parse(output([program]));
+}
+
+/** Complex Langevin for the Bose gas: each mean with its error, and the processor's seconds. */
+export function runLangevin(
+  { size, dims, mu, step, time }: Record<'size' | 'dims' | 'mu' | 'step' | 'time', number>,
+  folder: string,
+): { density: number[]; seconds: number } | undefined {
+  const program = buildC('bose_langevin.c', ['-ffast-math', `-DSIZE=${size}`, `-DDIMS=${dims}`, '-lm'], folder);
+  return program && JSON.parse(output([program, ...[mu, step, time].map(String)]));
 }
 
 /** A Python that has PyTorch, if there is one. */

@@ -8,8 +8,20 @@ import { models } from './models';
 import { length, metropolis, threads } from './runs';
 import { scaling } from './scaling';
 import type { Section } from './section';
+import { langevin, startUp, variates } from './whole-runs';
 
-const SECTIONS: Record<string, Section> = { force, scaling, jacobian, models, threads, metropolis, length };
+const SECTIONS: Record<string, Section> = {
+  force,
+  scaling,
+  jacobian,
+  models,
+  threads,
+  'start-up': startUp,
+  variates,
+  langevin,
+  metropolis,
+  length,
+};
 
 /** `npm run bench -- [section …]` prints Markdown. */
 async function main(names: string[]): Promise<void> {

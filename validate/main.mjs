@@ -7,6 +7,7 @@ const SECTIONS = [
   'fixed-tau',
   'paper',
   'coverage',
+  'estimators',
   'verdict',
   'random',
   'far-lenses',

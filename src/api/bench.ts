@@ -10,13 +10,14 @@ import { Kernel } from '../kernel/kernel';
 import type { Model, Params } from '../model/model';
 import { bindModel, type Problem } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
+import { chooseEngine } from '../run/engine';
 import { conform, type Entries, optionsOf } from '../schema';
 import { tracedDerivatives } from '../verify/derivatives';
 import { trialPoint } from '../verify/trial-points';
 
 export interface BenchOptions {
   params?: Partial<Params>;
-  /** The default is 'wasm'. */
+  /** The default is the one that a run would use. */
   engine?: Engine;
 }
 
@@ -53,8 +54,8 @@ const FEWEST_ROUNDS = 3;
 /** Times the plain flow's force, with ten steps, on one thread. */
 export async function bench(model: Model, options: BenchOptions = {}): Promise<BenchResult> {
   conform(OPTIONS, options);
-  const { engine = 'wasm' } = options;
   const problem = bindModel(model, options.params);
+  const engine = await chooseEngine(problem, options);
   const begin = performance.now();
   const compiled = await compileKernel(problem, deformationOf(SETTINGS.flow), engine);
   const compileMs = performance.now() - begin;

@@ -12,6 +12,7 @@ import type { RunOptions } from '../run/options';
 import type { Recorder } from '../run/recorder';
 import { runProblem } from '../run/run';
 import { lessTime } from '../run/time-limit';
+import { extrasOf } from '../sampler/extras';
 import { boolean, conform, type Entries, optionsOf, withFields } from '../schema';
 import { objectOrFile } from './store-options';
 
@@ -59,8 +60,10 @@ export async function exploreProblem(problem: Problem, options: RunOptions): Pro
     recall: () => undefined,
     remember: () => undefined,
     begin: () => undefined,
-    settle: ({ settings: { tau } }) =>
-      (collector = new Collector({ observables: problem.observables, chains, tau }, problem.size)),
+    settle: ({ settings }) => {
+      const shape = { observables: problem.observables, chains, tau: settings.tau, ...extrasOf(settings) };
+      collector = new Collector(shape, problem.size);
+    },
     append: ({ rows, configurations }) =>
       rows.forEach((part, chain) => collector.add(chain, part, configurations[chain])),
     finish: () => undefined,

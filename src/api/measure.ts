@@ -5,7 +5,7 @@ import { compactResult } from '../report/inspect';
 import { EXECUTION_ENTRIES, RUN_ENTRIES } from '../run/check-options';
 import type { Result } from '../run/result';
 import { conform, type Entries, optionsOf } from '../schema';
-import { analyzeRuns } from '../store/analysis';
+import { analyzeRuns, storedObservation } from '../store/analysis';
 import { collect, runFolders } from '../store/collection';
 import { problemOf } from '../store/find-model';
 import { addWeights, freshObservation, type Measuring } from '../store/measurement';
@@ -40,13 +40,15 @@ export async function measure(dirs: string | readonly string[], options: Measure
   if (options.observables !== undefined) {
     const observables =
       typeof options.observables === 'string' ? await loadObservables(options.observables) : options.observables;
-    // A new observable may reuse a name, and the exact value for that name would be wrong for it.
-    problem = bindModel({ ...problem.model, observables, exact: undefined }, problem.params);
+    // A new observable may reuse a name, and what the model says of that name would be wrong for it.
+    problem = bindModel({ ...problem.model, observables, exact: undefined, derived: undefined }, problem.params);
   }
   await addWeights(runs, problem, options);
   await addEvidence(runs, problem, options);
-  const { observablesHash } = problem;
+  const { observablesHash, derived } = problem;
   const areStored = runs.every(({ manifest }) => manifest.model.observablesHash === observablesHash);
-  const observation = areStored ? undefined : freshObservation(problem, options);
+  const observation = areStored
+    ? { ...storedObservation(collection, options), derived, exact: problem.exact() }
+    : freshObservation(problem, options);
   return compactResult(await analyzeRuns(collection, options, observation));
 }

@@ -20,5 +20,6 @@ export const SELECTION_ENTRIES = {
   ),
   drop: whole(0),
   every: whole(1),
+  controlVariates: RUN_ENTRIES.controlVariates,
   signal: RUN_ENTRIES.signal,
 } satisfies Entries<Selection>;

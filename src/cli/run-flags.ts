@@ -26,7 +26,7 @@ export interface RunFlags
 
 export function limitFlags(): Option[] {
   return [
-    flag('--target-error <error>', 'on each part of each observable', parseNumber),
+    flag('--target-error <error>', 'on each part of each estimate', parseNumber),
     flag('--trajectories <count>', 'per chain, after warm-up', parseCount),
     flag('--max-time <seconds>', 'in all, tuning included; 10min and 2h work too', parseSeconds),
   ];
@@ -34,6 +34,10 @@ export function limitFlags(): Option[] {
 
 export function threadsFlag(): Option {
   return flag('--threads <count>', 'changes no result (default: every core)', parseCount);
+}
+
+export function plainMeansFlag(): Option {
+  return new Option('--no-control-variates', 'give the plain means, with no control variate taken off');
 }
 
 function runFlagGroups(): Record<string, Option[]> {
@@ -49,6 +53,7 @@ function runFlagGroups(): Record<string, Option[]> {
       ).argParser((typed, points: number[][] = []) => [...points, parseList(typed, '--starting-points')]),
       new Option('--no-jacobian', 'leave det J out of the weights, for `measure` to add'),
     ],
+    'What to estimate:': [new Option('--log-z', 'also the logarithm of the integral itself'), plainMeansFlag()],
     'When to stop (at the first limit met; with none, at a default precision):': limitFlags(),
     'Execution:': [
       flag('--chains <count>', 'independent chains (default: 8 a core, at least 32)', parseCount),
@@ -105,10 +110,16 @@ export function addRunFlags(command: Command, omitted: readonly string[] = []): 
 /** The options that the flags of `addRunFlags` stand for, checked as far as that needs no model. */
 export function runOptionsOf(flags: RunFlags): RunOptions & { out?: string } {
   const runFlags = Object.values(runFlagGroups()).flat();
-  const { set, jacobian, settings, ...rest }: RunFlags = Object.fromEntries(
+  const { set, jacobian, controlVariates, settings, ...rest }: RunFlags = Object.fromEntries(
     Object.entries(flags).filter(([name]) => runFlags.some((option) => option.attributeName() === name)),
   );
-  const options = { ...rest, ...settings, ...(set && { params: set }), ...(jacobian === false && { jacobian }) };
+  const options = {
+    ...rest,
+    ...settings,
+    ...(set && { params: set }),
+    ...(jacobian === false && { jacobian }),
+    ...(controlVariates === false && { controlVariates }),
+  };
   try {
     checkOptionsAlone(options);
   } catch (error) {

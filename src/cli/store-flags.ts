@@ -2,6 +2,7 @@ import type { Command, Option } from 'commander';
 import { InputError } from '../errors';
 import { flag, parseText } from './flags';
 import { parseCount, parseNumberOrRange } from './numbers';
+import { plainMeansFlag } from './run-flags';
 import { interruptible, Interruption } from './signals';
 
 /** What the commands on stored runs have in common. */
@@ -21,7 +22,7 @@ export function addSelectionFlags(command: Command): Command {
     flag('--every <count>', 'take one sample in so many', parseCount),
   ];
   for (const option of options) command.addOption(option.helpGroup('Which samples:'));
-  return command;
+  return command.addOption(plainMeansFlag());
 }
 
 export function modelFlag(): Option {

@@ -21,6 +21,10 @@ interface Neglect {
   entries: number;
 }
 
+export function entriesInto(basin: number, counts: readonly ChainCounts[]): number {
+  return totalOver(counts, (chain) => chain.basins?.entries[basin] ?? 0);
+}
+
 /** Of the basins that could move the result by a part of its error, the one that was entered least. */
 export function leastVisited(
   basins: readonly ChartedBasin[],
@@ -30,7 +34,7 @@ export function leastVisited(
 ): Neglect | undefined {
   const independent = Math.sqrt(effectiveSamples) / averagePhase;
   const visited = basins
-    .map((basin, k) => ({ basin, entries: keptShare * totalOver(counts, (chain) => chain.basins?.entries[k] ?? 0) }))
+    .map((basin, k) => ({ basin, entries: keptShare * entriesInto(k, counts) }))
     .filter(({ basin }) => !(basin.influence * independent < THRESHOLDS.negligibleBasin));
   return basins.length > 1 ? visited.sort((a, b) => a.entries - b.entries)[0] : undefined;
 }

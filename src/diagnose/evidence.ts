@@ -22,6 +22,7 @@ export const CHECK_NAMES = [
   'effective-samples',
   'autocorrelation',
   'steady-error',
+  'log-z',
 ] as const;
 
 export type CheckName = (typeof CHECK_NAMES)[number];

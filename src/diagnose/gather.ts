@@ -13,6 +13,7 @@ import {
   PASSED,
   worstOf,
 } from './evidence';
+import { bridgeHolds } from './log-z';
 import { basinPassages, chainsAgree } from './mixing';
 import { chainsMove, rejections, roundTrips } from './sampler-checks';
 import { warning } from './warnings';
@@ -29,6 +30,8 @@ export interface Observed {
   weighted: boolean;
   /** The share of each chain that the summary covers. The default is all of it. */
   keptShare?: number;
+  /** Whether log Z was asked for. */
+  logZ?: boolean;
 }
 
 const WEIGHTS_MISSING = warning(
@@ -118,6 +121,7 @@ export function gatherEvidence(warmUp: Evidence, observed: Observed): Evidence {
     'effective-samples': withWeights(estimates.effectiveSamples(summary.effectiveSamples, 1, warmUp.obstacle)),
     autocorrelation: withWeights(estimates.autocorrelation(summary)),
     'steady-error': withWeights(estimates.steadyError(summary)),
+    'log-z': (observed.logZ ?? diagnostics.bridge) ? withWeights(bridgeHolds(summary)) : PASSED,
   };
   return { ...warmUp, checks };
 }

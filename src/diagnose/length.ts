@@ -3,6 +3,7 @@ import { type ChainCounts, totalOver } from '../stats/samples';
 import { criticalScore } from '../stats/significance';
 import { type ChartedBasin, leastVisited } from './basins';
 import { CHECK_NAMES, checkOf, type Evidence } from './evidence';
+import { isBridgeTooShort } from './log-z';
 import { countRoundTrips } from './sampler-checks';
 import { THRESHOLDS } from './thresholds';
 import { isCuredByLength } from './warnings';
@@ -29,6 +30,7 @@ export function isTooShort(
     (leastVisited(basins, summary, counts)?.entries ?? Infinity) <
       THRESHOLDS.planningMargin * THRESHOLDS.basinEntries ||
     settling < plannedLength(counts.length) ||
+    isBridgeTooShort(summary, THRESHOLDS.planningMargin) ||
     (diagnostics.rarestEvents?.figure ?? Infinity) < THRESHOLDS.planningMargin * THRESHOLDS.rareEvents
   );
 }

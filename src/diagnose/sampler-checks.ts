@@ -69,6 +69,13 @@ export function roundTrips({ diagnostics }: Summary, counts: readonly ChainCount
   return outcomeOf(warnings);
 }
 
+/** In typical samples. A point beyond the cut counts as one, or by its own |det J| if that is more. */
+export function cutWeight(counts: readonly ChainCounts[], logMeanWeight: number): number {
+  const logCutWeight = logSum(counts.map(({ hazards }) => hazards?.logCutWeight ?? -Infinity));
+  const cut = totalOver(counts, ({ hazards, rejections }) => hazards?.cut ?? rejections.actionFell);
+  return Math.max(cut, Math.exp(logCutWeight - logMeanWeight) || 0);
+}
+
 export function rejections(summary: Summary, counts: readonly ChainCounts[]): Check {
   const trajectories = totalOver(counts, (chain) => chain.trajectories);
   const events = (cause: RejectionCause): number => totalOver(counts, (chain) => chain.rejections[cause]);
@@ -105,10 +112,7 @@ export function rejections(summary: Summary, counts: readonly ChainCounts[]): Ch
         'Change variables so that the widths are alike everywhere, give --tau a range, or lower --step-size.',
     });
   }
-  // A point beyond the cut counts as a typical sample, or by its own |det J| if that is more.
-  const logCutWeight = logSum(counts.map(({ hazards }) => hazards?.logCutWeight ?? -Infinity));
-  const cut = totalOver(counts, ({ hazards, rejections }) => hazards?.cut ?? rejections.actionFell);
-  const bias = biasOf(Math.max(cut, Math.exp(logCutWeight - summary.diagnostics.logMeanWeight) || 0));
+  const bias = biasOf(cutWeight(counts, summary.diagnostics.logMeanWeight));
   if (events('actionFell') > THRESHOLDS.actionFellEvents && !(bias <= THRESHOLDS.actionFellBias)) {
     const size = Number.isFinite(bias) ? ` by about ${figure(bias)} times its error` : '';
     warnings.push({

@@ -28,6 +28,12 @@ export const THRESHOLDS = {
   /** A run that ends by precision goes on to this many times `rareEvents` and `chainLength`, so as not to stop by luck. */
   planningMargin: 2,
 
+  /** An improved estimate is given only if so many stretches carry its variance, which fixes its error to 16%. */
+  improvedCarriers: 10,
+  /** The largest relative error of the bridge's ratio, within which its logarithm is linear, and its fewest carriers. */
+  bridgeError: 0.2,
+  bridgeCarriers: 10,
+
   /** The largest split R̂. */
   rHat: 1.1,
   /** A significant spread between chains counts only if it implies an error this many times larger. */

@@ -29,6 +29,8 @@ const CURED_BY_LENGTH = {
   'hidden-region': false,
   'action-fell': false,
   'runs-disagree': false,
+  'log-z-unresolved': true,
+  'log-z-paths-disagree': false,
   'weights-missing': false,
   'checks-not-run': true,
 } as const;

@@ -80,7 +80,7 @@ export class Jumps implements Guide {
   }
 
   stepScale(chain: number): number {
-    const component = pick(this.stepChancesAt(this.current[chain]), this.batch.randoms[chain].uniform());
+    const component = this.batch.randoms[chain].pick(this.stepChancesAt(this.current[chain]));
     return (this.scales[chain] = this.atlas.stepScales[component]);
   }
 
@@ -137,8 +137,8 @@ export class Jumps implements Guide {
     const { white, point, atlas, batch } = this;
     const { position, chains, value } = batch.potential;
     const [random, from] = [batch.randoms[chain], this.current[chain]];
-    const source = pick(from.responsibilities, random.uniform());
-    const target = pick(this.shares, random.uniform());
+    const source = random.pick(from.responsibilities);
+    const target = random.pick(this.shares);
     const stretching = this.chooseWhite(from, source, random);
     const mayLeave = value[chain] === Infinity || !this.isSteep(chain, source);
     this.targets[chain] = mayLeave && atlas.density.frames[target].place(white, point) ? target : -1;
@@ -192,11 +192,4 @@ export class Jumps implements Guide {
     this.proposed[chain] = left;
     return true;
   }
-}
-
-/** An index, by chances that sum to 1. */
-function pick(chances: Float64Array, uniform: number): number {
-  let index = 0;
-  for (let rest = uniform - chances[0]; rest > 0 && index < chances.length - 1; rest -= chances[index]) index++;
-  return index;
 }

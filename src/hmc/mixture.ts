@@ -71,6 +71,18 @@ export class MixtureDensity {
     this.white = new Float64Array(size);
   }
 
+  /** Of `logProfile`: (νπ)^(N/2) Γ(ν/2) / Γ((ν + N)/2), built up from N = 0 or N = 1 by Γ(a + 1) = a Γ(a). */
+  get logNorm(): number {
+    const [size, half] = [this.white.length, this.freedom / 2];
+    let logRatio = 0;
+    if (size % 2) {
+      logRatio = Math.log(2 / Math.sqrt(Math.PI));
+      for (let k = 1; k < half; k++) logRatio += Math.log(k / (k + 0.5));
+    }
+    for (let known = size % 2; known < size; known += 2) logRatio -= Math.log(half + known / 2);
+    return (size / 2) * Math.log(this.freedom * Math.PI) + logRatio;
+  }
+
   /** Up to a constant that all components share. */
   logDensityIn(frame: Frame, x: Float64Array): number {
     return frame.logScale + this.logProfile(frame.whiten(x, this.white));
@@ -127,7 +139,10 @@ export function narrowestWidth(precision: SparseFactor, mass: SparseFactor): num
 }
 
 /** L D^½ y: the transpose of `toWhite`. */
-function gradientOfWhite({ order, rowStart, columns, values, diagonal }: SparseFactor, y: Float64Array): Float64Array {
+export function gradientOfWhite(
+  { order, rowStart, columns, values, diagonal }: SparseFactor,
+  y: Float64Array,
+): Float64Array {
   const scaled = diagonal.map((value, i) => Math.sqrt(value) * y[order[i]]);
   const gradient = new Float64Array(y.length);
   order.forEach((variable, i) => {

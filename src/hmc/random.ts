@@ -49,6 +49,14 @@ export class Random {
     return Math.abs(x) < EDGES[layer + 1] ? x : this.normalAtEdge(layer, x);
   }
 
+  /** An index, by chances that sum to 1. */
+  pick(chances: Float64Array): number {
+    let index = 0;
+    for (let rest = this.uniform() - chances[0]; rest > 0 && index < chances.length - 1; rest -= chances[index])
+      index++;
+    return index;
+  }
+
   private normalAtEdge(layer: number, x: number): number {
     if (layer > 0) {
       const [low, high] = [density(EDGES[layer]), density(EDGES[layer + 1])];

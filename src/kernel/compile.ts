@@ -1,5 +1,5 @@
 import { MemoryPlan } from '../compile/memory';
-import { logDeterminant, unwhiten, whiten } from '../compile/routines/linear-algebra';
+import { circuit, logDeterminant, unwhiten, whiten } from '../compile/routines/linear-algebra';
 import { build, type Engine, lanesOf } from '../compile/targets/engine';
 import { parameterVector } from '../contour/settings';
 import { shapeOf } from '../contour/shape';
@@ -73,7 +73,7 @@ async function buildKernel(
 
   const hasSystem = structure.hessianWidth !== undefined;
   const procedures = [
-    ...[whiten, unwhiten, logDeterminant].map((routine) => routine(lanes)),
+    ...[whiten, unwhiten, logDeterminant, circuit].map((routine) => routine(lanes)),
     ...compiled.procedures,
     jacobianByTangents(shape),
     ...(hasSystem ? [jacobianBySystem(shape)] : []),

@@ -6,8 +6,9 @@ import { simplify } from '../graph/simplify';
 import { sparsityOf } from '../graph/sparsity';
 import { columnColours, halfWidthOf, narrowOrder, type Pattern } from '../linear/ordering';
 import type { Problem } from '../model/problem';
+import { entryCount } from '../stats/samples';
 import { compileBlocks, writeTo } from './blocks';
-import { traceDerivatives } from './trace-step';
+import { type RecordedDerivatives, traceDerivatives, traceObservableDerivatives } from './trace-step';
 
 /** A complex vector, as real and imaginary part in turn. */
 export type ComplexArray = Float64Array;
@@ -18,14 +19,18 @@ export interface ComplexRow {
   values: ComplexArray;
 }
 
-type Addresses = Record<'z' | 't' | 'out' | 'action', number>;
+type Addresses = Record<'z' | 't' | 'u' | 'out' | 'action', number>;
+
+/** Counted as vector operations: to copy one variable in or out, and to gather one entry of a Hessian. */
+const HANDLING = { variable: 60, entry: 150 };
 
 /** S and its first two derivatives at any complex point, compiled, one point at a time. */
 export class CompiledAction {
   /** An order of the variables that keeps the Hessian near its diagonal, and its half-width in that order. */
   readonly order: Int32Array;
   readonly halfWidth: number;
-  private colours?: Int32Array;
+  private knownColours?: Int32Array;
+  private chosen = 0;
 
   private constructor(
     readonly size: number,
@@ -33,19 +38,27 @@ export class CompiledAction {
     private readonly instance: Instance,
     private readonly addresses: Addresses,
     private readonly lanes: number,
+    private readonly costs: Record<string, number>,
   ) {
     this.order = narrowOrder(pattern, size);
     this.halfWidth = halfWidthOf(pattern, this.order);
   }
 
-  static async compile(problem: Problem): Promise<CompiledAction> {
-    const { size } = problem;
-    const traced = traceDerivatives(problem);
+  static compile(problem: Problem): Promise<CompiledAction> {
+    return CompiledAction.build(traceDerivatives(problem), problem.size, 0);
+  }
+
+  /** With an entry of the observables in the place of S. `choose` says which. */
+  static ofObservables(problem: Problem): Promise<CompiledAction> {
+    return CompiledAction.build(traceObservableDerivatives(problem), problem.size, entryCount(problem.observables));
+  }
+
+  private static async build(traced: RecordedDerivatives, size: number, weights: number): Promise<CompiledAction> {
     const { expressions, outputs } = simplify(traced.graph, traced.outputs);
     const lanes = await lanesOf('wasm');
     const memory = new MemoryPlan();
-    const [z, t, out, action] = [size, size, size, 1].map((count) => memory.allocate(16 * lanes * count));
-    const addresses = { z, t, out, action };
+    const [z, t, out, action, u] = [size, size, size, 1, weights].map((count) => memory.allocate(16 * lanes * count));
+    const addresses = { z, t, u, out, action };
     const blocks = [
       {
         name: 'first',
@@ -54,7 +67,13 @@ export class CompiledAction {
       },
       { name: 'second', parameters: [], rows: writeTo('out', outputs.hessianTimes) },
     ];
-    const { procedures } = compileBlocks(blocks, { expressions, lanes, memory, addresses, realArrays: new Set() });
+    const { procedures, costs } = compileBlocks(blocks, {
+      expressions,
+      lanes,
+      memory,
+      addresses,
+      realArrays: new Set(),
+    });
     const entries = blocks.map(({ name }) =>
       Builder.procedure({ name: `${name}Derivative`, lanes, parameterCount: 0, exported: true }, (code) =>
         code.call(name),
@@ -62,7 +81,26 @@ export class CompiledAction {
     );
     const instance = instantiate(await build({ lanes, procedures: [...procedures, ...entries] }, 'wasm'), memory.size);
     memory.fill(instance.doubles);
-    return new CompiledAction(size, sparsityOf(expressions, outputs.hessianTimes, 't'), instance, addresses, lanes);
+    const pattern = sparsityOf(expressions, outputs.hessianTimes, 't');
+    return new CompiledAction(size, pattern, instance, addresses, lanes, costs);
+  }
+
+  /** Of `evaluate`, in vector operations. */
+  get gradientCost(): number {
+    return this.costs.first + 2 * HANDLING.variable * this.size;
+  }
+
+  get hessianCost(): number {
+    const { size, pattern, colours } = this;
+    const products = 1 + colours.reduce((most, colour) => Math.max(most, colour), 0);
+    const entries = pattern?.reduce((sum, { length }) => sum + length, 0) ?? size * size;
+    return products * (this.costs.second + 3 * HANDLING.variable * size) + HANDLING.entry * entries;
+  }
+
+  choose(entry: number): void {
+    const at = (index: number): number => this.addresses.u / 8 + 2 * index * this.lanes;
+    this.instance.doubles[at(this.chosen)] = 0;
+    this.instance.doubles[at((this.chosen = entry))] = 1;
   }
 
   evaluate(z: ComplexArray): { action: ComplexArray; gradient: ComplexArray } {
@@ -80,8 +118,7 @@ export class CompiledAction {
 
   /** Columns that share no row come from one product. */
   hessian(z: ComplexArray): ComplexRow[] {
-    const { size, pattern } = this;
-    const colours = (this.colours ??= columnColours(pattern, size));
+    const { size, pattern, colours } = this;
     const seeds: ComplexArray[] = [];
     colours.forEach((colour, j) => ((seeds[colour] ??= new Float64Array(2 * size))[2 * j] = 1));
     const products = seeds.map((seed) => this.hessianTimes(z, seed));
@@ -96,6 +133,10 @@ export class CompiledAction {
       });
       return { columns, values };
     });
+  }
+
+  private get colours(): Int32Array {
+    return (this.knownColours ??= columnColours(this.pattern, this.size));
   }
 
   private write(array: keyof Addresses, values: ComplexArray): void {

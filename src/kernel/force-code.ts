@@ -193,6 +193,10 @@ function measure(shape: KernelShape, hasSystem: boolean): Procedure {
     at.forEachGroup((group) => {
       code.call('flowGroup', group);
       code.call('observe', at.frame(at.steps));
+      code.when(control(code, 'actionGradient'), () => {
+        code.call('finish', at.frame(at.steps), at.buffer(at.steps));
+        at.publish('actionGradient', group, at.buffer(at.steps), 2 * size);
+      });
       code.store(result, 0);
       code.store(at.vector(result, 1), 0);
       code.when(isMethod(JacobianMethod.Declared), () => {

@@ -21,6 +21,8 @@ export interface KernelOptions {
   mass?: Mass;
   /** How `measure` finds log det J. With 'none' it is taken to be zero, and needs no memory. */
   jacobian?: JacobianChoice | 'none';
+  /** Whether `measure` gives dS/dz too. */
+  withGradient?: boolean;
 }
 
 /** The potential of a batch of chains, and their measurement. Its arrays are the kernel's own memory. */
@@ -36,6 +38,8 @@ export class Kernel implements Potential {
   readonly measured: Float64Array;
   readonly configuration: Float64Array;
   readonly flowed: Float64Array;
+  /** After `measure`, if it was asked for: dS/dz. */
+  readonly actionGradient: Float64Array;
   /** After `evaluateFeatures`. */
   readonly features: Float64Array;
   /** After `evaluateSlopes`: ∂(S − log det J)/∂θ, each in two rows. */
@@ -50,7 +54,7 @@ export class Kernel implements Potential {
   constructor(
     compiled: CompiledKernel,
     private readonly contour: ContourValues,
-    { chains, mass, jacobian = 'cheapest' }: KernelOptions,
+    { chains, mass, jacobian = 'cheapest', withGradient = false }: KernelOptions,
   ) {
     const { size, binary } = compiled;
     const { flowSteps, preconditioner = compiled.isPreconditioned ? scalarFactor(size) : undefined } = contour;
@@ -84,6 +88,7 @@ export class Kernel implements Potential {
       thetaSlopes: rows(2 * compiled.slopeCount),
       configuration: rows(size),
       flowed: rows(2 * size),
+      actionGradient: withGradient ? rows(2 * size) : 0,
       ...(plan?.matrixSize ? jacobianWords(plan, memory, binary.lanes, preconditioner) : {}),
     } satisfies Partial<Record<Control, number>>;
 
@@ -115,6 +120,7 @@ export class Kernel implements Potential {
     this.thetaSlopes = view(words.thetaSlopes, 2 * compiled.slopeCount);
     this.configuration = view(words.configuration, size);
     this.flowed = view(words.flowed, 2 * size);
+    this.actionGradient = view(words.actionGradient, withGradient ? 2 * size : 0);
     this.frames = doubles.subarray(words.frames / 8, (words.frames + (flowSteps + 1) * compiled.frameBytes) / 8);
     this.procedures = procedures;
     this.method = plan?.method ?? JacobianMethod.None;

@@ -34,6 +34,8 @@ export const CONTROL = [
   'thetaSlopes',
   'configuration',
   'flowed',
+  /** Zero where a measurement need not give dS/dz. */
+  'actionGradient',
   'matrixStorage',
   'matrixStorageEnd',
   'matrix',

@@ -7,7 +7,7 @@ import { type Deformation, parametersOf, sampledLogJacobian } from '../contour/t
 import { Graph, Op } from '../graph/graph';
 import { transpose } from '../graph/transpose';
 import type { Problem } from '../model/problem';
-import { MONITOR_COUNT } from '../stats/samples';
+import { entryCount, MONITOR_COUNT } from '../stats/samples';
 import { fromNodes, toNodes, trace } from '../tensor/trace';
 import { basinFeatures, identities } from './probes';
 
@@ -173,9 +173,13 @@ function formOf(graph: Graph, velocity: Int32Array, gradient: Int32Array): Veloc
   return routine === 'precondition' && isConjugateGradient(operands) ? 'preconditioned gradient' : 'other';
 }
 
+export interface RecordedDerivatives {
+  graph: Graph;
+  outputs: Record<DerivativePiece, Int32Array>;
+}
+
 /** The action and its first two derivatives alone, in the input arrays `z` and `t`. */
-export function traceDerivatives(problem: Problem): { graph: Graph; outputs: Record<DerivativePiece, Int32Array> } {
-  const graph = new Graph();
+export function traceDerivatives(problem: Pick<Problem, 'size' | 'action'>, graph = new Graph()): RecordedDerivatives {
   const inputs = ['z', 't'].map((name) => graph.inputArray(name, problem.size));
   const outputs = trace(graph, () => {
     const [z, t] = inputs.map((nodes) => fromNodes(nodes, [problem.size]));
@@ -185,9 +189,16 @@ export function traceDerivatives(problem: Problem): { graph: Graph; outputs: Rec
   return { graph, outputs };
 }
 
+/** The same for Σ uₑ Oₑ in the place of the action, with the input array `u`. */
+export function traceObservableDerivatives({ size, observables, observe }: Problem): RecordedDerivatives {
+  const graph = new Graph();
+  const weights = graph.inputArray('u', entryCount(observables));
+  return traceDerivatives({ size, action: (z) => observe(z).mul(vector(weights)).sum() }, graph);
+}
+
 export type DerivativePiece = 'action' | 'gradient' | 'hessianTimes';
 
 /** The Hessian is symmetric, so the reverse mode of the gradient gives H·t. */
-function hessianTimes(problem: Problem, z: tf.Tensor, t: tf.Tensor): Int32Array {
+function hessianTimes(problem: Pick<Problem, 'action'>, z: tf.Tensor, t: tf.Tensor): Int32Array {
   return toNodes(tf.grad(tf.grad((point) => problem.action(point)))(z, t));
 }

@@ -14,14 +14,18 @@ export interface Reading {
 
 /** None of it depends on the order of the variables or on their units. */
 export function sitesOf(action: CompiledAction, period: number | undefined, readings: Reading[]): Sites {
-  const { size } = action;
-  const units = period ? Array<number>(size).fill(period / (2 * Math.PI)) : ownUnits(action);
-  const found = alike(action, units);
+  const { classes: found, units } = likenessOf(action, period);
   const areFew = classCount({ classes: found }) <= CLASSES.most;
   const sites = period
     ? { classes: found, centres: units.map(() => 0), scales: units }
     : { classes: found, ...pooled(areFew ? found : [...found.keys()], units, readings) };
   return areFew ? sites : { ...sites, classes: byPull(sites, readings) };
+}
+
+/** The classes, however many, and the units in which their members are alike. */
+export function likenessOf(action: CompiledAction, period: number | undefined): { classes: number[]; units: number[] } {
+  const units = period ? Array<number>(action.size).fill(period / (2 * Math.PI)) : ownUnits(action);
+  return { classes: alike(action, units), units };
 }
 
 /** 1/√|Hᵢᵢ| at the origin, with the sign of the slope there. It has no noise, and scales as the variable does. */

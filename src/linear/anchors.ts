@@ -1,6 +1,6 @@
 // A chain's factor, with a few evenly spaced variables put last. These anchors then stand for its longest waves.
 import { SymmetricBand } from './band';
-import { type FactorRow, factorFromRows, halfWidthOfFactor, type SparseFactor } from './factor';
+import { type FactorRow, factorFromRows, halfWidthOfFactor, rowsOfFactor, type SparseFactor } from './factor';
 import { positionsOf } from './ordering';
 import { incompleteFactor, type SparseMatrix } from './sparse';
 
@@ -39,13 +39,6 @@ export function withAnchorsLast(factor: SparseFactor, count: number): SparseFact
   return anchored ? { ...anchored, order: order.map((position) => factor.order[position]) } : factor;
 }
 
-function rowsOf({ order, rowStart, columns, values }: SparseFactor): FactorRow[] {
-  return Array.from(order, (_, i) => ({
-    columns: [...columns.subarray(rowStart[i], rowStart[i + 1])],
-    values: [...values.subarray(rowStart[i], rowStart[i + 1])],
-  }));
-}
-
 function keepingColumns({ columns, values }: FactorRow, isKept: (column: number) => boolean): FactorRow {
   return { columns: columns.filter(isKept), values: values.filter((_, k) => isKept(columns[k])) };
 }
@@ -59,13 +52,13 @@ export function changeLast(
   count: number,
   change: (last: SparseFactor) => SparseFactor,
 ): SparseFactor {
-  const [rows, first] = [rowsOf(factor), factor.order.length - count];
+  const [rows, first] = [rowsOfFactor(factor), factor.order.length - count];
   const own = rows.slice(first).map((row) => {
     const { columns, values } = keepingColumns(row, (column) => column >= first);
     return { columns: columns.map((column) => column - first), values };
   });
   const changed = change(factorFromRows([...own.keys()], own, factor.diagonal.subarray(first)));
-  rowsOf(changed).forEach(({ columns, values }, i) => {
+  rowsOfFactor(changed).forEach(({ columns, values }, i) => {
     const earlier = keepingColumns(rows[first + i], (column) => column < first);
     rows[first + i] = {
       columns: [...earlier.columns, ...columns.map((column) => column + first)],

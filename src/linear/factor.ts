@@ -30,6 +30,13 @@ export function factorFromRows(order: ArrayLike<number>, rows: FactorRow[], diag
   return { order: Int32Array.from(order), rowStart, columns, values, diagonal: Float64Array.from(diagonal) };
 }
 
+export function rowsOfFactor({ order, rowStart, columns, values }: SparseFactor): FactorRow[] {
+  return Array.from(order, (_, i) => ({
+    columns: [...columns.subarray(rowStart[i], rowStart[i + 1])],
+    values: [...values.subarray(rowStart[i], rowStart[i + 1])],
+  }));
+}
+
 export function scalarFactor(size: number, value = 1): SparseFactor {
   return {
     order: Int32Array.from({ length: size }, (_, i) => i),

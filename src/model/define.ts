@@ -18,6 +18,11 @@ const FIELDS: Record<keyof Model, Field> = {
   size: { required: true, expected: 'a function, such as ({ n }) => n', accepts: isFunction },
   action: { required: true, expected: 'a function of z and the parameters', accepts: isFunction },
   observables: { required: true, expected: 'an object of functions, such as { x: (z) => z.sum() }', accepts: isObject },
+  derived: {
+    required: false,
+    expected: 'an object of functions of the means, such as { variance: ({ x, x2 }) => x2.sub(x.square()) }',
+    accepts: isObject,
+  },
   period: {
     required: false,
     expected: 'a positive number, such as 2 * Math.PI',
@@ -62,6 +67,12 @@ export function assertModel(model: unknown): asserts model is Model {
     if (!Number.isFinite(value)) throw new InputError(`the default of the parameter ${name} must be a finite number`);
   }
   assertObservables(model.observables as object);
+  for (const [name, derived] of Object.entries(model.derived ?? {})) {
+    if (!isFunction(derived)) throw new InputError(`the derived quantity ${name} must be a function of the means`);
+    if (Object.hasOwn(model.observables as object, name)) {
+      throw new InputError(`${name} is both an observable and a derived quantity: rename one of them`);
+    }
+  }
 }
 
 /** Checks the form of a model and returns it. The names of the parameters are inferred from `params`. */

@@ -9,6 +9,11 @@ export type TensorFunction<P extends Params = Params> = {
   method(z: Tensor1D, params: P): Tensor;
 }['method'];
 
+/** A tfjs program of the observables' means, each a scalar or a vector. It too must be holomorphic. */
+export type DerivedFunction<P extends Params = Params> = {
+  method(means: Record<string, Tensor>, params: P): Tensor;
+}['method'];
+
 /** Derivatives of the action, derived by hand. Only `check` and the `hand` route read them. */
 export interface HandDerivatives<P extends Params = Params> {
   gradient(z: Complex[], params: P): Complex[];
@@ -28,6 +33,8 @@ export interface Model<P extends Params = Params> {
   action(z: Tensor1D, params: P): Tensor;
   /** Each returns a scalar or a vector. */
   observables: Record<string, TensorFunction<P>>;
+  /** Functions of their means, such as a variance or an effective mass. Each returns a scalar or a vector. */
+  derived?: Record<string, DerivedFunction<P>>;
   /** Set where the variables are angles. */
   period?: number;
   /** Where the flow starts, as a function of real x. The default is the real plane itself. */

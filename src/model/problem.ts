@@ -1,12 +1,14 @@
 import { createHash } from 'node:crypto';
 import * as tf from '@tensorflow/tfjs';
 import { InputError } from '../errors';
+import type { StoredFormulas } from '../graph/formulas';
 import { LIMITS } from '../limits';
 import { isObject } from '../schema';
 import { suggest } from '../suggest';
 import { join } from '../tensor/linear';
 import { blame, errorAt } from './blame';
 import { assertModel } from './define';
+import { exactDerived, recordDerived } from './derived';
 import type { ExactValues, Model, Params } from './model';
 import { Programs } from './programs';
 import { Recording } from './recording';
@@ -21,6 +23,7 @@ export interface Problem {
   period: number | undefined;
   /** A vector has a `length`, and a scalar has none. */
   observables: { name: string; length?: number }[];
+  derived?: StoredFormulas;
   /** A scalar. */
   action(z: tf.Tensor): tf.Tensor;
   /** All entries of all observables, as one vector. */
@@ -101,6 +104,7 @@ function sha256(value: unknown): string {
 function checkedExact(
   { model, params, place }: Programs,
   observables: Problem['observables'],
+  derived: Problem['derived'],
 ): ExactValues | undefined {
   const values = blame(`${place}, in exact`, () => model.exact?.(params)) ?? undefined;
   if (values === undefined) return undefined;
@@ -117,7 +121,8 @@ function checkedExact(
     }
   }
   const finite = known.filter(({ name }) => values[name].flat().every(Number.isFinite));
-  return Object.fromEntries(finite.map(({ name }) => [name, values[name]]));
+  const means = Object.fromEntries(finite.map(({ name }) => [name, values[name]]));
+  return { ...means, ...(derived && exactDerived(derived, observables, means)) };
 }
 
 /** Fixes a model's parameters, and checks all that can be checked before sampling. */
@@ -150,6 +155,7 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     const [length] = recordings.observables.shapes[index];
     return length === undefined ? { name } : { name, length };
   });
+  const derived = recordDerived(programs, observables);
   const gradient = new Recording(size, (z) => tf.grad(action)(z));
   let exact: { values: ExactValues | undefined } | undefined;
   return {
@@ -158,6 +164,7 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     size,
     period: model.period,
     observables,
+    derived,
     action,
     observe: (z) => join(programs.observables(z)),
     contour,
@@ -171,6 +178,6 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     actionHash: sha256([size, tracedAction.hash, tracedContour?.hash, model.period]),
     observablesHash: sha256([observables, tracedObservables.hash]),
     warnings: Object.values(recordings).some((recording) => recording?.rounded) ? [{ ...ROUNDED_CONSTANT }] : [],
-    exact: () => (exact ??= { values: checkedExact(programs, observables) }).values,
+    exact: () => (exact ??= { values: checkedExact(programs, observables, derived) }).values,
   };
 }

@@ -43,15 +43,22 @@ export class Programs {
 
   /** Each observable, as a scalar or a vector. */
   observables(z: tf.Tensor): tf.Tensor[] {
-    const observe = ([name, observable]: [string, TensorFunction]): tf.Tensor => {
-      const what = `the observable ${name}`;
-      const value = this.call(what, () => observable(z as tf.Tensor1D, this.params));
-      if (value.rank > 1 || value.size === 0) {
-        throw errorAt(this.place, `${what} must return a scalar or a vector, not the shape [${value.shape}]`);
-      }
-      return value;
-    };
+    const observe = ([name, observable]: [string, TensorFunction]): tf.Tensor =>
+      this.scalarOrVector(`the observable ${name}`, () => observable(z as tf.Tensor1D, this.params));
     return withActionDerivative(this.derivative.bind(this), () => Object.entries(this.model.observables).map(observe));
+  }
+
+  /** Each derived quantity, likewise. */
+  derived(means: Record<string, tf.Tensor>): tf.Tensor[] {
+    const guarded = new Proxy(means, {
+      get(known, name) {
+        if (typeof name === 'symbol' || Object.hasOwn(known, name)) return known[name as string];
+        throw new InputError(`there is no observable ${name}; ${suggest(name, Object.keys(known))}`);
+      },
+    });
+    return Object.entries(this.model.derived ?? {}).map(([name, derive]) =>
+      this.scalarOrVector(`the derived quantity ${name}`, () => derive(guarded, this.params)),
+    );
   }
 
   /** ∂S/∂parameter. */
@@ -67,6 +74,12 @@ export class Programs {
     const action = (value: tf.Tensor): tf.Tensor =>
       this.action(z, { ...params, [parameter]: value as unknown as number }, explain);
     return tf.grad(action)(tf.scalar(params[parameter]));
+  }
+
+  private scalarOrVector(what: string, body: () => unknown): tf.Tensor {
+    const value = this.call(what, body);
+    if (value.rank <= 1 && value.size > 0) return value;
+    throw errorAt(this.place, `${what} must return a scalar or a vector, not the shape [${value.shape}]`);
   }
 
   private call(what: string, body: () => unknown, explain?: (cause: string) => string): tf.Tensor {

@@ -3,7 +3,7 @@ import type { Warning } from '../diagnose/warnings';
 import type { Result, StopReason } from '../run/result';
 import type { StoredSettings } from '../sampler/settings';
 import { deviation, formatEstimate, formatReal } from '../stats/format';
-import { entriesOf, isVector, type Pair, type ScalarEstimate } from '../stats/results';
+import { entriesOf, type Estimate, isVector, type Pair, type ScalarEstimate } from '../stats/results';
 import type { RejectionCause } from '../stats/samples';
 import { basinRows, searchText } from './basins-text';
 import { formatCount, formatHeading, printable, table, wrap } from './table';
@@ -29,14 +29,25 @@ const STOPS: Record<StopReason, string> = {
   'gave-up': 'short of the precision that it aimed at',
 };
 
-/** A scalar observable, or one entry of a vector. */
+export const LOG_Z = 'log Z';
+
+/** A scalar, or one entry of a vector. */
 export interface Row extends ScalarEstimate {
   name: string;
   exact?: Pair;
 }
 
-export function rowsOf({ observables, exact = {} }: Result): Row[] {
-  return Object.entries(observables).flatMap(([name, estimate]) => {
+export type Estimated = Pick<Result, 'observables' | 'derived' | 'logZ' | 'exact'>;
+
+/** The observables, then the derived quantities, then log Z. */
+export function estimatesOf({ observables, derived = {}, logZ }: Estimated): [name: string, estimate: Estimate][] {
+  const integral: [string, Estimate][] = logZ ? [[LOG_Z, { ...logZ, tauInt: NaN }]] : [];
+  return [...Object.entries(observables), ...Object.entries(derived), ...integral];
+}
+
+export function rowsOf(result: Estimated): Row[] {
+  const { exact = {} } = result;
+  return estimatesOf(result).flatMap(([name, estimate]) => {
     const known = Object.hasOwn(exact, name) ? exact[name] : undefined;
     return entriesOf(estimate).map(({ value, error, tauInt }, index) => ({
       name: isVector(estimate) ? `${name}[${index}]` : name,
@@ -84,7 +95,7 @@ function observableLines(result: Result): string[] {
     row.name,
     estimateCell(row),
     ...(hasExact ? exactCells(row) : []),
-    figure(row.tauInt, 2),
+    row.name === LOG_Z ? '' : figure(row.tauInt, 2),
   ]);
   return rows.length > 0 ? table([heading, ...cells], INDENT) : [];
 }
@@ -114,16 +125,33 @@ function plural(count: number, one: string, many = `${one}s`): string {
   return `${formatCount(count)} ${count === 1 ? one : many}`;
 }
 
+/** By how much the control variates have lowered the squared errors. Nothing, if they have not. */
+export function gainText({ observables }: Result): string | undefined {
+  const gains = Object.values(observables)
+    .flatMap(entriesOf)
+    .map(({ error, raw }) => (Math.hypot(...(raw?.error ?? error)) / Math.hypot(...error)) ** 2 || 1);
+  const [least, most] = [Math.min, Math.max].map((pick) =>
+    figure(
+      gains.reduce((a, b) => pick(a, b), gains[0]),
+      2,
+    ),
+  );
+  return gains.some((gain) => gain > 1)
+    ? `worth ${least === most ? most : `${least} to ${most}`} times the samples`
+    : undefined;
+}
+
 function samplingRows(result: Result): string[][] {
   const { settings, stoppedBy, acceptance } = result;
   const rejections = (Object.keys(REJECTIONS) as RejectionCause[])
     .filter((cause) => result.rejections[cause] > 0)
     .map((cause) => `${formatCount(result.rejections[cause])} ${REJECTIONS[cause]}`);
-  const search = searchText(result);
+  const [search, gain] = [searchText(result), gainText(result)];
   const length = `${plural(result.chains, 'chain')} × ${plural(result.trajectories, 'trajectory', 'trajectories')}`;
   return [
     ['average phase', formatReal(result.averagePhase ?? NaN, result.averagePhaseError ?? Infinity)],
     ['effective samples', `${formatCount(result.effectiveSamples)} of ${formatCount(result.samples)}, from ${length}`],
+    ...(gain ? [['control variates', gain]] : []),
     ...(settings.tau[0] < settings.tau[1] ? [['τ round trips', formatCount(result.roundTrips)]] : []),
     ...(search ? [['basins', search]] : []),
     ['acceptance', Number.isFinite(acceptance) ? `${(100 * acceptance).toFixed(1)}%` : '?'],

@@ -59,6 +59,8 @@ export const RUN_ENTRIES: Entries<RunOptions> = {
   settings: object(),
   evidence: EVIDENCE,
   jacobian: boolean,
+  controlVariates: boolean,
+  logZ: boolean,
 };
 
 const OPTIONS = optionsOf({ ...RUN_ENTRIES, out: word("a folder's path") });

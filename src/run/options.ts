@@ -4,14 +4,15 @@ import type { Params } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
 import type { Estimates } from '../stats';
 import type { Choices } from '../warmup/choices';
+import type { Estimators } from '../warmup/equip';
 
-export type { Choices };
+export type { Choices, Estimators };
 
 /** The run ends at the first limit that it meets. With none, it ends at a default precision. */
 export interface Limits {
   /** Per chain, after warm-up. */
   trajectories?: number;
-  /** On each part of each observable. */
+  /** On each part of each observable and derived quantity, and of log Z. */
   targetError?: number;
   /** In seconds, tuning included. */
   maxTime?: number;
@@ -40,7 +41,7 @@ export interface Execution {
   onProgress?: (progress: Progress) => void;
 }
 
-export interface RunOptions extends Choices, Limits, Execution {
+export interface RunOptions extends Choices, Estimators, Limits, Execution {
   params?: Partial<Params>;
   /** The default is drawn at random, and reported in the result. */
   seed?: number;

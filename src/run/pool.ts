@@ -26,7 +26,7 @@ export class Pool implements Executor {
 
   async run(
     compiled: CompiledKernel,
-    { mass, preconditioner, mixture, contour, standIn, symmetry, ...sampler }: Sampler,
+    { mass, preconditioner, mixture, contour, standIn, symmetry, terms, bridge, ...sampler }: Sampler,
     job: Job,
     chains: Chain[],
   ): Promise<JobResult> {
@@ -38,7 +38,7 @@ export class Pool implements Executor {
     const parts = await Promise.all(
       Array.from({ length: Math.ceil(chains.length / share) }, (_, k) =>
         (this.threads[k] ??= Thread.take()).run(
-          { compiled, mass, preconditioner, mixture, contour: rest, matrices, standIn, symmetry },
+          { compiled, mass, preconditioner, mixture, contour: rest, matrices, standIn, symmetry, terms, bridge },
           { sampler, job, chains: chains.slice(k * share, (k + 1) * share) },
         ),
       ),

@@ -1,11 +1,13 @@
 import type { ChartedBasin } from '../diagnose/basins';
 import type { Evidence } from '../diagnose/evidence';
+import { standardsOf } from '../diagnose/standards';
 import type { Warning } from '../diagnose/warnings';
 import type { CompiledKernel } from '../kernel/layout';
 import type { Advance, Executor, JobResult } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import { workPerTrajectory } from '../sampler/work';
 import { type Accumulator, type Estimates, summarize, type Summary } from '../stats';
+import { reweight } from '../stats/estimate';
 import { rowWidth } from '../stats/samples';
 import type { Execution, Limits } from './options';
 import type { Checkpoint, Recorder, Round } from './recorder';
@@ -50,7 +52,8 @@ export async function produce(production: Production, from: Checkpoint): Promise
     basins: production.basins,
     workPerSweep: from.chains.length * workPerTrajectory(compiled, sampler, weighted),
   };
-  const sampleBytes = 8 * from.chains.length * (rowWidth(compiled.observables) + (recorder ? compiled.size : 0));
+  const sampleBytes =
+    8 * from.chains.length * (rowWidth(compiled.observables, accumulator.shape) + (recorder ? compiled.size : 0));
   const longestRound = sampler.measureEvery * Math.ceil(ROUND_BYTES / sampleBytes);
   const began = performance.now();
 
@@ -67,7 +70,13 @@ export async function produce(production: Production, from: Checkpoint): Promise
   const end = (stoppedBy: StopReason, remark?: Warning, summary?: Summary): Ending => {
     read();
     recorder?.finish(checkpoint);
-    return { checkpoint, stoppedBy, remarks: remark ? [remark] : [], summary: summary ?? summarize(accumulator) };
+    const standards = standardsOf(
+      warmUp,
+      checkpoint.chains.map(({ counts }) => counts),
+      pace.basins,
+    );
+    summary ??= summarize(accumulator, reweight(accumulator, standards));
+    return { checkpoint, stoppedBy, remarks: remark ? [remark] : [], summary };
   };
 
   for (;;) {

@@ -4,8 +4,9 @@ import { Random } from '../hmc/random';
 import { compileKernel } from '../kernel/compile';
 import { scalarFactor } from '../linear/factor';
 import type { Problem } from '../model/problem';
+import { equippedSampler } from '../sampler/extras';
 import { freshChain, type JobResult } from '../sampler/jobs';
-import { restoreSampler, type StoredSettings } from '../sampler/settings';
+import type { StoredSettings } from '../sampler/settings';
 import { chooseEngine } from './engine';
 import type { RunOptions } from './options';
 import { Pool } from './pool';
@@ -15,7 +16,7 @@ export interface Point {
   tau: number;
 }
 
-/** For each point: its row, laid out as `COLUMN` says, z as pairs of real and imaginary part, and whether it is on the contour. */
+/** For each point: its row, laid out as `COLUMN` says and with no bridge, z as pairs of real and imaginary part, and whether it is on the contour. */
 export type Measure = (points: Point[]) => Promise<Pick<JobResult, 'rows' | 'flowed' | 'valid'>>;
 
 /**
@@ -31,7 +32,7 @@ export async function withMeasure<Value>(
   const pool = new Pool(options.threads);
   try {
     const mass = { matrix: scalarFactor(problem.size), centre: new Float64Array(problem.size) };
-    const sampler = { ...restoreSampler(stored), mass };
+    const sampler = { ...equippedSampler(stored), mass, bridge: undefined };
     const compiled = await compileKernel(
       problem,
       deformationOf(kernelForm(sampler, problem.size)),

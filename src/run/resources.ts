@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import type { KernelForm } from '../contour/settings';
 import { deformationOf } from '../contour/table';
 import { compileKernel } from '../kernel/compile';
+import { CompiledAction } from '../kernel/compiled-action';
 import type { CompiledKernel } from '../kernel/layout';
 import type { Problem } from '../model/problem';
 import type { Executor } from '../sampler/jobs';
@@ -26,6 +27,8 @@ export interface Resources {
   executor: Executor;
   /** One that warm-up `canDoWithout` may be refused, for lack of time. */
   compile(form: KernelForm, canDoWithout?: boolean): Promise<CompiledKernel>;
+  /** The action's, likewise. They are compiled once. */
+  derivatives(canDoWithout?: boolean): Promise<CompiledAction>;
 }
 
 /** Checks the options, and lends `use` the threads and kernels for them. */
@@ -58,7 +61,14 @@ export async function withResources<Value>(
       }
       return kernels.get(key) as CompiledKernel;
     };
-    return await use({ identity, timeLimit, budget, pool, executor, compile });
+    let action: CompiledAction | undefined;
+    const derivatives = async (canDoWithout = false): Promise<CompiledAction> => {
+      if (action) return action;
+      onProgress?.({ stage: 'compiling', detail: "the action's derivatives", trajectories: 0 });
+      const build = (): Promise<CompiledAction> => CompiledAction.compile(problem);
+      return (action = await (canDoWithout ? timeLimit.optional(build) : timeLimit.derivatives(build)));
+    };
+    return await use({ identity, timeLimit, budget, pool, executor, compile, derivatives });
   } finally {
     await pool.close();
   }

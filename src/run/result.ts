@@ -4,7 +4,8 @@ import { verdictOf } from '../diagnose/verdict';
 import type { Warning } from '../diagnose/warnings';
 import type { ExactValues, Params } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
-import type { Estimate, Estimates, ScalarEstimate, Summary } from '../stats';
+import { entriesOf, type Estimate, type Estimates, isVector, type ScalarEstimate, type Summary } from '../stats';
+import type { Uncertain } from '../stats/results';
 import { type ChainCounts, REJECTION_CAUSES, type RejectionCause, totalOver } from '../stats/samples';
 import type { BasinShare } from './basin-shares';
 
@@ -18,7 +19,7 @@ export interface Provenance {
   engine: Engine;
   /** Every tuned setting. Pass it back as the option `settings` to skip tuning. */
   settings: StoredSettings;
-  /** The observables' exact means, where the model knows them. */
+  /** The exact values of observables and derived quantities, where the model knows them. */
   exact?: ExactValues;
   /** Absent for stored samples. */
   stoppedBy?: StopReason;
@@ -29,7 +30,12 @@ export interface Result extends Provenance {
   /** Per chain, after warm-up; for merged runs, of the longest. */
   trajectories: number;
   samples: number;
+  /** With control variates taken off, where they pay. Each has the plain estimate as its `raw`. */
   observables: Record<string, Estimate>;
+  /** The model's functions of those means, if it has any. */
+  derived?: Record<string, Estimate>;
+  /** Of Z = ∫ exp(−S) dx, if it was asked for. The imaginary part lies in (−π, π]. */
+  logZ?: Uncertain;
   /** |Σw| / Σ|w|. */
   averagePhase: number;
   averagePhaseError: number;
@@ -66,10 +72,22 @@ export interface Findings {
 }
 
 /** Without det J the ratio is simply wrong, so it is not shown at all. */
-function withheld(estimate: Estimate): Estimate {
+function withheld<Value>(estimate: Value): Value {
   return JSON.parse(JSON.stringify(estimate), (_, value: unknown) =>
     typeof value === 'number' || value === null ? NaN : value,
   );
+}
+
+function unresolvedDerived({ derived = {}, observables }: Estimates): Warning[] {
+  const isLost = ({ error }: ScalarEstimate): boolean => !error.every(Number.isFinite);
+  const [first, ...rest] = Object.entries(derived).flatMap(([name, estimate]) =>
+    entriesOf(estimate).flatMap((entry, k) => (isLost(entry) ? [isVector(estimate) ? `${name}[${k}]` : name] : [])),
+  );
+  if (first === undefined || Object.values(observables).flatMap(entriesOf).some(isLost)) return [];
+  const message =
+    `${first}${rest.length > 0 ? ` and ${rest.length} more have` : ' has'} no error bar, since a pole, a cut or a sharp ` +
+    'bend lies within the errors of the means, as for a ratio to a mean near zero. A longer run may resolve it.';
+  return [{ code: 'derived-unresolved', message }];
 }
 
 export function resultOf({ settings, ...provenance }: Provenance, findings: Findings): Result {
@@ -80,16 +98,14 @@ export function resultOf({ settings, ...provenance }: Provenance, findings: Find
   );
   const rejected = rejections.reduce((sum, [, count]) => sum + count, 0);
   const { reliable, warnings } = verdictOf(evidence, integral);
-  const observables = Object.entries(estimates.observables).map(([name, estimate]) => [
-    name,
-    weighted ? estimate : withheld(estimate),
-  ]);
+  const { observables, derived, logZ } = estimates;
+  const values = { observables, ...(derived && { derived }), ...(logZ && { logZ }) };
   return {
     ...provenance,
     chains,
     trajectories: counts.reduce((most, chain) => Math.max(most, chain.trajectories), 0),
     samples: estimates.samples,
-    observables: Object.fromEntries(observables),
+    ...(weighted ? values : withheld(values)),
     averagePhase: estimates.averagePhase,
     averagePhaseError: estimates.averagePhaseError,
     effectiveSamples: estimates.effectiveSamples,
@@ -99,7 +115,7 @@ export function resultOf({ settings, ...provenance }: Provenance, findings: Find
     roundTrips: Math.floor(totalOver(counts, (chain) => chain.crossings) / 2),
     ...(search && { basins, search: { scouts: search.scouts, reach: search.reach, complete: search.complete } }),
     reliable,
-    warnings: [...warnings, ...remarks],
+    warnings: [...warnings, ...(weighted ? unresolvedDerived(estimates) : []), ...remarks],
     evidence,
     settings,
   };

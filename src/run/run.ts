@@ -1,7 +1,9 @@
 import { kernelForm } from '../contour/settings';
 import { gatherEvidence } from '../diagnose/gather';
+import { Formulas } from '../graph/formulas';
 import type { Problem } from '../model/problem';
-import { restoreSampler } from '../sampler/settings';
+import { equippedSampler, extrasOf } from '../sampler/extras';
+import type { StoredSettings } from '../sampler/settings';
 import { Accumulator } from '../stats';
 import { type HandOver, withoutBurnIn } from '../warmup/hand-over';
 import { burntIn } from '../warmup/walkers';
@@ -12,7 +14,7 @@ import type { Recorder, Resumption } from './recorder';
 import { withResources } from './resources';
 import { type Result, resultOf } from './result';
 import { firstLook } from './stopping';
-import { warmUp } from './warm-up';
+import { equipped, warmUp } from './warm-up';
 
 const NOT_LEARNT = {
   code: 'contour-not-learnt',
@@ -35,7 +37,7 @@ export function runProblem(
     const exact = problem.exact();
     let handOver = await warmUp(problem, options, resources, resumption !== undefined);
     recorder?.settle(handOver);
-    const sampler = restoreSampler(handOver.settings);
+    const sampler = equippedSampler(handOver.settings);
     const compiled = await resources.compile(kernelForm(sampler, problem.size));
     const basins = chartedBasins(handOver.settings);
     const weighted = options.jacobian !== false;
@@ -60,8 +62,7 @@ export function runProblem(
       recorder?.begin(checkpoint);
     }
     const { settings, evidence } = handOver;
-    const accumulator =
-      resumption?.accumulator ?? new Accumulator({ observables: problem.observables, chains, tau: sampler.tau });
+    const accumulator = resumption?.accumulator ?? accumulatorFor(problem, settings, chains);
     const production = {
       executor: pool,
       compiled,
@@ -89,7 +90,7 @@ export function runProblem(
       {
         integral: problem.actionHash,
         estimates: summary,
-        evidence: gatherEvidence(evidence, { summary, counts, weighted, basins }),
+        evidence: gatherEvidence(evidence, { summary, counts, weighted, basins, logZ: options.logZ }),
         basins: basinShares(settings, evidence.search, counts, weighted),
         chains,
         counts,
@@ -102,6 +103,25 @@ export function runProblem(
       },
     );
   });
+}
+
+/** For the samples that chains take with these settings. */
+export function accumulatorFor(
+  { observables, derived }: Problem,
+  settings: StoredSettings,
+  chains: number,
+): Accumulator {
+  const formulas = derived && new Formulas(derived);
+  return new Accumulator({ observables, derived: formulas, chains, tau: settings.tau, ...extrasOf(settings) });
+}
+
+/** The settings of a stored run, with control variates for the observables of `problem`, and no bridge. */
+export function withControlVariates(
+  problem: Problem,
+  settings: StoredSettings,
+  options: RunOptions,
+): Promise<StoredSettings> {
+  return withResources(problem, options, undefined, (resources) => equipped(problem, settings, options, resources));
 }
 
 /** Warm-up alone: for runs that will share its settings, or with `hasSamples` for some that have used them already. */

@@ -2,6 +2,7 @@ import type { ChartedBasin } from '../diagnose/basins';
 import type { Evidence } from '../diagnose/evidence';
 import { gatherEvidence } from '../diagnose/gather';
 import { isCondemned, isHopeless, isTooShort } from '../diagnose/length';
+import { standardsOf } from '../diagnose/standards';
 import { THRESHOLDS } from '../diagnose/thresholds';
 import type { Warning } from '../diagnose/warnings';
 import type { Sampler } from '../sampler/settings';
@@ -72,7 +73,7 @@ export function look(accumulator: Accumulator, checkpoint: Checkpoint, limits: L
   const done = counts[0].trajectories;
   const work = done * pace.workPerSweep;
   const isBounded = limits.trajectories !== undefined || limits.maxTime !== undefined;
-  const reweighting = reweight(accumulator);
+  const reweighting = reweight(accumulator, standardsOf(pace.warmUp, counts, pace.basins));
   const { estimates } = reweighting;
   const { effectiveSamples, largestError, averagePhase, averagePhaseError } = estimates;
   const onward = (growth: number, expectedEnd = Infinity, preciseSince = 0): Look => ({

@@ -45,11 +45,15 @@ export class TimeLimit {
     return value;
   }
 
-  /** Compiling cannot be interrupted, so a kernel that warm-up `canDoWithout` is begun only if it should be done in time. */
+  /** Compiling cannot be interrupted, so what warm-up can do without is begun only if it should be done in time. */
+  async optional<Value>(compile: () => Promise<Value>): Promise<Value> {
+    if (RELATIVE.later * (this.firstKernel ?? 0) > this.left + GRACE) throw new OutOfTime();
+    return compile();
+  }
+
   async kernel<Value>(compile: () => Promise<Value>, canDoWithout: boolean): Promise<Value> {
-    if (canDoWithout && RELATIVE.later * (this.firstKernel ?? 0) > this.left + GRACE) throw new OutOfTime();
     const began = performance.now();
-    const value = await compile();
+    const value = await (canDoWithout ? this.optional(compile) : compile());
     this.firstKernel ??= (performance.now() - began) / 1000;
     return value;
   }

@@ -1,11 +1,11 @@
 import { kernelForm } from '../contour/settings';
 import type { Evidence } from '../diagnose/evidence';
 import { isUnfinished, warmUpEvidence } from '../diagnose/gather';
-import { CompiledAction } from '../kernel/compiled-action';
 import type { Problem } from '../model/problem';
-import { samplerName } from '../sampler/settings';
+import { samplerName, type StoredSettings } from '../sampler/settings';
 import { OutOfTime } from '../warmup/budget';
 import { crossingsOfSettings } from '../warmup/crossings';
+import { equip, type Equipping } from '../warmup/equip';
 import { type HandOver, handOver, handOverAsItIs, mirrored, withCrossings } from '../warmup/hand-over';
 import { reuse, tune } from '../warmup/schedule';
 import type { Task } from '../warmup/task';
@@ -21,12 +21,52 @@ export function standingEvidence(problem: Problem, options: RunOptions): Evidenc
   return standing && !isUnfinished(standing) ? standing : undefined;
 }
 
-/** Tunes, or tests the settings that were given, or does neither where they come with their evidence. */
+/** Settles the sampler, and then what its estimates need. Settings that a run `hasSamples` from stay as they are. */
 export async function warmUp(
   problem: Problem,
   options: RunOptions,
   resources: Resources,
   hasSamples = false,
+): Promise<HandOver> {
+  const { settings, evidence } = await settleSampler(problem, options, resources, hasSamples);
+  return { settings: hasSamples ? settings : await equipped(problem, settings, options, resources), evidence };
+}
+
+/** With the control variates and the bridge that the options ask for. */
+export function equipped(
+  problem: Problem,
+  settings: StoredSettings,
+  options: RunOptions,
+  { identity, executor, compile, derivatives, budget, timeLimit }: Resources,
+): Promise<StoredSettings> {
+  const aboutToWork = (): void => {
+    if (timeLimit.isUp) throw new OutOfTime();
+  };
+  const compiling = <Value>(work: () => Promise<Value>): Promise<Value> => timeLimit.optional(work);
+  const task: Equipping = {
+    problem,
+    seed: identity.seed,
+    executor: {
+      run(...job) {
+        aboutToWork();
+        return executor.run(...job);
+      },
+    },
+    compile,
+    action: () => derivatives(true),
+    compiling,
+    aboutToWork,
+    report: (detail) => options.onProgress?.({ stage: 'tuning', detail, trajectories: 0 }),
+  };
+  return equip(task, settings, options, budget.forEvidence());
+}
+
+/** Tunes, or tests the settings that were given, or does neither where they come with their evidence. */
+async function settleSampler(
+  problem: Problem,
+  options: RunOptions,
+  resources: Resources,
+  hasSamples: boolean,
 ): Promise<HandOver> {
   const { settings, onProgress } = options;
   const standing = standingEvidence(problem, options);
@@ -36,8 +76,7 @@ export async function warmUp(
     const crossings = await crossingsOfSettings({ problem, seed: identity.seed, compile }, settings);
     return mirrored(settings, withCrossings(standing, problem, crossings));
   }
-  onProgress?.({ stage: 'compiling', detail: "the action's derivatives", trajectories: 0 });
-  const action = await timeLimit.derivatives(() => CompiledAction.compile(problem));
+  const action = await resources.derivatives();
   // The run's own kernel comes first, while there is time for it.
   if (settings) await compile(kernelForm(settings, problem.size));
 

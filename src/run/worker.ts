@@ -20,6 +20,8 @@ export interface Equipment {
   matrices: LearntContour['matrices'];
   standIn: Sampler['standIn'];
   symmetry: Sampler['symmetry'];
+  terms: Sampler['terms'];
+  bridge: Sampler['bridge'];
 }
 
 export interface Request {

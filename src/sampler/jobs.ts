@@ -1,3 +1,4 @@
+import type { PathState } from '../bridge/paths';
 import type { ChainState } from '../hmc/batch';
 import type { CompiledKernel } from '../kernel/layout';
 import type { ChainCounts } from '../stats/samples';
@@ -8,6 +9,8 @@ export interface Chain extends ChainState {
   counts: ChainCounts;
   /** The outer fifth of the τ range that it was in last: −1 the lower, 1 the upper, 0 neither yet. */
   side: number;
+  /** Where there is a bridge, from its first trajectory on. */
+  paths?: PathState;
 }
 
 export function freshChain({ position, tau, random }: ChainState): Chain {

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { bridgeOfSize } from '../bridge/schema';
 import { FLOW_NAMES, needsPreconditioner } from '../contour/settings';
 import { InputError } from '../errors';
 import type { Range } from '../hmc/curve';
@@ -22,6 +23,7 @@ import {
   whole,
   withFields,
 } from '../schema';
+import { controlVariatesOfSize } from '../variates/schema';
 import { contourOfSize, standInOfSize, symmetryOfSize } from './learnt-schema';
 import { ALGORITHMS, type StoredFactor, type StoredMixture, type StoredSettings } from './settings';
 
@@ -69,6 +71,8 @@ export function checkSettings(value: unknown, size: number): asserts value is St
     contour: v.optional(contourOfSize(size)),
     standIn: v.optional(standInOfSize(size)),
     symmetry: v.optional(symmetryOfSize(size)),
+    controlVariates: v.optional(controlVariatesOfSize(size)),
+    bridge: v.optional(bridgeOfSize(size)),
     starts: listOf(withFields({ position: point, tau: finite }), 1, LIMITS.chains),
     burnIn: whole(0, LIMITS.idleTrajectories),
     basinsMix: v.optional(boolean, false),

@@ -1,10 +1,13 @@
 import { createHash } from 'node:crypto';
+import type { Bridge, StoredBridge } from '../bridge/bridge';
 import type { FlowSettings } from '../contour/settings';
 import type { Dynamics } from '../hmc/dynamics';
 import type { Mass } from '../hmc/mass';
 import type { Component, Mixture } from '../hmc/mixture';
 import type { Symmetry } from '../hmc/symmetry';
-import { factorFromRows, type SparseFactor } from '../linear/factor';
+import { factorFromRows, rowsOfFactor, type SparseFactor } from '../linear/factor';
+import type { TermCircuit } from '../variates/term-circuit';
+import type { ControlVariates } from '../variates/terms';
 
 export const ALGORITHMS = ['hmc', 'metropolis'] as const;
 export type Algorithm = (typeof ALGORITHMS)[number];
@@ -22,6 +25,9 @@ export interface Sampler extends FlowSettings, Dynamics {
   hops?: number;
   /** Of the action. Unless they jump, chains turn along it after each trajectory. */
   symmetry?: Symmetry;
+  /** These two add to each sample's row, and leave the chains as they are. */
+  terms?: TermCircuit;
+  bridge?: Bridge;
 }
 
 /** A point that warm-up left, in the white coordinates of the mass. */
@@ -48,10 +54,13 @@ export interface StoredMixture extends Omit<Mixture, 'components'> {
 }
 
 /** A sampler and its starts, as JSON holds them without loss. They say how to sample, and nothing of trust. */
-export interface StoredSettings extends Omit<Sampler, 'mass' | 'preconditioner' | 'mixture'> {
+export interface StoredSettings extends Omit<Sampler, 'mass' | 'preconditioner' | 'mixture' | 'terms'> {
   mass: { matrix: StoredFactor; centre: number[] };
   preconditioner?: StoredFactor;
   mixture?: StoredMixture;
+  controlVariates?: ControlVariates;
+  /** For log Z. */
+  bridge?: StoredBridge;
   starts: Start[];
   /** Trajectories that a chain takes from its start before it counts. */
   burnIn: number;
@@ -63,15 +72,14 @@ export interface StoredSettings extends Omit<Sampler, 'mass' | 'preconditioner' 
   mixingTime?: number;
 }
 
-function storeFactor({ order, rowStart, columns, values, diagonal }: SparseFactor): StoredFactor {
-  const byRow = (entries: Int32Array | Float64Array): number[][] =>
-    Array.from(order, (_, i) => Array.from(entries.subarray(rowStart[i], rowStart[i + 1])));
-  const pattern = byRow(columns);
+function storeFactor(factor: SparseFactor): StoredFactor {
+  const [{ order, diagonal }, rows] = [factor, rowsOfFactor(factor)];
+  const pattern = rows.map(({ columns }) => columns);
   const isContiguous = pattern.every((row, i) => row.length === 0 || row[0] === i - row.length);
   return {
     order: [...order],
     diagonal: [...diagonal],
-    rows: byRow(values),
+    rows: rows.map(({ values }) => values),
     ...(isContiguous ? {} : { columns: pattern }),
   };
 }
@@ -102,7 +110,7 @@ function restoreMixture({ components, period }: StoredMixture): Mixture {
 }
 
 export function storeSettings(
-  { mass, preconditioner, mixture, ...sampler }: Sampler,
+  { mass, preconditioner, mixture, ...sampler }: Omit<Sampler, 'terms' | 'bridge'>,
   more: Pick<StoredSettings, 'starts' | 'burnIn' | 'massSlope'>,
 ): StoredSettings {
   const stored: StoredSettings = {
@@ -139,7 +147,7 @@ export function restoreSampler(settings: StoredSettings): Sampler {
   };
 }
 
-function hashOf(value: unknown): string {
+export function hashOf(value: unknown): string {
   const text = JSON.stringify(value, (_, part: unknown) =>
     ArrayBuffer.isView(part) ? [...(part as Float64Array)] : part,
   );

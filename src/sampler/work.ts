@@ -1,7 +1,9 @@
+import { PATHS } from '../bridge/policy';
 import type { ContourValues } from '../contour/settings';
 import type { Mixture } from '../hmc/mixture';
 import { forceCost, observeCost, planJacobian, valueCost } from '../kernel/costs';
 import type { CompiledKernel } from '../kernel/layout';
+import { circuitCost } from '../linear/circuit';
 import type { SparseFactor } from '../linear/factor';
 import { rowWidth } from '../stats/samples';
 import type { Sampler } from './settings';
@@ -14,6 +16,8 @@ const VECTOR_OPERATION = 0.07e-9;
 const DRIVER = { step: 25e-9, stepPerVariable: 1.5e-9, trajectory: 80e-9, trajectoryPerVariable: 10e-9 };
 const JUMP = { fixed: 250e-9, component: 60e-9, entry: 1.3e-9 };
 const SAMPLE = { row: 300e-9, column: 10e-9 };
+/** For control variates: to hand one variable to the circuit, and to analyse one more complex column. */
+const TERMS = { variable: 8e-9, output: 60e-9 };
 
 /** Of one chain. */
 export interface Work {
@@ -55,7 +59,7 @@ function jumpWork({ components }: Mixture, mass: SparseFactor): number {
 
 export function workOf(compiled: CompiledKernel, sampler: Sampler, withJacobian = true): Work {
   const { size, binary } = compiled;
-  const { mixture, mass, symmetry, hops = 0 } = sampler;
+  const { mixture, mass, symmetry, bridge, hops = 0 } = sampler;
   const operation = VECTOR_OPERATION / binary.lanes;
   const force = forceWork(compiled, sampler, mass.matrix);
   const forces =
@@ -69,8 +73,30 @@ export function workOf(compiled: CompiledKernel, sampler: Sampler, withJacobian 
       (hops ? (hops / 2 + 1) * (force + DRIVER.trajectory) + hops * operation * valueCost(compiled, sampler) : 0) +
       (mixture ? force + operation * valueCost(compiled, sampler) + jumpWork(mixture, mass.matrix) : 0) +
       (symmetry && !mixture ? force + operation * valueCost(compiled, sampler) + 2 * solveWork(mass.matrix) : 0),
-    measurement: measurementWork(compiled, sampler, mass.matrix, withJacobian),
+    measurement:
+      measurementWork(compiled, sampler, mass.matrix, withJacobian) +
+      termWork(compiled, sampler) +
+      (bridge ? pathWork(compiled, sampler, bridge.steps) / bridge.every : 0),
   };
+}
+
+function termWork({ size, costs, binary }: CompiledKernel, { terms }: Sampler): number {
+  if (!terms) return 0;
+  const operations = costs.finish + circuitCost(terms.circuit);
+  return (VECTOR_OPERATION / binary.lanes) * operations + TERMS.variable * size + TERMS.output * terms.outputs.length;
+}
+
+/** A path each way, for one chain. */
+export function pathWork(compiled: CompiledKernel, sampler: Sampler, steps: number): number {
+  const { mixture, mass, leapfrogSteps } = sampler;
+  const reference = PATHS.referenceWork * compiled.size + (mixture ? jumpWork(mixture, mass.matrix) : 0);
+  const evaluations = 1 + steps * (leapfrogSteps + 1);
+  return 2 * (evaluations * (forceWork(compiled, sampler, mass.matrix) + reference) + (steps + 1) * DRIVER.trajectory);
+}
+
+/** One sample of one chain, with the trajectories that lead to it. */
+export function sampleWork(compiled: CompiledKernel, sampler: Sampler): number {
+  return sampler.measureEvery * workPerTrajectory(compiled, sampler);
 }
 
 /** One trajectory of one chain, with its share of the measurements. */

@@ -1,9 +1,14 @@
-import { ChainRecord, COARSE, FINE, type RecordLayout } from './chain-record';
-import { entryCount, rowWidth, type ObservableShape } from './samples';
+import type { Pair } from '../graph/complex';
+import type { Formulas } from '../graph/formulas';
+import { BRIDGE, ChainRecord, COARSE, FINE, type RecordLayout } from './chain-record';
+import { entryCount, type Extras, rowWidth, type ObservableShape } from './samples';
 import { WeightTail } from './weight-tail';
 
-export interface AccumulatorShape {
+export interface AccumulatorShape extends Extras {
   observables: readonly ObservableShape[];
+  derived?: Formulas;
+  /** Where there is a bridge: log (Z / (⟨w⟩ × its ratio)). */
+  logFactor?: Pair;
   chains: number;
   /** The range of the flow time. Its ends are equal at fixed τ. */
   tau: readonly [low: number, high: number];
@@ -31,17 +36,18 @@ export class Accumulator {
   private added = 0;
 
   constructor(readonly shape: AccumulatorShape) {
-    const { observables, chains, tau } = shape;
-    const entries = entryCount(observables);
+    const { observables, chains, tau, improved, bridged = false } = shape;
+    const entries = (improved ? 2 : 1) * entryCount(observables);
     const tauMiddle = tau[0] < tau[1] ? (tau[0] + tau[1]) / 2 : undefined;
     const weightedColumns = 2 + 2 * entries;
     this.layout = {
       entries,
+      bridged,
       tauMiddle,
-      fine: share(FINE_BUDGET, FINE.weight + weightedColumns, chains),
+      fine: share(FINE_BUDGET, FINE.weight + weightedColumns + (bridged ? BRIDGE.width : 0), chains),
       coarse: share(COARSE_BUDGET, COARSE.halves + (tauMiddle === undefined ? 0 : 2 * weightedColumns), chains),
     };
-    this.width = rowWidth(observables);
+    this.width = rowWidth(observables, shape);
     this.records = new Array<ChainRecord | undefined>(chains).fill(undefined);
   }
 

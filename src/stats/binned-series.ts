@@ -21,11 +21,11 @@ export class BinnedSeries {
     return (this.bins - 1) * this.width;
   }
 
-  /** Multiplies the columns from `firstColumn` on. */
-  rescale(firstColumn: number, factor: number): void {
+  /** Multiplies the columns from `firstColumn` up to `end`. */
+  rescale(firstColumn: number, factor: number, end = this.width): void {
     const { data, width } = this;
     for (let start = 0; start < this.bins * width; start += width) {
-      for (let column = firstColumn; column < width; column++) data[start + column] *= factor;
+      for (let column = firstColumn; column < end; column++) data[start + column] *= factor;
     }
   }
 

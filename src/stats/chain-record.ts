@@ -13,6 +13,13 @@ export const TRACES = [
 /** Columns of the fine series, which gives the estimates. A complex w is followed by w O for every entry. */
 export const FINE = { modulus: 0, weight: 1 } as const;
 
+/** Its last columns, where there is a bridge. They are unweighted: σ(L) forth, σ(−L) back, and each times σ(L). */
+export const BRIDGE = { forth: 0, back: 1, forthTest: 2, backTest: 3, width: 4 } as const;
+
+export function logistic(value: number): number {
+  return 1 / (1 + Math.exp(-value));
+}
+
 /**
  * Columns of the coarse series, which serves the diagnostics. `weight` is followed by w times each identity.
  * `halves` holds w and every w O for the lower half of the τ range, then for the upper; it is absent at fixed τ.
@@ -31,7 +38,9 @@ export const MOMENTS_PER_ENTRY = 7;
 const HEADROOM = 20;
 
 export interface RecordLayout {
+  /** The complex columns from the observables on. */
   entries: number;
+  bridged: boolean;
   /** The middle of the τ range; absent at fixed τ. */
   tauMiddle: number | undefined;
   fine: { width: number; capacity: number };
@@ -73,17 +82,29 @@ export class ChainRecord {
   }
 
   add(rows: Float64Array): void {
-    const width = this.origin.length;
-    for (let row = 0; row < rows.length; row += width) {
+    const [width, { bridged }] = [this.origin.length, this.layout];
+    for (let row = 0; row < rows.length; row += bridged ? width + 2 : width) {
       const logModulus = rows[row + COLUMN.logWeight];
       if (logModulus === -Infinity) this.addWeightless();
-      else if (!isFiniteRow(rows, row, width)) this.invalid++;
-      else {
+      else if (!isFiniteRow(rows, row, width)) {
+        this.invalid++;
+        continue;
+      } else {
         if (logModulus > this.logScale + HEADROOM) this.raiseScale(rows.subarray(row, row + width));
         this.noteMove(rows, row);
         this.addWeighted(rows, row, this.addTraces());
       }
+      if (bridged) this.addBridge(logistic(rows[row + width]), logistic(-rows[row + width + 1]));
     }
+  }
+
+  private addBridge(forth: number, back: number): void {
+    const { data, bins, width } = this.fine;
+    const first = bins * width - BRIDGE.width;
+    data[first + BRIDGE.forth] += forth;
+    data[first + BRIDGE.back] += back;
+    data[first + BRIDGE.forthTest] += forth * forth;
+    data[first + BRIDGE.backTest] += back * (1 - back);
   }
 
   /** The rest of such a row may be undefined, as at a zero of a determinant, so the traces stay where they were. */
@@ -97,7 +118,7 @@ export class ChainRecord {
     if (this.logScale === -Infinity) this.origin.set(row);
     else {
       const factor = Math.exp(this.logScale - logScale);
-      this.fine.rescale(0, factor);
+      this.fine.rescale(0, factor, FINE.weight + 2 + 2 * this.layout.entries);
       this.coarse.rescale(COARSE.weight, factor);
       for (const sums of [this.weightMoments, this.moments]) {
         for (let index = 0; index < sums.length; index++) sums[index] *= factor * factor;

@@ -1,8 +1,11 @@
 import type { Accumulator } from './accumulator';
 import { binTable, columnSums, type BinTable } from './bin-table';
 import { FINE } from './chain-record';
+import { analyseDerived, type Mean } from './derived';
+import { isBetter, leastShareOf, NO_STANDARDS, type Standards, withRaw } from './improvement';
+import { analyseLogZ, NO_LOG_Z } from './log-z';
 import { analyseRatio, denominator, type Denominator, type RatioAnalysis } from './ratio';
-import { largestErrorOf, vectorOf, type Estimate, type Estimates, type ScalarEstimate } from './results';
+import { type BridgeFindings, type Estimates, largestErrorOf, named, type ScalarEstimate } from './results';
 import { COLUMN, entryCount } from './samples';
 import { NO_FLUCTUATION, seriesError } from './series-error';
 
@@ -13,7 +16,13 @@ const PHASE_ROUNDING = 1e-14;
 export interface Reweighting {
   estimates: Estimates;
   table: BinTable;
+  /** The plain ones. */
   entries: RatioAnalysis[];
+  /** For each entry, the one with its control variate taken off, if that is the estimate. */
+  improved: (RatioAnalysis | undefined)[];
+  /** The share of its plain error below which no improved one is given. */
+  leastShare: number;
+  bridge?: BridgeFindings;
   kishSize: number;
   logMeanWeight: number;
   /** Whether there were different points of some weight, without which a lack of fluctuation means nothing. */
@@ -25,8 +34,8 @@ export function estimate(accumulator: Accumulator): Estimates {
   return reweight(accumulator).estimates;
 }
 
-export function reweight(accumulator: Accumulator): Reweighting {
-  const { observables } = accumulator.shape;
+export function reweight(accumulator: Accumulator, standards: Standards = NO_STANDARDS): Reweighting {
+  const { shape } = accumulator;
   const table = binTable(accumulator.chains, 'fine');
   const weight = denominator(table, FINE.weight);
   const [totalModulus] = columnSums(table, FINE.modulus);
@@ -37,9 +46,11 @@ export function reweight(accumulator: Accumulator): Reweighting {
   const kishSize = totalSquares > 0 ? totalModulus ** 2 / totalSquares : 0;
   const isInformative = kishSize > 1.5 && table.chains.some(({ record }) => record.moves > 0);
 
-  const entries = Array.from({ length: entryCount(observables) }, (_, entry) =>
-    reweightedMean(table, weight, entry, COLUMN.observables + 2 * entry),
-  );
+  const meanOf = (column: number): Mean & RatioAnalysis => ({
+    ...reweightedMean(table, weight, column, COLUMN.observables + 2 * column),
+    column,
+  });
+  const entries = Array.from({ length: entryCount(shape.observables) }, (_, entry) => meanOf(entry));
   const scalars = entries.map((entry) => scalarEstimate(entry, isInformative));
   const averagePhase = totalModulus > 0 ? Math.min(1, Math.hypot(...weight.total) / totalModulus) : 0;
   const averagePhaseError = averagePhase > 0 ? phaseError(table, weight, totalModulus) : Infinity;
@@ -47,29 +58,42 @@ export function reweight(accumulator: Accumulator): Reweighting {
   const slowest = scalars.reduce((most, { tauInt }) => Math.max(most, tauInt), 0.5);
   // A phase that changes more slowly than the observables limits the count too.
   const independent = Math.min((kishSize * averagePhase ** 2) / (2 * slowest), (averagePhase / averagePhaseError) ** 2);
-  let next = 0;
-  const named = observables.map(({ name, length }): [string, Estimate] => [
-    name,
-    length === undefined ? scalars[next++] : vectorOf(scalars.slice(next, (next += length))),
-  ]);
+  const effectiveSamples = isInformative ? independent : Math.min(1, independent);
+  const logScale = table.chains.reduce((most, { record }) => Math.max(most, record.logScale), -Infinity);
+  const logMeanWeight = logScale + Math.log(totalModulus / table.samples);
+
+  const leastShare = leastShareOf(standards, { effectiveSamples, averagePhase, logMeanWeight });
+  const improved = entries.map((plain, entry) => {
+    const own = shape.improved && leastShare < 1 ? meanOf(entries.length + entry) : undefined;
+    return own && isBetter(own, plain, standards) ? own : undefined;
+  });
+  const chosen = entries.map((plain, entry) => improved[entry] ?? plain);
+  const means = chosen.map((own, entry) => withRaw(scalarEstimate(own, isInformative), scalars[entry], leastShare));
+
+  const derive = (from: Mean[]): ScalarEstimate[] =>
+    (shape.derived ? analyseDerived(shape.derived, table, weight, from) : []).map((one) =>
+      isInformative ? one : { ...one, error: [Infinity, Infinity] },
+    );
+  const plainDerived = derive(entries);
+  const derived = (improved.some(Boolean) ? derive(chosen) : plainDerived).map((own, entry) =>
+    withRaw(own, plainDerived[entry], leastShare),
+  );
+  const [re, im] = shape.logFactor ?? [0, 0];
+  const found = shape.bridged ? analyseLogZ(table, weight, [re + logScale - Math.log(table.samples), im]) : undefined;
+  const logZ = found && (isInformative ? found.logZ : NO_LOG_Z);
+
   const estimates: Estimates = {
     samples: accumulator.samples,
-    // Unlike assignment, this makes an ordinary property of `__proto__`.
-    observables: Object.fromEntries(named),
+    observables: named(shape.observables, means),
+    ...(shape.derived && { derived: named(shape.derived.shapes, derived) }),
+    ...(logZ && { logZ }),
     averagePhase,
     averagePhaseError,
-    effectiveSamples: isInformative ? independent : Math.min(1, independent),
-    largestError: largestErrorOf(scalars),
+    effectiveSamples,
+    largestError: largestErrorOf([...means, ...derived, ...(logZ ? [logZ] : [])]),
   };
-  const logScale = table.chains.reduce((most, { record }) => Math.max(most, record.logScale), -Infinity);
-  return {
-    estimates,
-    table,
-    entries,
-    kishSize,
-    logMeanWeight: logScale + Math.log(totalModulus / table.samples),
-    isInformative,
-  };
+  const { bridge } = found ?? {};
+  return { estimates, table, entries, improved, leastShare, bridge, kishSize, logMeanWeight, isInformative };
 }
 
 /** As `analyseRatio`, but defined also where the weights sum to zero or the sums overflow. */

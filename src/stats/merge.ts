@@ -1,4 +1,7 @@
 import { InputError } from '../errors';
+import { Complex } from '../graph/complex';
+import type { Formulas } from '../graph/formulas';
+import { principalAngle } from './log-z';
 import {
   entriesOf,
   type Estimate,
@@ -6,10 +9,12 @@ import {
   type Finding,
   isVector,
   largestErrorOf,
+  named,
   type Pair,
   partName,
   type ScalarEstimate,
   type Summary,
+  type Uncertain,
   vectorOf,
   worst,
 } from './results';
@@ -32,12 +37,12 @@ export interface Merged extends Estimates, Pick<Summary, 'identities'> {
  * Merges independent runs of one integral, whose weights need share no normalisation. Each run counts by its effective
  * samples. Weighting by an observable's own error would favour the runs that happened to miss its tail.
  */
-export function mergeSummaries(parts: readonly Summary[]): Merged {
+export function mergeSummaries(parts: readonly Summary[], formulas?: Formulas): Merged {
   if (parts.length === 0) throw new InputError('There are no runs to merge.');
   requireSameObservables(parts);
   if (parts.length === 1) return { ...parts[0], ratios: 1 };
   const informative = parts.filter(
-    ({ effectiveSamples, largestError }) => effectiveSamples > 0 && largestError < Infinity,
+    ({ effectiveSamples, observables }) => effectiveSamples > 0 && largestErrorOf(allEntries(observables)) < Infinity,
   );
   const runs = informative.length > 0 ? informative : [parts[0]];
   const effectiveSamples = sum(runs.map((run) => run.effectiveSamples));
@@ -61,20 +66,74 @@ export function mergeSummaries(parts: readonly Summary[]): Merged {
     ),
   );
 
+  const merged = Object.fromEntries(observables);
+  const means = allEntries(merged);
+  const derived = formulas ? mergeDerived(formulas, means, runs, shares) : [];
+  const logZ = mergeLogZ(
+    runs.filter((run) => run.logZ),
+    comparisons,
+  );
+
   const sampled = sum(runs.map(({ samples }) => samples));
   const sampleShares = runs.map(({ samples }) => (runs.length === 1 ? 1 : samples / sampled));
   return {
     samples: sum(parts.map(({ samples }) => samples)),
-    observables: Object.fromEntries(observables),
+    observables: merged,
+    ...(formulas && { derived: named(formulas.shapes, derived) }),
+    ...(logZ && { logZ }),
     averagePhase: sum(runs.map((run, which) => sampleShares[which] * run.averagePhase)),
     averagePhaseError: Math.hypot(...runs.map((run, which) => sampleShares[which] * run.averagePhaseError)),
     effectiveSamples,
-    largestError: largestErrorOf(observables.flatMap(([, estimate]) => entriesOf(estimate))),
+    largestError: largestErrorOf([...means, ...derived, ...(logZ ? [logZ] : [])]),
     identities,
     ratios: runs.length,
     disagreement: worst(comparisons),
     identity: worst(identityTests(identities, effectiveSamples)),
   };
+}
+
+function allEntries(estimates: Record<string, Estimate> = {}): ScalarEstimate[] {
+  return Object.values(estimates).flatMap(entriesOf);
+}
+
+/** The functions are taken of the merged means, since the bias of each run's own value would not average away. */
+function mergeDerived(
+  formulas: Formulas,
+  means: readonly ScalarEstimate[],
+  runs: readonly Summary[],
+  shares: readonly number[],
+): ScalarEstimate[] {
+  const valuesAt = (of: readonly Uncertain[]): Pair[] =>
+    formulas.at(of.map(({ value }) => Complex.from(value))).map((value) => value.toJSON());
+  const [values, plainValues] = [valuesAt(means), valuesAt(means.map((mean) => mean.raw ?? mean))];
+  const byRun = runs.map(({ derived = {} }) => formulas.shapes.flatMap(({ name }) => entriesOf(derived[name])));
+  return values.map((value, entry) => {
+    const merged = average(
+      byRun.map((own) => own[entry]),
+      shares,
+    );
+    return { ...merged, value, raw: { value: plainValues[entry], error: (merged.raw ?? merged).error } };
+  });
+}
+
+/** Its terms are bounded, so each run may count by its own error. Phases are taken on the turn of the first. */
+function mergeLogZ(runs: readonly Summary[], comparisons: (Finding | undefined)[]): Uncertain | undefined {
+  const known = runs.filter(({ logZ }) => logZ?.error.every(Number.isFinite));
+  if (known.length < 2) return (known[0] ?? runs[0])?.logZ;
+  const all = known.map(({ logZ }) => logZ as Uncertain);
+  const turn = all[0].value[1];
+  const estimates = all.map(({ value: [re, im], error }): ScalarEstimate => ({
+    value: [re, turn + principalAngle(im - turn)],
+    error,
+    tauInt: 0.5,
+  }));
+  comparisons.push(...[0, 1].map((part) => compareRuns(known, estimates, part, 'log Z')));
+  const weights = all.map(({ error }) => 1 / Math.max(Math.hypot(...error), VALUE_ROUNDING) ** 2);
+  const { value, error } = average(
+    estimates,
+    weights.map((weight) => weight / sum(weights)),
+  );
+  return { value: [value[0], principalAngle(value[1])], error };
 }
 
 function sum(values: readonly number[]): number {
@@ -93,6 +152,15 @@ function requireSameObservables(parts: readonly Summary[]): void {
 }
 
 function average(estimates: readonly ScalarEstimate[], shares: readonly number[]): ScalarEstimate {
+  const raws = estimates.flatMap(({ raw }) => raw ?? []);
+  return {
+    ...weightedMean(estimates, shares),
+    tauInt: sum(estimates.map(({ tauInt }, run) => shares[run] * tauInt)),
+    ...(raws.length === estimates.length && { raw: weightedMean(raws, shares) }),
+  };
+}
+
+function weightedMean(estimates: readonly Uncertain[], shares: readonly number[]): Uncertain {
   const parts = (of: (part: number) => number): Pair => [of(0), of(1)];
   const first = estimates[0].value;
   return {
@@ -101,7 +169,6 @@ function average(estimates: readonly ScalarEstimate[], shares: readonly number[]
       (part) => first[part] + sum(estimates.map(({ value }, run) => shares[run] * (value[part] - first[part]))),
     ),
     error: parts((part) => Math.hypot(...estimates.map(({ error }, run) => shares[run] * error[part]))),
-    tauInt: sum(estimates.map(({ tauInt }, run) => shares[run] * tauInt)),
   };
 }
 

@@ -75,8 +75,8 @@ function linearise(table: BinTable, weight: Denominator, entry: number): Lineari
   return { value: [valueRe, valueIm], unit, isConstant: [squaresRe <= floor, squaresIm <= floor] };
 }
 
-/** `rowColumn` says where the quantity sits in a sample's row. */
-export function analyseRatio(table: BinTable, weight: Denominator, entry: number, rowColumn: number): RatioAnalysis {
+/** `rowColumn` says where the quantity sits in a sample's row. Without it, `tauInt` is in bins. */
+export function analyseRatio(table: BinTable, weight: Denominator, entry: number, rowColumn?: number): RatioAnalysis {
   const { value, unit, isConstant } = linearise(table, weight, entry);
   const analysis: RatioAnalysis = {
     value: [value[0], value[1]],
@@ -93,7 +93,7 @@ export function analyseRatio(table: BinTable, weight: Denominator, entry: number
     analysis.parts[part] = series;
     analysis.error[part] = series.error * unit;
     analysis.tauInt[part] = series.tauInt;
-    if (table.binSize > 1) {
+    if (table.binSize > 1 && rowColumn !== undefined) {
       const gain = (series.squares * unit ** 2) / sampleSquares(table, weight, rowColumn, value, part);
       // Binning multiplies the sum of squares by at most the bin size, which also serves if the moments overflowed.
       analysis.tauInt[part] = Math.max(0.5, series.tauInt * (gain > 0 && gain < table.binSize ? gain : table.binSize));

@@ -1,6 +1,12 @@
 import type { Pair } from '../graph/complex';
+import type { ObservableShape } from './samples';
 
 export type { Pair };
+
+export interface Uncertain<Numbers = Pair> {
+  value: Numbers;
+  error: Numbers;
+}
 
 export interface ScalarEstimate {
   value: Pair;
@@ -8,12 +14,15 @@ export interface ScalarEstimate {
   error: Pair;
   /** In samples, for the slower part. It is ½ for independent samples. */
   tauInt: number;
+  /** With no control variate taken off. Every observable and derived quantity of a result has it. */
+  raw?: Uncertain;
 }
 
 export interface VectorEstimate {
   value: Pair[];
   error: Pair[];
   tauInt: number[];
+  raw?: Uncertain<Pair[]>;
 }
 
 export type Estimate = ScalarEstimate | VectorEstimate;
@@ -22,12 +31,16 @@ export type Estimate = ScalarEstimate | VectorEstimate;
 export interface Estimates {
   samples: number;
   observables: Record<string, Estimate>;
+  /** Where the model has any. */
+  derived?: Record<string, Estimate>;
+  /** Where it was asked for. */
+  logZ?: Uncertain;
   /** |Σw| / Σ|w|. */
   averagePhase: number;
   averagePhaseError: number;
   /** How many independent samples of equal positive weight would do as well. */
   effectiveSamples: number;
-  /** Over both parts of every entry of every observable. */
+  /** Over both parts of every entry of every observable and derived quantity, and of log Z. */
   largestError: number;
 }
 
@@ -53,6 +66,17 @@ export interface ChainActivity {
   samples: number;
   moves: number;
   longestStay: number;
+}
+
+export interface BridgeFindings {
+  /** Between the ends of the paths forth and back. It is ½ at most. */
+  overlap: number;
+  /** Of the norm of the sampled density. */
+  relativeError: number;
+  /** The number of independent stretches that carry its variance. */
+  carriers?: number;
+  /** Figure: the difference between the two ways, in errors. */
+  agreement?: Finding;
 }
 
 /** What the checks rest on. A finding is absent where nothing could be tested. */
@@ -96,6 +120,7 @@ export interface Diagnostics {
   tauHalves?: Finding;
   /** Figure: a Schwinger–Dyson quantity's distance from zero, in errors. */
   identity?: Finding;
+  bridge?: BridgeFindings;
 }
 
 export interface Summary extends Estimates {
@@ -112,22 +137,44 @@ export function isVector(estimate: Estimate): estimate is VectorEstimate {
 /** A vector's entries, or a scalar alone. */
 export function entriesOf(estimate: Estimate): ScalarEstimate[] {
   if (!isVector(estimate)) return [estimate];
+  const { value, error, raw } = estimate;
   return estimate.tauInt.map((tauInt, index) => ({
-    value: estimate.value[index],
-    error: estimate.error[index],
+    value: value[index],
+    error: error[index],
     tauInt,
+    ...(raw && { raw: { value: raw.value[index], error: raw.error[index] } }),
   }));
 }
 
 export function vectorOf(entries: readonly ScalarEstimate[]): VectorEstimate {
+  const listed = (all: readonly Uncertain[]): Uncertain<Pair[]> => ({
+    value: all.map(({ value }) => value),
+    error: all.map(({ error }) => error),
+  });
+  const raws = entries.flatMap(({ raw }) => raw ?? []);
   return {
-    value: entries.map(({ value }) => value),
-    error: entries.map(({ error }) => error),
+    ...listed(entries),
     tauInt: entries.map(({ tauInt }) => tauInt),
+    ...(raws.length > 0 && { raw: listed(raws) }),
   };
 }
 
-export function largestErrorOf(entries: readonly ScalarEstimate[]): number {
+/** Deals entries out to the scalars and vectors that they make up. */
+export function named(
+  shapes: readonly ObservableShape[],
+  entries: readonly ScalarEstimate[],
+): Record<string, Estimate> {
+  let next = 0;
+  // Unlike assignment, this makes an ordinary property of `__proto__`.
+  return Object.fromEntries(
+    shapes.map(({ name, length }): [string, Estimate] => [
+      name,
+      length === undefined ? entries[next++] : vectorOf(entries.slice(next, (next += length))),
+    ]),
+  );
+}
+
+export function largestErrorOf(entries: readonly Uncertain[]): number {
   return entries.reduce((most, { error }) => Math.max(most, error[0], error[1]), 0);
 }
 

@@ -11,7 +11,7 @@ export const COLUMN = {
   monitors: 5,
   /** Two complex Schwinger–Dyson quantities, each with a reweighted mean of zero. */
   identities: 7,
-  /** All entries of all observables, complex. */
+  /** All entries of all observables, complex. The `Extras` follow. */
   observables: 11,
 } as const;
 
@@ -28,8 +28,16 @@ export function entryCount(observables: readonly ObservableShape[]): number {
   return observables.reduce((count, { length = 1 }) => count + length, 0);
 }
 
-export function rowWidth(observables: readonly ObservableShape[]): number {
-  return COLUMN.observables + 2 * entryCount(observables);
+/** What a row may hold after the observables, in this order. */
+export interface Extras {
+  /** Each entry again, less its control variate. */
+  improved?: boolean;
+  /** The two log ratios of the bridge for log Z. */
+  bridged?: boolean;
+}
+
+export function rowWidth(observables: readonly ObservableShape[], { improved, bridged }: Extras = {}): number {
+  return COLUMN.observables + (improved ? 4 : 2) * entryCount(observables) + (bridged ? 2 : 0);
 }
 
 /** Why a trajectory was rejected. */

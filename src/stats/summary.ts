@@ -1,9 +1,9 @@
 import type { Accumulator } from './accumulator';
-import { binTable } from './bin-table';
+import { type BinTable, binTable } from './bin-table';
 import { COARSE } from './chain-record';
 import { reweight, reweightedMean, scalarEstimate, type Reweighting } from './estimate';
 import { mixing, spreadFinding } from './mixing';
-import { denominator } from './ratio';
+import { denominator, type RatioAnalysis } from './ratio';
 import { partName, worst, type Diagnostics, type Finding, type MixingFinding, type Summary } from './results';
 import { COLUMN, IDENTITY_COUNT, type ObservableShape } from './samples';
 import { compareTauHalves } from './tau-halves';
@@ -12,7 +12,7 @@ import { identitySigmas, zeroTest } from './zero-test';
 /** The estimates, with all that the checks need to know of the samples. The accumulator is left as it was. */
 export function summarize(accumulator: Accumulator, reweighting: Reweighting = reweight(accumulator)): Summary {
   const { chains, shape } = accumulator;
-  const { estimates, kishSize, logMeanWeight, isInformative } = reweighting;
+  const { estimates, entries, improved, leastShare, bridge, kishSize, logMeanWeight, isInformative } = reweighting;
   const names = entryNames(shape.observables);
   const tauVaries = shape.tau[0] < shape.tau[1];
   const phaseSignificance = estimates.averagePhase / estimates.averagePhaseError;
@@ -29,7 +29,16 @@ export function summarize(accumulator: Accumulator, reweighting: Reweighting = r
       return zeroTest(subject, identitySigmas(value[part], error[part]), series, 1 / phaseSignificance);
     }),
   );
-  const [quality, agreement] = [errorQuality(reweighting, names), mixing(coarse)];
+  // Where its error is held up, an improved series is not what that error rests on.
+  const sharp = improved.map((own, entry) =>
+    own && Math.hypot(...own.error) >= leastShare * Math.hypot(...entries[entry].error) ? own : undefined,
+  );
+  const allNames = [...names, ...(shape.improved ? names.map((name, entry) => sharp[entry] && name) : [])];
+  const quality = errorQuality(reweighting.table, [...entries, ...sharp], allNames);
+  const agreement = mixing(coarse);
+  const variateTests = improved.flatMap((own, entry) =>
+    own ? variateTestsOf(names[entry], entries[entry], own, 1 / phaseSignificance) : [],
+  );
 
   return {
     ...estimates,
@@ -47,10 +56,20 @@ export function summarize(accumulator: Accumulator, reweighting: Reweighting = r
       ...agreement,
       leastSettling: Math.min(quality.leastSettling, agreement.leastSettling),
       weightedSettling: quality.leastSettling,
-      tauHalves: tauVaries && isTestable ? compareTauHalves(coarse, names, 1 / phaseSignificance) : undefined,
-      identity: isTestable ? worst(identityTests) : undefined,
+      tauHalves: tauVaries && isTestable ? compareTauHalves(coarse, allNames, 1 / phaseSignificance) : undefined,
+      identity: isTestable ? worst([...identityTests, ...variateTests]) : undefined,
+      ...(bridge && { bridge }),
     },
   };
+}
+
+/** A control variate is one more identity. The error of its mean is at most the sum of the two estimates' errors. */
+function variateTestsOf(name: string, plain: RatioAnalysis, improved: RatioAnalysis, weightError: number): Finding[] {
+  return plain.parts.flatMap((series, part) => {
+    if (series.squares === 0) return [];
+    const sigmas = Math.abs(plain.value[part] - improved.value[part]) / (plain.error[part] + improved.error[part]);
+    return zeroTest(partName(part, `control variate of ${name}`), sigmas, series, weightError);
+  });
 }
 
 function entryNames(observables: readonly ObservableShape[]): string[] {
@@ -60,8 +79,9 @@ function entryNames(observables: readonly ObservableShape[]): string[] {
 }
 
 function errorQuality(
-  { table, entries }: Reweighting,
-  names: readonly string[],
+  table: BinTable,
+  entries: readonly (RatioAnalysis | undefined)[],
+  names: readonly (string | undefined)[],
 ): Pick<Diagnostics, 'slowest' | 'noisiestError' | 'rarestEvents' | 'heaviestTail' | 'spread' | 'leastSettling'> {
   const slow: Finding[] = [];
   const noisy: Finding[] = [];
@@ -69,10 +89,12 @@ function errorQuality(
   const tails: Finding[] = [];
   const spreads: MixingFinding[] = [];
   const chainLength = table.samples / table.chains.length;
-  for (const [entry, { parts, tauInt }] of entries.entries()) {
+  for (const [entry, analysis] of entries.entries()) {
+    if (!analysis) continue;
+    const { parts, tauInt } = analysis;
     for (const [part, series] of parts.entries()) {
       if (series.squares === 0) continue;
-      const subject = partName(part, names[entry]);
+      const subject = partName(part, names[entry] as string);
       const lengths = chainLength / tauInt[part];
       // A chain of a few long bins has no room for a window, and needs none.
       const isOpen = !series.closed && table.binSize === 1;

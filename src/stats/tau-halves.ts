@@ -12,10 +12,11 @@ const DIFFERENCE_ROUNDING = 1e-10;
  * By Cauchy's theorem every τ gives the same answer, so the lower half of the range must agree with the whole:
  * Σ_lower w (O − Ō) = 0. This divides by the weight of neither half, so it holds also where the phase of one is lost in
  * noise. It takes the coarse table, and the relative error of Σw. It gives nothing if a half has no weight at all.
+ * An entry without a name is not tested.
  */
 export function compareTauHalves(
   table: BinTable,
-  entryNames: readonly string[],
+  entryNames: readonly (string | undefined)[],
   weightError: number,
 ): Finding | undefined {
   const [lower, upper] = [COARSE.halves, COARSE.halves + 2 + 2 * entryNames.length];
@@ -26,6 +27,7 @@ export function compareTauHalves(
   const lowerShare = sum(lower).div(weight);
 
   const findings = entryNames.flatMap((name, entry) => {
+    if (name === undefined) return [];
     const offset = 2 + 2 * entry;
     const mean = sum(lower + offset)
       .add(sum(upper + offset))

@@ -1,11 +1,15 @@
 import { type Evidence, mergeEvidence } from '../diagnose/evidence';
 import { gatherEvidence, gatherMerged } from '../diagnose/gather';
+import { standardsOf } from '../diagnose/standards';
 import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
+import { Formulas } from '../graph/formulas';
 import { basinShares, chartedBasins } from '../run/basin-shares';
 import { type Result, resultOf } from '../run/result';
+import { extrasOf } from '../sampler/extras';
 import { Accumulator, mergeSummaries, summarize, type Summary } from '../stats';
 import { mean } from '../stats/descriptive';
+import { reweight } from '../stats/estimate';
 import type { ChainCounts } from '../stats/samples';
 import { mirrored } from '../warmup/hand-over';
 import { type Collection, listed } from './collection';
@@ -14,30 +18,33 @@ import { type Ensemble, select, type Selected, type Selection, type Stretch, str
 import type { StoredModel } from './stored-model';
 
 /** Where the observables come from. */
-export interface Observation extends Pick<StoredModel, 'observables' | 'exact' | 'warnings'> {
+export interface Observation extends Pick<StoredModel, 'observables' | 'derived' | 'exact' | 'warnings'> {
+  /** Whether an ensemble's rows will have control variates. By default they are the stored ones. */
+  improves?(ensemble: Ensemble): Promise<boolean>;
   /** Hands an ensemble's selected samples to `take`, in order, as rows that hold these observables. */
   read(ensemble: Ensemble, take: (stretch: Pick<Stretch, 'chain' | 'rows'>) => void): Promise<void>;
 }
 
-function storedObservation({ observables, exact, warnings }: StoredModel, selection: Selection): Observation {
+/** With the derived quantities of whichever run has some. */
+export function storedObservation({ runs }: Pick<Collection, 'runs'>, selection: Selection): Observation {
+  const { observables, derived, exact, warnings } = (runs.find(({ manifest }) => manifest.model.derived) ?? runs[0])
+    .manifest.model;
   const read: Observation['read'] = async (ensemble, take) => {
     for await (const stretches of stretchesOf(ensemble, selection)) stretches.forEach(take);
   };
-  return { observables, exact, warnings, read };
+  return { observables, derived, exact, warnings, read };
 }
 
 /** The result of stored runs, by default with the observables that they hold. */
 export function analyzeRuns(collection: Collection, selection: Selection, observation?: Observation): Promise<Result> {
-  return analyzeSelected(
-    select(collection, selection),
-    observation ?? storedObservation(collection.runs[0].manifest.model, selection),
-  );
+  return analyzeSelected(select(collection, selection), observation ?? storedObservation(collection, selection));
 }
 
 /** Each ensemble is checked by itself, so that a good one cannot dilute the faults of another. */
 export async function analyzeSelected(selected: Selected, observation: Observation): Promise<Result> {
   const { weighted, drop, remarks } = selected;
   const { observables, exact, warnings } = observation;
+  const derived = observation.derived && new Formulas(observation.derived);
   const ensembles = inFixedOrder(selected.ensembles);
   const runs = ensembles.flatMap((ensemble) => ensemble.runs);
   const { manifest, settings } = runs[0];
@@ -46,15 +53,20 @@ export async function analyzeSelected(selected: Selected, observation: Observati
   const summaries: Summary[] = [];
   const parts: Evidence[] = [];
   for (const ensemble of ensembles) {
-    const accumulator = new Accumulator({ observables, chains: ensemble.chains, tau: ensemble.tau });
+    const { chains, tau, bridged } = ensemble;
+    const improved = (await observation.improves?.(ensemble)) ?? ensemble.improved;
+    const { logFactor } = extrasOf(ensemble.settings);
+    const accumulator = new Accumulator({ observables, derived, chains, tau, improved, bridged, logFactor });
     await observation.read(ensemble, ({ chain, rows }) => accumulator.add(chain, rows));
     if (accumulator.samples === 0) continue;
-    const summary = summarize(accumulator);
     // The runs are known to be one integral, though different versions may have traced it to different hashes.
     const warmUp = mergeEvidence(ensemble.runs.map(({ evidence }) => ({ ...evidence, integral: model.actionHash })));
     const keptShare = 1 - drop / mean(ensemble.runs.map(({ records }) => records));
     const [counts, basins] = [countsOrLoss(ensemble.runs), chartedBasins(ensemble.runs[0].settings)];
-    const evidence = gatherEvidence(warmUp, { summary, counts, weighted, basins, keptShare });
+    const standards = standardsOf(warmUp, countsOf(ensemble.runs), basins);
+    const summary = summarize(accumulator, reweight(accumulator, standards));
+    const logZ = bridged || ensemble.runs.some((run) => run.manifest.logZ && !run.settings.bridge);
+    const evidence = gatherEvidence(warmUp, { summary, counts, weighted, basins, keptShare, logZ });
     summaries.push(summary);
     parts.push(ensembles.length > 1 ? attributed(evidence, ensemble) : evidence);
   }
@@ -63,7 +75,7 @@ export async function analyzeSelected(selected: Selected, observation: Observati
     const why = losses[0]?.message ?? 'none lies in the window of τ';
     throw new InputError(`no samples of ${listed(runs.map(({ dir }) => dir))} are left: ${why}`);
   }
-  const estimates = mergeSummaries(summaries);
+  const estimates = mergeSummaries(summaries, derived);
   const evidence = gatherMerged(parts, estimates, weighted);
   return resultOf(
     {

@@ -20,8 +20,8 @@ interface CheckpointFields extends Omit<StoredCheckpoint, 'chains'> {
 /** With `keepPrevious`, the checkpoint that this one replaces stays as a fallback. */
 export function writeCheckpoint(dir: string, checkpoint: StoredCheckpoint, keepPrevious: boolean): void {
   const { records, stoppedBy, nextLook, preciseSince } = checkpoint;
-  const chains = checkpoint.chains.map(({ position, tau, random, counts, side }) => {
-    return { position: bytesOf(position).toString('base64'), tau, random, counts, side };
+  const chains = checkpoint.chains.map(({ position, tau, random, counts, side, paths }) => {
+    return { position: bytesOf(position).toString('base64'), tau, random, counts, side, paths };
   });
   const path = join(dir, FILES.checkpoint);
   const text = seal({ records, stoppedBy, nextLook, preciseSince, chains } satisfies CheckpointFields);

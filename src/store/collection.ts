@@ -6,7 +6,7 @@ import { attempt, FILES } from './files';
 import { checkFolder } from './manifest';
 import { readPlan } from './plan';
 import { openIfSampled, type StoredRun } from './read';
-import { integralDifference, observablesDifference } from './stored-model';
+import { haveSameDerived, integralDifference, observablesDifference } from './stored-model';
 
 /** Independent runs of one integral. There is at least one. */
 export interface Collection {
@@ -78,6 +78,7 @@ export function noSamples(dirs: readonly string[]): InputError {
 
 function refuseUnmergeable(runs: readonly StoredRun[], sameObservables: boolean): void {
   const streams = new Map<string, string>();
+  const deriving = runs.find(({ manifest }) => manifest.model.derived);
   for (const { dir, manifest } of runs) {
     const [first, model] = [runs[0].manifest.model, manifest.model];
     const integral = integralDifference(first, model);
@@ -86,6 +87,11 @@ function refuseUnmergeable(runs: readonly StoredRun[], sameObservables: boolean)
     if (observables) {
       throw new InputError(
         `${runs[0].dir} and ${dir} cannot be merged, since ${observables}; \`thimble measure\` can give them the same`,
+      );
+    }
+    if (sameObservables && deriving && model.derived && !haveSameDerived(deriving.manifest.model, model)) {
+      throw new InputError(
+        `${deriving.dir} and ${dir} have different derived quantities; \`thimble measure\` gives those of the present model`,
       );
     }
     const stream = `seed ${manifest.seed} and shard ${manifest.shard}`;

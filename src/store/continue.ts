@@ -8,7 +8,8 @@ import type { Problem } from '../model/problem';
 import type { Execution, Limits, RunOptions } from '../run/options';
 import type { Resumption } from '../run/recorder';
 import type { Result } from '../run/result';
-import { Accumulator } from '../stats';
+import { accumulatorFor } from '../run/run';
+import type { Accumulator } from '../stats';
 import { readCheckpoints, type StoredCheckpoint } from './checkpoint';
 import { attempt, FILES } from './files';
 import { withLock } from './lock';
@@ -29,7 +30,7 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
   const { threads, signal, onProgress } = given;
   return withLock(dir, signal, async (lock) => {
     const manifest = readManifest(dir);
-    const { seed, shard, chains, jacobian, settings, choices } = manifest;
+    const { seed, shard, chains, jacobian, controlVariates = false, logZ, settings, choices } = manifest;
     const checkpoints = usableCheckpoints(dir, manifest);
     const limits = limitsOf(dir, manifest.limits, given, checkpoints[0]);
     const { engine, remarks } = await engineOf(manifest.engine, given.engine);
@@ -45,6 +46,8 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
       chains,
       engine,
       jacobian,
+      controlVariates,
+      logZ,
       threads,
       signal,
       onProgress,
@@ -54,11 +57,17 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
     let resumption: Resumption | undefined;
     if (checkpoint && settings) {
       const run = new StoredRun(dir, manifest, settings, checkpoint);
-      resumption = { checkpoint, accumulator: await replay(run, given) };
+      resumption = { checkpoint, accumulator: await replay(run, problem, given) };
       remarks.push(...run.warnings());
       dropLaterWeights(run);
     }
-    const writer = new Writer(dir, lock, () => ({ ...manifest, limits }), checkpoint);
+    // The samples do not depend on the derived quantities, so those may change.
+    const { derived } = problem;
+    const model = {
+      ...manifest.model,
+      ...((derived || manifest.model.derived) && { derived, exact: problem.exact() }),
+    };
+    const writer = new Writer(dir, lock, () => ({ ...manifest, model, limits }), checkpoint);
     const result = await record(writer, problem, options, resumption);
     return { ...result, warnings: [...result.warnings, ...remarks] };
   });
@@ -124,9 +133,9 @@ async function engineOf(stored: Engine, wanted: Engine | undefined): Promise<{ e
   return { engine, remarks: engine === stored ? [] : [{ code: 'engine-changed', message }] };
 }
 
-async function replay(run: StoredRun, { signal, onProgress }: Execution): Promise<Accumulator> {
-  const { chains, settings, manifest } = run;
-  const accumulator = new Accumulator({ observables: manifest.model.observables, chains, tau: settings.tau });
+async function replay(run: StoredRun, problem: Problem, { signal, onProgress }: Execution): Promise<Accumulator> {
+  const { chains, settings } = run;
+  const accumulator = accumulatorFor(problem, settings, chains);
   for (const { rows, indices } of run.rounds({ configurations: false, addedWeights: 'ignored' })) {
     rows.forEach((ofChain, chain) => accumulator.add(chain, ofChain));
     onProgress?.({

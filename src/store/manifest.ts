@@ -4,11 +4,14 @@ import * as v from 'valibot';
 import { type Evidence, EVIDENCE, WARNING } from '../diagnose/evidence';
 import { warmUpEvidence } from '../diagnose/gather';
 import { InputError } from '../errors';
+import { Formulas } from '../graph/formulas';
+import type { Step } from '../graph/stored';
 import { LIMITS } from '../limits';
 import type { ExactValues } from '../model/model';
 import { CHOICE_ENTRIES } from '../run/check-options';
 import type { Choices, Limits, RunOptions } from '../run/options';
 import type { Identity } from '../run/recorder';
+import { extrasOf } from '../sampler/extras';
 import { samplerName, type StoredSettings } from '../sampler/settings';
 import { checkSettings } from '../sampler/settings-schema';
 import {
@@ -16,11 +19,14 @@ import {
   conform,
   type Entries,
   finite,
+  kind,
   listOf,
+  NAME,
   object,
   oneOf,
   positive,
   recordOf,
+  ruled,
   string,
   whole,
   withFields,
@@ -35,6 +41,9 @@ export interface Manifest extends Identity {
   model: StoredModel;
   /** Whether the weights in the samples include log det J. */
   jacobian: boolean;
+  /** Whether warm-up is to fit control variates, and a bridge. The `settings` say what the rows do hold. */
+  controlVariates?: boolean;
+  logZ?: boolean;
   /** What was set by hand. */
   choices: Choices;
   limits: Limits;
@@ -44,12 +53,30 @@ export interface Manifest extends Identity {
   evidence?: Evidence;
 }
 
+const SHAPES = listOf(withFields({ name: string, length: v.optional(whole(1)) }), 1, LIMITS.observableEntries);
+
+const FORMULAS = ruled(
+  withFields({
+    shapes: SHAPES,
+    steps: listOf(kind<Step>('a list', Array.isArray)),
+    outputs: listOf(whole(0)),
+  }),
+  (stored) => {
+    try {
+      return void new Formulas(stored);
+    } catch (error) {
+      return `${NAME}: ${(error as Error).message}`;
+    }
+  },
+);
+
 const MODEL = withFields({
   name: string,
   params: recordOf(finite),
   size: whole(1, LIMITS.variables),
   period: v.optional(positive),
-  observables: listOf(withFields({ name: string, length: v.optional(whole(1)) }), 1, LIMITS.observableEntries),
+  observables: SHAPES,
+  derived: v.optional(FORMULAS),
   actionHash: string,
   observablesHash: string,
   fingerprint: object<StoredModel['fingerprint']>(),
@@ -66,6 +93,8 @@ const MANIFEST = withFields({
   chains: whole(1, LIMITS.chains),
   engine: oneOf(['wasm', 'native']),
   jacobian: boolean,
+  controlVariates: v.optional(boolean),
+  logZ: v.optional(boolean),
   choices: object<Choices>(),
   limits: object<Limits>(),
   settings: v.optional(object<StoredSettings>()),
@@ -73,11 +102,22 @@ const MANIFEST = withFields({
 } satisfies Entries<Manifest>);
 
 export function manifestOf(model: StoredModel, identity: Identity, options: RunOptions): Manifest {
-  const { trajectories, targetError, maxTime, settings, jacobian = true } = options;
+  const { trajectories, targetError, maxTime, settings, jacobian = true, controlVariates = true, logZ } = options;
   const limits = { trajectories, targetError, maxTime };
   const choices = Object.fromEntries(Object.entries(options).filter(([name]) => Object.hasOwn(CHOICE_ENTRIES, name)));
   const evidence = settings && warmUpEvidence(options.evidence, model, samplerName(settings));
-  return { versions: versions(), model, ...identity, jacobian, choices, limits, settings, evidence };
+  return {
+    versions: versions(),
+    model,
+    ...identity,
+    jacobian,
+    controlVariates,
+    logZ,
+    choices,
+    limits,
+    settings,
+    evidence,
+  };
 }
 
 function versions(): Record<string, string> {
@@ -90,7 +130,8 @@ export function writeManifest(dir: string, manifest: Manifest): void {
   const { flow, mixture, hops, contour, standIn, symmetry, largestKick } = manifest.settings ?? {};
   const isLifting = flow === 'lifting' || manifest.choices.flow === 'lifting';
   const isLearnt = contour || standIn || symmetry || largestKick || manifest.choices.contour;
-  const isExtended = mixture || hops || isLifting || isLearnt;
+  const { improved, bridged } = extrasOf(manifest.settings ?? {});
+  const isExtended = mixture || hops || isLifting || isLearnt || improved || bridged || manifest.logZ;
   replaceFile(join(dir, FILES.manifest), seal(manifest, isExtended ? FORMAT.extended : FORMAT.first));
 }
 

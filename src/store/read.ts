@@ -4,6 +4,7 @@ import type { Evidence } from '../diagnose/evidence';
 import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
 import type { Round } from '../run/recorder';
+import { extrasOf } from '../sampler/extras';
 import type { StoredSettings } from '../sampler/settings';
 import { COLUMN, rowWidth } from '../stats/samples';
 import { readCheckpoints, type StoredCheckpoint } from './checkpoint';
@@ -59,9 +60,13 @@ export function openIfSampled(dir: string): StoredRun | undefined {
   return run.records > 0 ? run : undefined;
 }
 
+export function storedRowWidth({ model, settings }: Manifest): number {
+  return rowWidth(model.observables, extrasOf(settings ?? {}));
+}
+
 /** The doubles in one record of the samples file. */
-export function sampleDoubles({ chains, model }: Manifest): number {
-  return chains * (rowWidth(model.observables) + model.size);
+export function sampleDoubles(manifest: Manifest): number {
+  return manifest.chains * (storedRowWidth(manifest) + manifest.model.size);
 }
 
 export function sizeOf(path: string): number {
@@ -157,8 +162,7 @@ export class StoredRun {
     added: Records | undefined,
     withConfigurations: boolean,
   ): StoredRound {
-    const { observables, size } = this.manifest.model;
-    const width = rowWidth(observables);
+    const [{ size }, width] = [this.manifest.model, storedRowWidth(this.manifest)];
     const byChain = (doubles: number): Float64Array[] =>
       Array.from({ length: this.chains }, () => new Float64Array(kept.length * doubles));
     const [rows, configurations] = [byChain(width), withConfigurations ? byChain(size) : []];

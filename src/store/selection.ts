@@ -2,9 +2,11 @@ import { setImmediate as breathe } from 'node:timers/promises';
 import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
 import type { Range } from '../hmc/curve';
+import { extrasOf } from '../sampler/extras';
 import { ensembleName, type StoredSettings } from '../sampler/settings';
-import { COLUMN, rowWidth } from '../stats/samples';
+import { COLUMN, type Extras, rowWidth } from '../stats/samples';
 import { type Collection, listed } from './collection';
+import { relaid } from './layout';
 import type { StoredRun } from './read';
 
 /** Which of the stored samples to use. */
@@ -15,11 +17,13 @@ export interface Selection {
   drop?: number;
   /** One sample in so many. */
   every?: number;
+  /** With false, the control variates are left aside. */
+  controlVariates?: boolean;
   signal?: AbortSignal;
 }
 
-/** Runs with the same sampler. Their weights share a normalisation, so they are just more chains. */
-export interface Ensemble {
+/** Runs with the same sampler and bridge. Their weights share a normalisation, so they are just more chains. */
+export interface Ensemble extends Extras {
   runs: StoredRun[];
   settings: StoredSettings;
   chains: number;
@@ -46,7 +50,8 @@ export interface Selected {
 }
 
 /** Sorts runs into ensembles, and leaves out those that have nothing to give. */
-export function select({ runs, remarks: earlier }: Collection, { tau: window, drop = 0 }: Selection): Selected {
+export function select({ runs, remarks: earlier }: Collection, selection: Selection): Selected {
+  const { tau: window, drop = 0, controlVariates = true } = selection;
   const remarks = [...earlier];
   let kept = runs;
   const keep = (holds: (run: StoredRun) => boolean, code: string, lack: string): void => {
@@ -72,27 +77,35 @@ export function select({ runs, remarks: earlier }: Collection, { tau: window, dr
   const ensembles = new Map<string, Ensemble>();
   for (const run of kept) {
     const { settings } = run;
-    const key = ensembleName(settings);
-    const ensemble = ensembles.get(key) ?? { runs: [], settings, chains: 0, tau: overlap(settings) };
+    const [key, tau] = [`${ensembleName(settings)} ${settings.bridge?.fittedFor}`, overlap(settings)];
+    // The paths forth cover the whole range of τ, and the samples must too.
+    const bridged = settings.bridge !== undefined && tau.every((end, k) => end === settings.tau[k]);
+    const ensemble = ensembles.get(key) ?? { runs: [], settings, chains: 0, tau, bridged };
+    ensemble.improved ||= controlVariates && extrasOf(settings).improved;
     ensemble.runs.push(run);
     ensemble.chains += run.chains;
     ensembles.set(key, ensemble);
   }
+  if ([...ensembles.values()].some(({ settings, bridged }) => settings.bridge && !bridged)) {
+    remarks.push({ code: 'log-z-left-out', message: 'log Z needs the whole range of τ, and not a window of it.' });
+  }
   return { ensembles: [...ensembles.values()], weighted, drop, remarks };
 }
 
-/** Streams the selected samples. The visits of a Markov chain to a window of τ are a Markov chain too. */
+/** Streams the selected samples, with the ensemble's extras. The visits of a Markov chain to a window of τ are a Markov chain too. */
 export async function* stretchesOf(
-  { runs }: Ensemble,
+  ensemble: Ensemble,
   selection: Selection,
   configurations = false,
 ): AsyncGenerator<Stretch[]> {
   const { tau: window, drop, every, signal } = selection;
   let firstChain = 0;
-  for (const run of runs) {
-    const width = rowWidth(run.manifest.model.observables);
+  for (const run of ensemble.runs) {
+    const { observables } = run.manifest.model;
+    const width = rowWidth(observables, ensemble);
     for (const round of run.rounds({ drop, every, configurations })) {
-      const stretches = round.rows.map((rows, chain): Stretch => {
+      const stretches = round.rows.map((stored, chain): Stretch => {
+        const rows = relaid(stored, observables, extrasOf(run.settings), ensemble);
         const whole = {
           chain: firstChain + chain,
           rows,

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Warning } from '../diagnose/warnings';
 import { Complex, type Pair } from '../graph/complex';
+import type { StoredFormulas } from '../graph/formulas';
 import { Random } from '../hmc/random';
 import type { ExactValues, Params } from '../model/model';
 import type { Problem } from '../model/problem';
@@ -15,6 +16,7 @@ export interface StoredModel {
   size: number;
   period?: number;
   observables: ObservableShape[];
+  derived?: StoredFormulas;
   actionHash: string;
   observablesHash: string;
   /** Values at fixed points. They identify a model whose graph another version of the tracer records differently. */
@@ -28,11 +30,22 @@ export interface StoredModel {
 const FINGERPRINT_ROUNDING = 1e-12;
 
 export function describeModel(problem: Problem): StoredModel {
-  const { model, params, size, period, observables, actionHash, observablesHash, warnings } = problem;
+  const { model, params, size, period, observables, derived, actionHash, observablesHash, warnings } = problem;
   const found = sourceOf(model);
   const source = found?.builtIn ? { ...found, path: basename(found.path) } : found;
   const hashes = { actionHash, observablesHash, fingerprint: fingerprintOf(problem) };
-  return { name: model.name, params, size, period, observables, ...hashes, exact: problem.exact(), warnings, source };
+  return {
+    name: model.name,
+    params,
+    size,
+    period,
+    observables,
+    derived,
+    ...hashes,
+    exact: problem.exact(),
+    warnings,
+    source,
+  };
 }
 
 function fingerprintOf({ size, action, observe, contour = (x) => x }: Problem): StoredModel['fingerprint'] {
@@ -68,6 +81,15 @@ export function observablesDifference(one: StoredModel, other: StoredModel): str
   if (first !== second) return `the observables are ${first} against ${second}`;
   const isSame = one.observablesHash === other.observablesHash || isRetraced(one, other, 'observables');
   return isSame ? undefined : `the definition of one of the observables (${first}) differs`;
+}
+
+/** A constant may differ in its last bits from machine to machine. */
+export function haveSameDerived(one: StoredModel, other: StoredModel): boolean {
+  const digits = -Math.log10(FINGERPRINT_ROUNDING);
+  const [first, second] = [one, other].map(({ derived }) =>
+    JSON.stringify(derived, (_, value: unknown) => (typeof value === 'number' ? value.toPrecision(digits) : value)),
+  );
+  return first === second;
 }
 
 /** The same source may give another graph under a later thimble-hmc, or a constant that differs in its last bit. */

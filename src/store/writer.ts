@@ -3,14 +3,13 @@ import { join } from 'node:path';
 import type { Checkpoint, Identity, Recorder, Round } from '../run/recorder';
 import type { StopReason } from '../run/result';
 import type { JobResult } from '../sampler/jobs';
-import { rowWidth } from '../stats/samples';
 import type { HandOver } from '../warmup/hand-over';
 import { type StoredCheckpoint, writeCheckpoint } from './checkpoint';
 import { attempt, FILES } from './files';
 import { JournalFile } from './journal-file';
 import type { Lock } from './lock';
 import { type Manifest, writeManifest } from './manifest';
-import { sampleDoubles } from './read';
+import { sampleDoubles, storedRowWidth } from './read';
 import { RecordFile } from './records';
 
 const CHECKPOINT_MILLISECONDS = 2000;
@@ -58,7 +57,8 @@ export class Writer implements Recorder {
   settle({ settings, evidence }: HandOver): void {
     const { actionHash, observablesHash } = this.manifest.model;
     const named = { ...evidence, integral: actionHash, observables: observablesHash };
-    this.writing(() => writeManifest(this.dir, { ...this.manifest, settings, evidence: named }));
+    this.manifest = { ...this.manifest, settings, evidence: named };
+    this.writing(() => writeManifest(this.dir, this.manifest));
   }
 
   begin(checkpoint: Checkpoint): void {
@@ -66,8 +66,7 @@ export class Writer implements Recorder {
   }
 
   append({ rows, configurations }: Round, checkpoint: Checkpoint): void {
-    const { observables, size } = this.manifest.model;
-    const width = rowWidth(observables);
+    const [{ size }, width] = [this.manifest.model, storedRowWidth(this.manifest)];
     const count = rows[0].length / width;
     this.writing(() => {
       this.samples?.write(this.records, count, (record, sample) => {

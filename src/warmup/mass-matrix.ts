@@ -57,7 +57,7 @@ async function sparseMass(task: Task, walkers: Walkers): Promise<SparseFactor | 
 }
 
 async function denseMass(walkers: Walkers): Promise<SparseFactor> {
-  return refineMass(walkers.sampler.mass.matrix, await meanHessian(walkers));
+  return refineMass(walkers.sampler.mass.matrix, await hessianOverWalkers(walkers));
 }
 
 /**
@@ -70,12 +70,12 @@ async function rescaledMass(source: Walkers): Promise<SparseFactor> {
   if (!takesAnchors(source)) return rescaled;
   const [matrix, walkers] = [withAnchorsLast(rescaled, MASS.anchors), source.fork()];
   walkers.setMass({ matrix, centre });
-  const hessian = await meanHessian(walkers, [...matrix.order.subarray(-MASS.anchors)]);
+  const hessian = await hessianOverWalkers(walkers, [...matrix.order.subarray(-MASS.anchors)]);
   return changeLast(matrix, MASS.anchors, (last) => refineMass(last, hessian));
 }
 
 /** In the white coordinates of the present mass. */
-async function meanHessian(walkers: Walkers, variables?: number[]): Promise<Float64Array> {
+async function hessianOverWalkers(walkers: Walkers, variables?: number[]): Promise<Float64Array> {
   const size = variables?.length ?? walkers.compiled.size;
   const wanted = Math.round(MASS.hessianEntries / size / HESSIAN_GROUP);
   const groups = clamp(wanted, MASS.leastGroups, walkers.count / HESSIAN_GROUP);

@@ -32,6 +32,15 @@ export function expectRight(result, exact, largestError) {
   for (const name of Object.keys(exact)) expectEstimate(result.observables[name], exact[name], largestError);
 }
 
+/** Likewise for log Z, whose imaginary part holds modulo 2π. */
+export function expectLogZ({ logZ: { value, error } }, exact, largestError) {
+  expect(Math.max(...error)).toBeLessThanOrEqual(largestError);
+  expect(Math.abs(value[1])).toBeLessThanOrEqual(Math.PI);
+  const turn = value[1] - exact[1];
+  const offsets = [value[0] - exact[0], Math.atan2(Math.sin(turn), Math.cos(turn))];
+  offsets.forEach((offset, part) => expect(Math.abs(offset)).toBeLessThanOrEqual(4 * error[part] + 1e-7));
+}
+
 export const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
 
 export function modelOf(size, action, observables = { square: (z) => z.square().sum() }, more = {}) {

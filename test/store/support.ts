@@ -77,6 +77,7 @@ export const QUICK = {
   chains: 4,
   threads: 1,
   engine: 'wasm',
+  controlVariates: false,
 } satisfies SampleOptions;
 
 /** Bytes in a record of `QUICK` samples: its number, 17 columns and 2 variables for each chain, and its checksum. */
@@ -86,7 +87,11 @@ export const RECORD_BYTES = 8 * (1 + 4 * (17 + 2) + 1);
 export function workspace() {
   const { folder, write } = scratchFolder();
   const settings = write('settings.json', JSON.stringify({ settings: SETTINGS, evidence: EVIDENCE }));
-  const flags = ['--settings', settings, ...'--seed 1 --chains 4 --threads 1 --engine wasm --json'.split(' ')];
+  const flags = [
+    '--settings',
+    settings,
+    ...'--seed 1 --chains 4 --threads 1 --engine wasm --no-control-variates --json'.split(' '),
+  ];
   let count = 0;
   return { folder, write, flags, modelFile: write('tilted.ts', SOURCE), fresh: () => join(folder, `run-${count++}`) };
 }

@@ -23,10 +23,10 @@ function formatBench(result: BenchResult): string {
 }
 
 export function benchCommand(): Command {
-  return newCommand('bench', 'time the compiled force', ['bench quartic --set n=64 --engine native'])
+  return newCommand('bench', 'time the compiled force', ['bench quartic --set n=64 --engine wasm'])
     .argument(...MODEL_ARGUMENT)
     .addOption(setFlag())
-    .addOption(engineFlag('wasm'))
+    .addOption(engineFlag('native where it works, as in a run'))
     .action(async (name: string, { json, set, ...options }: BenchFlags) => {
       const model = await openModel(name);
       const { bench } = await import('../../api/bench.js');

@@ -4,3 +4,4 @@ export { packFactor } from './factor-layout';
 export { solveFactor, unwhiten, whiten } from './factor-sweeps';
 export { invert, invertScratch } from './inverse';
 export { packSeries, series, seriesScratch } from './series';
+export { circuit, packCircuit } from './circuit';

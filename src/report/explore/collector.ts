@@ -26,7 +26,7 @@ export class Collector {
   ) {
     this.windows = new Windows(shape);
     this.openings = new Openings(shape);
-    this.width = rowWidth(shape.observables);
+    this.width = rowWidth(shape.observables, shape);
     this.capacity = Math.max(KEPT.fewest, Math.min(KEPT.most, Math.floor(KEPT.numbers / size)));
     this.seen = new Array<number>(shape.chains).fill(0);
   }

@@ -20,7 +20,7 @@ export class Openings {
   private readonly chains: Map<number, number[]>[];
 
   constructor(shape: AccumulatorShape) {
-    this.width = rowWidth(shape.observables);
+    this.width = rowWidth(shape.observables, shape);
     this.observables = shape.observables.slice(0, KEPT.observables).map(({ name, length }, k) => ({
       name,
       label: length === undefined ? name : `${name}[0]`,

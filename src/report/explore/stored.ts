@@ -33,7 +33,8 @@ export async function exploreStored(dir: string, { model, saddles, signal }: Sto
   const ensemble = ensembles.reduce((largest, other) => (sizeOf(other) > sizeOf(largest) ? other : largest));
   const [run] = ensemble.runs;
   const { observables, size } = run.manifest.model;
-  const collector = new Collector({ observables, chains: ensemble.chains, tau: ensemble.tau }, size);
+  const { chains, tau, improved, bridged } = ensemble;
+  const collector = new Collector({ observables, chains, tau, improved, bridged }, size);
   for await (const stretches of stretchesOf(ensemble, { signal }, true)) {
     for (const { chain, rows, configurations } of stretches) collector.add(chain, rows, configurations);
   }

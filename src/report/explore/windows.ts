@@ -34,7 +34,7 @@ export class Windows {
     this.accumulators = Array.from({ length }, () => new Accumulator({ ...shape, tau: [low, low] }));
     this.phases = Array.from({ length }, () => new Tally(PHASE_BINS, 0, 2 * Math.PI));
     this.taus = new Tally(TAU_BINS, low, high);
-    this.width = rowWidth(shape.observables);
+    this.width = rowWidth(shape.observables, shape);
     this.totals = Array.from({ length: shape.chains }, () => ({ scale: -Infinity, sum: [0, 0] }));
   }
 

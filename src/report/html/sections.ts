@@ -5,7 +5,7 @@ import { formatReal } from '../../stats';
 import { basinRows, searchText } from '../basins-text';
 import { saddleRows, searchSummary } from '../saddles-text';
 import { formatCount } from '../table';
-import { contourText, estimateCell, exactCells, formatTau, rowsOf } from '../text';
+import { contourText, estimateCell, exactCells, formatTau, gainText, rowsOf } from '../text';
 import { type Markup, markup } from './markup';
 
 // These parts also go into notebooks, which drop style sheets. So what they need in order to be read is inline.
@@ -49,10 +49,11 @@ export function resultSection(result: Result): Markup {
   const cells = rows.map((row) => [row.name, estimateCell(row), ...(hasExact ? exactCells(row) : [])]);
   const explanation = result.reliable ? 'the run passed every check.' : 'do not trust these values or their errors.';
   const { tau, contour } = result.settings;
-  const [search, basins] = [searchText(result), basinRows(result)];
+  const [search, basins, gain] = [searchText(result), basinRows(result), gainText(result)];
   const facts = [
     ['average phase', phaseOf(result)],
     ['effective samples', `${formatCount(result.effectiveSamples)} of ${formatCount(result.samples)}`],
+    ...(gain ? [['control variates', gain]] : []),
     ['acceptance', `${(100 * result.acceptance).toFixed(1)}%`],
     ...(tau[0] < tau[1] ? [['τ round trips', formatCount(result.roundTrips)]] : []),
     ...(contour ? [['contour', contourText(contour)]] : []),

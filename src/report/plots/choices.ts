@@ -3,14 +3,14 @@ import type { Result } from '../../run/result';
 import { isObject } from '../../schema';
 import { suggest } from '../../suggest';
 import type { Exploration } from '../explore/exploration';
-import { type Row, rowsOf } from '../text';
+import { type Estimated, estimatesOf, LOG_Z, type Row, rowsOf } from '../text';
 
 export interface PlotOptions {
   title?: string;
 }
 
 export interface ObservableOptions extends PlotOptions {
-  /** A name, or an entry of a vector, such as 'correlator[2]'. The default is the first. */
+  /** A name, or an entry of a vector, such as 'correlator[2]'. A scan also takes 'logZ'. The default is the first. */
   observable?: string;
 }
 
@@ -58,12 +58,19 @@ export function checkNeeds(plot: string, exploration: Exploration, ...needs: Nee
 }
 
 /** A vector's bare name stands for its first entry. */
-export function chosenRow(result: Result, observable: string | undefined): Row {
+export function chosenRow(result: Estimated & Pick<Result, 'model'>, observable: string | undefined): Row {
   const rows = rowsOf(result);
   const row = rows.find(({ name }) => observable === undefined || name === observable || name === `${observable}[0]`);
   if (row) return row;
+  if (observable === 'logZ' || observable === LOG_Z) {
+    if (result.logZ) return chosenRow(result, LOG_Z);
+    throw new InputError('this plot has no log Z to show: that takes a scan with the option logZ (--log-z)');
+  }
   if (rows.length === 0) throw new InputError(`${result.model} has no observables`);
   throw new InputError(
-    `there is no observable ${observable}; ${suggest(String(observable), Object.keys(result.observables))}`,
+    `there is no observable ${observable}; ${suggest(
+      String(observable),
+      estimatesOf(result).map(([name]) => name),
+    )}`,
   );
 }

@@ -3,7 +3,7 @@ import type { Result } from '../../run/result';
 import { isVector, type Pair } from '../../stats';
 import { partName } from '../../stats/results';
 import type { Exploration } from '../explore/exploration';
-import { type Row, rowsOf } from '../text';
+import { estimatesOf, type Row, rowsOf } from '../text';
 import { checkNeeds, chosenRow, isResult, type ObservableOptions, tauAxis } from './choices';
 import { COLOURS, type Layer, type Panel } from './figure';
 import { render } from './render';
@@ -15,12 +15,13 @@ const PART_SHAPES = ['circle', 'rect'] as const;
 export function windows(exploration: Exploration, { observable, title }: ObservableOptions = {}): string {
   checkNeeds('windows', exploration, 'tau', 'weights');
   const { result } = exploration;
-  const whole = chosenRow(result, observable);
+  const { model, observables, exact: known } = result;
+  const whole = chosenRow({ model, observables, exact: known }, observable);
   const range = tauAxis(exploration);
   const parts = exploration.windows.map((window) => ({
     ...window,
     x: (window.tau[0] + window.tau[1]) / 2,
-    row: chosenRow({ ...result, observables: window.observables }, whole.name),
+    row: chosenRow({ model, observables: window.observables }, whole.name),
   }));
   const panels = [0, 1].map((part): Panel => {
     const [value, error, exact] = [whole.value[part], whole.error[part], whole.exact?.[part]];
@@ -90,10 +91,10 @@ export function scan(results: readonly Result[], options: ScanPlotOptions = {}):
 /** The entries of a vector observable, such as a correlator. */
 export function vector(result: Result, { observable, title }: ObservableOptions = {}): string {
   if (!isResult(result)) throw new InputError('plots.vector takes a result, such as `await sample(…)` gives');
-  const vectors = Object.entries(result.observables).filter(([, estimate]) => isVector(estimate));
+  const vectors = estimatesOf(result).filter(([, estimate]) => isVector(estimate));
   const found = vectors.find(([name]) => observable === undefined || name === observable);
   if (!found) throw new InputError(`${result.model} has no vector observable ${observable ?? ''}`.trimEnd());
-  const rows = rowsOf({ ...result, observables: Object.fromEntries([found]) });
+  const rows = rowsOf({ exact: result.exact, observables: Object.fromEntries([found]) });
   const points = rows.map((row, x) => ({ ...row, x, reliable: result.reliable }));
   return render({
     title: title ?? found[0],

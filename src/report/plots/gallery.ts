@@ -1,6 +1,7 @@
 import type { Result } from '../../run/result';
 import { isVector } from '../../stats';
 import type { Exploration } from '../explore/exploration';
+import { estimatesOf, LOG_Z } from '../text';
 import { meets, type Need } from './choices';
 import { plots } from './index';
 
@@ -37,7 +38,9 @@ export function galleryOf(exploration: Exploration): Exhibit[] {
     name: 'contour' | 'learning' | 'jacobian' | 'phases' | 'tauHistogram' | 'history' | 'autocorrelation',
     ...needs: Need[]
   ): Exhibit[] => (meets(exploration, ...needs) ? [{ svg: plots[name](exploration), caption: CAPTIONS[name] }] : []);
-  const vectors = meets(exploration, 'weights') ? names.filter((name) => isVector(result.observables[name])) : [];
+  const vectors = meets(exploration, 'weights')
+    ? estimatesOf(result).flatMap(([name, one]) => (isVector(one) ? name : []))
+    : [];
   const byWindow = meets(exploration, 'range', 'weights') ? names : [];
   return [
     ...vectors
@@ -57,7 +60,7 @@ export function galleryOf(exploration: Exploration): Exhibit[] {
 }
 
 export function scanGalleryOf(results: readonly Result[], over: string): Exhibit[] {
-  return Object.keys(results[0].observables)
-    .slice(0, 2 * SHOWN_OBSERVABLES)
-    .map((observable) => ({ svg: plots.scan(results, { observable, over }), caption: CAPTIONS.scan }));
+  return estimatesOf(results[0])
+    .filter(([name], k) => k < 2 * SHOWN_OBSERVABLES || name === LOG_Z)
+    .map(([observable]) => ({ svg: plots.scan(results, { observable, over }), caption: CAPTIONS.scan }));
 }

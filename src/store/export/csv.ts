@@ -23,12 +23,18 @@ export async function* csv(table: Table, spool: Spool): AsyncGenerator<string | 
     ...columns('reweighted'),
     ...columns('unweighted'),
     ...variables,
+    ...columns('improved'),
   ];
   yield `${heading.map(quoted).join(',')}\n`;
   for await (const block of table.blocks()) {
-    const arrays = [block.tau, block.weight, block.reweighted, block.unweighted, block.configurations].filter(
-      ({ length }) => length > 0,
-    );
+    const arrays = [
+      block.tau,
+      block.weight,
+      block.reweighted,
+      block.unweighted,
+      block.configurations,
+      block.improved,
+    ].filter(({ length }) => length > 0);
     const lines = block.indices.map(
       (index, sample) =>
         `${block.chain},${index},${arrays.map((numbers) => shareOf(numbers, block, sample).join()).join()}\n`,

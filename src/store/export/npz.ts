@@ -28,7 +28,7 @@ function arraysOf({ observables, variables }: Table): NumPyArray[] {
   for (const { name, length } of withPlainNames(observables)) {
     const [first, doubles] = [next, 2 * (length ?? 1)];
     next += doubles;
-    for (const kind of ['reweighted', 'unweighted'] as const) {
+    for (const kind of ['reweighted', 'unweighted', 'improved'] as const) {
       const of = (block: Block): Float64Array => {
         const numbers = new Float64Array(block.indices.length * doubles);
         for (const sample of block.indices.keys()) {

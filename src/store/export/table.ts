@@ -2,7 +2,7 @@ import { InputError } from '../../errors';
 import type { Result } from '../../run/result';
 import { entriesOf, type Pair } from '../../stats';
 import { COLUMN, type ObservableShape, rowWidth } from '../../stats/samples';
-import { analyzeSelected } from '../analysis';
+import { analyzeSelected, storedObservation } from '../analysis';
 import type { Collection } from '../collection';
 import { checksum } from '../files';
 import { filtered, select, type Selection, type Stretch, stretchesOf } from '../selection';
@@ -18,7 +18,9 @@ export interface Block {
   weight: Float64Array;
   /** O, whose plain mean means nothing. */
   unweighted: Float64Array;
-  /** Ō + (O − Ō) w / ⟨w⟩. Its plain mean is the estimate Ō, and the error of that mean is the error of the ratio. */
+  /** O′: the same less its control variate, where the estimate has one. */
+  improved: Float64Array;
+  /** Ō + (O′ − Ō) w / ⟨w⟩. Its plain mean is the estimate Ō, and the error of that mean is the error of the ratio. */
   reweighted: Float64Array;
   configurations: Float64Array;
 }
@@ -72,11 +74,11 @@ export async function tableOf(
     );
   }
   const { model } = manifest;
-  const width = rowWidth(model.observables);
+  const width = rowWidth(model.observables, ensemble);
   const lengths = new Array<number>(ensemble.chains).fill(0);
   const sum = new WeightSum();
   const result = await analyzeSelected(selected, {
-    ...model,
+    ...storedObservation(ensemble, selection),
     async read(_, take) {
       for await (const stretches of stretchesOf(ensemble, selection)) {
         for (const stretch of stretches) {
@@ -88,7 +90,13 @@ export async function tableOf(
       }
     },
   });
-  const means = model.observables.flatMap(({ name }) => entriesOf(result.observables[name]).map(({ value }) => value));
+  const estimates = model.observables.flatMap(({ name }) => entriesOf(result.observables[name]));
+  const means = estimates.map(({ value }) => value);
+  // Where each entry's estimate comes from. A control variate that did not pay in the end was left aside.
+  const columns = estimates.map(({ value, raw }, entry) => {
+    const isPlain = value.every((part, k) => part === raw?.value[k]);
+    return COLUMN.observables + 2 * (isPlain ? entry : estimates.length + entry);
+  });
   if (!means.flat().every(Number.isFinite))
     throw new InputError(`the weights of ${dir} give no estimate, so there is nothing to export`);
   const count = lengths.reduce((total, length) => total + length, 0);
@@ -103,7 +111,7 @@ export async function tableOf(
     identifier: checksum(JSON.stringify([model.actionHash, ensemble.settings, streams])).toString('hex'),
     async *blocks() {
       for await (const stretches of stretchesOf(ensemble, selection, withConfigurations)) {
-        for (const stretch of stretches) yield blockOf(usable(stretch, width), width, logMean, means);
+        for (const stretch of stretches) yield blockOf(usable(stretch, width), width, logMean, means, columns);
       }
     },
   };
@@ -125,10 +133,14 @@ function blockOf(
   width: number,
   logMean: Pair,
   means: Pair[],
+  columns: number[],
 ): Block {
-  const [tau, action, weight, unweighted, reweighted] = [1, 1, 2, 2 * means.length, 2 * means.length].map(
-    (doubles) => new Float64Array(doubles * indices.length),
-  );
+  const [tau, action, weight, unweighted, improved, reweighted] = [
+    1,
+    1,
+    2,
+    ...Array<number>(3).fill(2 * means.length),
+  ].map((doubles) => new Float64Array(doubles * indices.length));
   for (let sample = 0, at = 0; sample < indices.length; sample++) {
     const row = sample * width;
     tau[sample] = rows[row + COLUMN.tau];
@@ -141,13 +153,16 @@ function blockOf(
     const weightIm = (weight[2 * sample + 1] = modulus * Math.sin(angle));
     for (let entry = 0; entry < means.length; entry++, at += 2) {
       const [meanRe, meanIm] = means[entry];
-      const re = (unweighted[at] = isWeightless ? 0 : rows[row + COLUMN.observables + 2 * entry]) - meanRe;
-      const im = (unweighted[at + 1] = isWeightless ? 0 : rows[row + COLUMN.observables + 2 * entry + 1]) - meanIm;
+      for (let part = 0; part < 2 && !isWeightless; part++) {
+        unweighted[at + part] = rows[row + COLUMN.observables + 2 * entry + part];
+        improved[at + part] = rows[row + columns[entry] + part];
+      }
+      const [re, im] = [improved[at] - meanRe, improved[at + 1] - meanIm];
       reweighted[at] = meanRe + weightRe * re - weightIm * im;
       reweighted[at + 1] = meanIm + weightRe * im + weightIm * re;
     }
   }
-  return { chain, indices, tau, action, weight, unweighted, reweighted, configurations };
+  return { chain, indices, tau, action, weight, unweighted, improved, reweighted, configurations };
 }
 
 /** One sample's share of one of a block's arrays. */
@@ -156,7 +171,7 @@ export function shareOf(numbers: Float64Array, { indices }: Block, sample: numbe
   return numbers.subarray(sample * width, (sample + 1) * width);
 }
 
-/** A name for each real number in `unweighted` or `reweighted`. `index` is absent for a scalar. */
+/** A name for each real number in `unweighted`, `improved` or `reweighted`. `index` is absent for a scalar. */
 export function partNames(
   observables: readonly ObservableShape[],
   nameOf: (name: string, part: 're' | 'im', index?: number) => string,

@@ -1,0 +1,147 @@
+// Densities of known norm, in the white coordinates y of the mass, and how they are fitted.
+import type { Atlas } from '../hmc/jumps';
+import { type Mass, whiteCoordinates } from '../hmc/mass';
+import { gradientOfWhite, Location } from '../hmc/mixture';
+import type { Random } from '../hmc/random';
+import { whiteGradient } from '../linear/factor';
+import { Frame } from '../linear/frame';
+import { clamp, mean } from '../stats/descriptive';
+import type { StoredReference } from './bridge';
+import { REFERENCE } from './policy';
+
+export interface Reference {
+  /** `mass` is m(τ). */
+  draw(random: Random, mass: number, y: Float64Array): void;
+  /**
+   * −log q(y). It fills in `slope`, if given, with the gradient in y and then in log m(τ). That only steers
+   * trajectories, and may be rough.
+   */
+  energy(y: Float64Array, mass: number, slope?: Float64Array): number;
+}
+
+export function referenceOf(stored: StoredReference, mass: Mass, atlas: Atlas | undefined): Reference {
+  if (stored.kind === 'normal') return normal(stored);
+  return stored.kind === 'circular' ? circular(stored, mass) : ofMixture(atlas as Atlas);
+}
+
+type Stored<Kind> = Extract<StoredReference, { kind: Kind }>;
+
+/** From points x, and m(τ) at each. */
+export function fitNormal(points: Float64Array[], masses: number[], mass: Mass): StoredReference {
+  const whites = points.map((x) => whiteCoordinates(mass, x));
+  const centres = Array.from(mass.centre, (_, i) => mean(whites.map((y, k) => masses[k] * y[i])) / mean(masses));
+  const widths = centres.map((centre, i) => Math.sqrt(mean(whites.map((y, k) => masses[k] * (y[i] - centre) ** 2))));
+  return { kind: 'normal', centres, widths: widths.map((width) => width || 1) };
+}
+
+function normal({ centres, widths }: Stored<'normal'>): Reference {
+  const size = centres.length;
+  const logNorm = widths.reduce((sum, width) => sum + Math.log(width * Math.sqrt(2 * Math.PI)), 0);
+  return {
+    draw(random, mass, y) {
+      const scale = 1 / Math.sqrt(mass);
+      for (let i = 0; i < size; i++) y[i] = centres[i] + scale * widths[i] * random.normal();
+    },
+    energy(y, mass, slope) {
+      let squared = 0;
+      for (let i = 0; i < size; i++) {
+        const pull = (mass * (y[i] - centres[i])) / (widths[i] * widths[i]);
+        squared += pull * (y[i] - centres[i]);
+        if (slope) slope[i] = pull;
+      }
+      if (slope) slope[size] = (squared - size) / 2;
+      return (squared - size * Math.log(mass)) / 2 + logNorm;
+    },
+  };
+}
+
+/** The concentration is by the formula of Banerjee et al., JMLR 6, 1345, eq. (4.4). */
+export function fitCircular(points: Float64Array[], period: number): StoredReference {
+  const frequency = (2 * Math.PI) / period;
+  const means = Array.from(points[0], (_, i) =>
+    [Math.cos, Math.sin].map((wave) => mean(points.map((x) => wave(frequency * x[i])))),
+  );
+  const concentrationOf = (length: number): number =>
+    clamp(
+      (length * (2 - length ** 2)) / Math.max(0, 1 - length ** 2),
+      REFERENCE.concentration.least,
+      REFERENCE.concentration.most,
+    );
+  return {
+    kind: 'circular',
+    centres: means.map(([cosine, sine]) => Math.atan2(sine, cosine) / frequency),
+    concentrations: means.map(([cosine, sine]) => concentrationOf(Math.hypot(cosine, sine))),
+    period,
+  };
+}
+
+/** ∫ exp(κ (cos θ − 1)) dθ / 2π. The trapezoid rule is exact to rounding once its points resolve the peak. */
+function vonMisesNorm(concentration: number): number {
+  const count = Math.ceil(REFERENCE.quadrature * (2 + Math.sqrt(concentration)));
+  let sum = 0;
+  for (let k = 0; k < count; k++) sum += Math.exp(concentration * (Math.cos((2 * Math.PI * k) / count) - 1));
+  return sum / count;
+}
+
+/** Best and Fisher, Appl. Stat. 28, 152: rejection from a wrapped Cauchy distribution. */
+function vonMisesAngle(random: Random, concentration: number): number {
+  const root = 1 + Math.hypot(1, 2 * concentration);
+  const rho = (root - Math.sqrt(2 * root)) / (2 * concentration);
+  const envelope = (1 + rho * rho) / (2 * rho);
+  for (;;) {
+    const wave = Math.cos(Math.PI * random.uniform());
+    const cosine = (1 + envelope * wave) / (envelope + wave);
+    const gap = concentration * (envelope - cosine);
+    if (Math.log(gap / random.uniform()) + 1 < gap) continue;
+    return (2 * random.uniform() < 1 ? -1 : 1) * Math.acos(clamp(cosine, -1, 1));
+  }
+}
+
+function circular({ centres, concentrations, period }: Stored<'circular'>, { matrix, centre }: Mass): Reference {
+  const [frame, frequency] = [new Frame(centre, matrix), (2 * Math.PI) / period];
+  const logNorm = concentrations.reduce((sum, own) => sum + Math.log(period * vonMisesNorm(own)), frame.logScale);
+  const [x, pull] = [new Float64Array(centres.length), new Float64Array(centres.length)];
+  return {
+    draw(random, _, y) {
+      for (let i = 0; i < x.length; i++) x[i] = centres[i] + vonMisesAngle(random, concentrations[i]) / frequency;
+      frame.whiten(x, y);
+    },
+    energy(y, _, slope) {
+      frame.place(y, x);
+      let sum = logNorm;
+      for (let i = 0; i < x.length; i++) {
+        const angle = frequency * (x[i] - centres[i]);
+        sum += concentrations[i] * (1 - Math.cos(angle));
+        if (slope) pull[i] = concentrations[i] * frequency * Math.sin(angle);
+      }
+      slope?.set(whiteGradient(matrix, pull));
+      return sum;
+    },
+  };
+}
+
+/** Its components count by their shares, as they do in the boosted density. The force is that of the nearest alone. */
+function ofMixture({ mixture, density, massFrame }: Atlas): Reference {
+  const { components } = mixture;
+  const location = new Location(mixture);
+  const white = new Float64Array(location.x.length);
+  const [shares, logNorm] = [Float64Array.from(components, ({ share }) => share), density.logNorm + massFrame.logScale];
+  return {
+    draw(random, _, y) {
+      density.draw(random, white);
+      density.frames[random.pick(shares)].place(white, location.x);
+      massFrame.whiten(location.x, y);
+    },
+    energy(y, _, slope) {
+      massFrame.place(y, location.x);
+      density.locate(location);
+      const { cell, responsibilities, logDensity } = location;
+      if (slope) {
+        const pull = density.pullAt(density.frames[cell].whiten(location.x, white));
+        const gradient = whiteGradient(massFrame.precision, gradientOfWhite(components[cell].precision, white));
+        for (let i = 0; i < white.length; i++) slope[i] = pull * gradient[i];
+      }
+      return logNorm - logDensity - Math.log(shares.reduce((sum, share, k) => sum + share * responsibilities[k], 0));
+    },
+  };
+}
