@@ -28,7 +28,7 @@ export async function saddles(model: Model, options: SaddlesOptions = {}): Promi
   const limit = (trajectories ?? targetError ?? maxTime) === undefined && { trajectories: DEFAULT_TRAJECTORIES };
   // Which saddles contribute is read from the flow out of the model's own contour.
   const contour = options.contour ?? (options.settings ? undefined : 'none');
-  const exploration = await exploreProblem(problem, { ...runOptions, ...limit, contour });
+  const exploration = await exploreProblem(problem, { controlVariates: false, ...runOptions, ...limit, contour });
   const { result } = exploration;
   onProgress?.({ stage: 'sampling', detail: 'following samples to their saddles', trajectories: result.trajectories });
   const search = await saddlesOf(exploration, problem, samples, signal);

@@ -86,7 +86,8 @@ export async function scan(model: Model, options: ScanOptions): Promise<Result[]
     if (signal?.aborted) break;
     const own = {
       ...(out !== undefined && { out: join(out, folder) }),
-      onProgress: (progress: Progress) => onProgress?.({ ...progress, point, points: points.length, value }),
+      onProgress:
+        onProgress && ((progress: Progress) => onProgress({ ...progress, point, points: points.length, value })),
     };
     try {
       results.push(await sample(model, { ...shared, ...own, params, seed }));

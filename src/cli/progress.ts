@@ -41,9 +41,12 @@ export function progressLine(
   return printable(parts.filter(Boolean).join('  '));
 }
 
-/** Shows a bar on stderr while `work` runs, if stderr is a terminal, and clears it afterwards. */
-export async function withProgress<Value>(work: (show: ShowProgress) => Promise<Value>): Promise<Value> {
-  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return work(() => undefined);
+/**
+ * Shows a bar on stderr while `work` runs, if stderr is a terminal, and clears it afterwards. Otherwise `work` gets
+ * nothing to tell, and need not stop to look at its samples.
+ */
+export async function withProgress<Value>(work: (show?: ShowProgress) => Promise<Value>): Promise<Value> {
+  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return work();
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- `work` must start before this function yields
   const bars = require('cli-progress') as { SingleBar: typeof SingleBar };
   let latest: Parameters<ShowProgress> | undefined;

@@ -17,7 +17,7 @@ export function standardsOf(
   return {
     isSteady: ({ tailIndex, events, carriers }) =>
       tailIndex <= THRESHOLDS.observableTail &&
-      carriers >= THRESHOLDS.improvedCarriers &&
+      carriers >= THRESHOLDS.planningMargin * THRESHOLDS.varianceCarriers &&
       Math.max(events, carriers) >= THRESHOLDS.planningMargin * THRESHOLDS.rareEvents,
     leastShare({ effectiveSamples, averagePhase, logMeanWeight }) {
       const trapped = totalOver(counts, ({ hazards }) => hazards?.trapped ?? 0);

@@ -28,8 +28,6 @@ export const THRESHOLDS = {
   /** A run that ends by precision goes on to this many times `rareEvents` and `chainLength`, so as not to stop by luck. */
   planningMargin: 2,
 
-  /** An improved estimate is given only if so many stretches carry its variance, which fixes its error to 16%. */
-  improvedCarriers: 10,
   /** The largest relative error of the bridge's ratio, within which its logarithm is linear, and its fewest carriers. */
   bridgeError: 0.2,
   bridgeCarriers: 10,

@@ -90,11 +90,14 @@ export class CompiledAction {
     return this.costs.first + 2 * HANDLING.variable * this.size;
   }
 
+  get hessianEntries(): number {
+    return this.pattern?.reduce((sum, { length }) => sum + length, 0) ?? this.size ** 2;
+  }
+
   get hessianCost(): number {
-    const { size, pattern, colours } = this;
+    const { size, colours } = this;
     const products = 1 + colours.reduce((most, colour) => Math.max(most, colour), 0);
-    const entries = pattern?.reduce((sum, { length }) => sum + length, 0) ?? size * size;
-    return products * (this.costs.second + 3 * HANDLING.variable * size) + HANDLING.entry * entries;
+    return products * (this.costs.second + 3 * HANDLING.variable * size) + HANDLING.entry * this.hessianEntries;
   }
 
   choose(entry: number): void {

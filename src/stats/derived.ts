@@ -2,12 +2,14 @@
 import { Complex } from '../graph/complex';
 import type { Formulas } from '../graph/formulas';
 import type { BinTable } from './bin-table';
+import { widened } from './improvement';
 import { analyseRatio, type Denominator, type RatioAnalysis } from './ratio';
 import type { Pair, ScalarEstimate } from './results';
 
 /** A mean, and the complex column after the weight that it is of. */
 export interface Mean extends Pick<RatioAnalysis, 'value' | 'tauInt'> {
   column: number;
+  isImproved?: boolean;
 }
 
 /** The samples are cut into so many blocks, whose means show how the functions bend within the errors. */
@@ -27,20 +29,24 @@ export function analyseDerived(
 ): ScalarEstimate[] {
   const centre = means.map(({ value }) => Complex.from(value));
   const values = formulas.at(centre);
-  const around = displacements(table, weight, means).map((shift) =>
+  const shifts = displacements(table, weight, means);
+  const around = shifts.map((shift) =>
     [1, -1, 2].map((times) => formulas.at(centre.map((mean, k) => mean.add(shift[k].mul(times))))),
   );
   return values.map((value, entry): ScalarEstimate => {
     if (!Number.isFinite(value.abs())) return { value: [NaN, NaN], error: [Infinity, Infinity], tauInt: 0.5 };
-    // Another entry's pole, times its weight of zero, would spoil every slope. A mean that is not read has none.
+    // Another entry's pole, times its weight of zero, spoils the slopes that it shares.
     const slopes = formulas
       .slopes(entry, centre)
       .map((slope, k) => (isFinite(slope) ? slope : slopeAt(formulas, centre, entry, k)));
     const linear = analyseSum(table, weight, means, slopes);
     const [second, third] = [[] as Complex[], [] as Complex[]];
-    for (const [forth, back, far] of around.map((all) => all.map((own) => own[entry].sub(value)))) {
+    for (const [block, shift] of shifts.entries()) {
+      const [forth, back, far] = around[block].map((own) => own[entry].sub(value));
+      const first = shift.reduce((sum, step, k) => sum.add(step.mul(slopes[k])), new Complex(0));
       second.push(forth.add(back).div(2));
-      third.push(far.sub(forth.mul(3)).sub(back));
+      // Each is the third derivative times the shift cubed. Only the second sees a pole that lies right at the means.
+      third.push(far.sub(forth.mul(3)).sub(back), forth.sub(back).div(2).sub(first).mul(6));
     }
     const floor = ROUNDING * value.abs();
     const error = rootMeanSquare(second).map((bend, part) => Math.hypot(linear.error[part], bend > floor ? bend : 0));
@@ -91,7 +97,8 @@ function analyseSum(
     }
     return { ...chain, data: sums };
   });
-  const { error, tauInt } = analyseRatio({ ...table, chains, width: 4 }, { ...weight, column: 0 }, 0);
+  const analysis = analyseRatio({ ...table, chains, width: 4 }, { ...weight, column: 0 }, 0);
+  const { error, tauInt } = used.some((k) => means[k].isImproved) ? widened(analysis) : analysis;
   // Merged bins no longer show the variance of single samples, and the slowest mean's time stands in.
   const times = table.binSize === 1 ? tauInt : used.flatMap((k) => means[k].tauInt);
   return { error, tauInt: Math.max(0.5, ...times) };

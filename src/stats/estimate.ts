@@ -2,7 +2,7 @@ import type { Accumulator } from './accumulator';
 import { binTable, columnSums, type BinTable } from './bin-table';
 import { FINE } from './chain-record';
 import { analyseDerived, type Mean } from './derived';
-import { isBetter, leastShareOf, NO_STANDARDS, type Standards, withRaw } from './improvement';
+import { isBetter, leastShareOf, NO_STANDARDS, type Standards, widened, withRaw } from './improvement';
 import { analyseLogZ, NO_LOG_Z } from './log-z';
 import { analyseRatio, denominator, type Denominator, type RatioAnalysis } from './ratio';
 import { type BridgeFindings, type Estimates, largestErrorOf, named, type ScalarEstimate } from './results';
@@ -64,7 +64,8 @@ export function reweight(accumulator: Accumulator, standards: Standards = NO_STA
 
   const leastShare = leastShareOf(standards, { effectiveSamples, averagePhase, logMeanWeight });
   const improved = entries.map((plain, entry) => {
-    const own = shape.improved && leastShare < 1 ? meanOf(entries.length + entry) : undefined;
+    const own =
+      shape.improved && leastShare < 1 ? { ...widened(meanOf(entries.length + entry)), isImproved: true } : undefined;
     return own && isBetter(own, plain, standards) ? own : undefined;
   });
   const chosen = entries.map((plain, entry) => improved[entry] ?? plain);

@@ -29,6 +29,15 @@ export function leastShareOf(standards: Standards, run: PlainRun): number {
   return share < 1 ? share : 1;
 }
 
+/**
+ * What a control variate leaves comes from far out, and so from few samples. A run that has met fewer of those than its
+ * share is off, and has too small an error as well. So the error is raised by twice its own.
+ */
+export function widened<Analysis extends RatioAnalysis>(analysis: Analysis): Analysis {
+  const error = analysis.error.map((own, part) => own * (1 + 1 / Math.sqrt(analysis.parts[part].carriers))) as Pair;
+  return { ...analysis, error };
+}
+
 export function isBetter(improved: RatioAnalysis, plain: RatioAnalysis, { isSteady }: Standards): boolean {
   return Math.hypot(...improved.error) < Math.hypot(...plain.error) && improved.parts.every(isSteady);
 }

@@ -35,8 +35,8 @@ export function gaussianTerms(
     entries * observables.gradientCost,
     entries * observables.hessianCost,
   ].map((cost) => affordable(OPERATION * cost));
-  if (forAction.length === 0 || forSlopes.length === 0 || entries * action.size > GAUSSIAN.mostNumbers)
-    return undefined;
+  const isTooLarge = entries * action.size > GAUSSIAN.mostNumbers || action.hessianEntries > GAUSSIAN.mostEntries;
+  if (forAction.length === 0 || forSlopes.length === 0 || isTooLarge) return undefined;
 
   const examples = points.slice(0, GAUSSIAN.examples).map((z) => z.map((value, k) => value - basis.centres[k]));
   const inverse = approximateInverse(meanHessian(given, action, forAction), action.order, examples, basis.scales);

@@ -25,7 +25,11 @@ export function inner(a: ComplexArray, b: ComplexArray, length = a.length): Pair
 export class Gram {
   private readonly products = new Map<number, Pair>();
 
-  constructor(readonly columns: ComplexArray[]) {}
+  /** `parts` are those of stretches that make up these columns. */
+  constructor(
+    readonly columns: ComplexArray[],
+    private readonly parts?: Gram[],
+  ) {}
 
   /**
    * Fits the column `target` by the columns `used`. The result gives the coefficients for the first so many of them
@@ -64,8 +68,13 @@ export class Gram {
 
   private product(a: number, b: number): Pair {
     const key = a * this.columns.length + b;
-    let product = this.products.get(key);
-    if (!product) this.products.set(key, (product = inner(this.columns[a], this.columns[b])));
-    return product;
+    if (!this.products.has(key)) {
+      const shares = this.parts?.map((part) => part.product(a, b)) ?? [inner(this.columns[a], this.columns[b])];
+      this.products.set(
+        key,
+        shares.reduce(([re, im], share) => [re + share[0], im + share[1]]),
+      );
+    }
+    return this.products.get(key) as Pair;
   }
 }

@@ -11,7 +11,7 @@ export const SAMPLES = {
   /** What the samples for the fit may take. With the least, a gain is known to some 20%. */
   work: 0.04,
   least: 256,
-  most: 4096,
+  most: 2048,
   /** Rounds of one point from each chain, at which derivatives are averaged. More would gain a few percent. */
   pointRounds: 4,
 };
@@ -50,6 +50,8 @@ export const GAUSSIAN = {
   work: 0.25,
   /** Entries × variables. Each pair is two numbers in the settings. */
   mostNumbers: 2 ** 18,
+  /** Of the action's Hessian. A dense one with more takes many seconds to factor. */
+  mostEntries: 1e6,
   /** Vectors on which the steps of the inverse are fitted. Each step has only two coefficients. */
   examples: 8,
   /** The divergence costs N², and is given up past this: at about 20,000 variables on a lattice. */

@@ -32,7 +32,7 @@ export function chooseCombinations(
     new Gram(columns.map((column) => column.subarray(0, middle))),
     new Gram(columns.map((column) => column.subarray(middle))),
   ];
-  const whole = new Gram(columns);
+  const whole = new Gram(columns, halves);
 
   return families.map((groups, entry) => {
     const used = groups.flat().map((term) => entries + term);

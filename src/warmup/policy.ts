@@ -260,6 +260,21 @@ export const STEP = {
   final: { trajectories: 8, tolerance: 0.06 },
 };
 
+export const STEADYING = {
+  /**
+   * The share of trajectories that may fail, over the relative error of a run with this much `work`. Chains are trapped
+   * in under a hundredth of those, which leaves room for control variates to sharpen the run fivefold.
+   */
+  failures: 3,
+  work: 100,
+  /** The factors on the number of steps: that of the trial, and the most that a run should pay. */
+  stretch: { tried: 1.4, most: 2.5 },
+  /** Next to a pole of the force, failures fall as about Δs². At a wall they fall much faster. */
+  leastPower: 3,
+  /** The trial would see so many failures at the rate before. */
+  events: 100,
+};
+
 export const MASS = {
   /** The most variables that get a dense mass matrix, which costs N² a force. Beyond, the first guess is rescaled. */
   denseUpTo: 600,

@@ -3,7 +3,7 @@
  *
  *     τ free:   survey ─▶ plain reweighting ─▶ learning ─▶ annealing ─▶ shortlist ─▶ lifting ─┐
  *     τ given:  survey ──────────────────────▶ learning ─▶ approach ──────────────────────────┤
- *                                                       starts ◀─ comparison ◀─ adaptation ◀──┘
+ *                                          starts ◀─ steadying ◀─ comparison ◀─ adaptation ◀──┘
  *     reuse:    survey ─▶ approach ─▶ retest
  *
  *     adaptation: placement ─▶ m(τ) ─▶ stand-in ─▶ W(τ) ─▶ jumps ─▶ trajectory ─▶ mixing ─▶ pilot ─▶ W̃(τ)
@@ -40,6 +40,7 @@ import { shortlist } from './stages/shortlist';
 import { singularities } from './stages/singularities';
 import { standIn } from './stages/stand-in';
 import { starts } from './stages/starts';
+import { steadying } from './stages/steadying';
 import { survey } from './stages/survey';
 import { tauMass } from './stages/tau-mass';
 import { tauPotential } from './stages/tau-potential';
@@ -68,6 +69,7 @@ export const TAU_FREE = Schedule.from<Task>()
   .next(lifting(ADAPTATION))
   .next(adaptation(ADAPTATION))
   .next(comparison(ADAPTATION))
+  .next(steadying)
   .next(starts);
 
 export const TAU_GIVEN = Schedule.from<Task>()
@@ -76,6 +78,7 @@ export const TAU_GIVEN = Schedule.from<Task>()
   .next(approach)
   .next(adaptation(ADAPTATION))
   .next(comparison(ADAPTATION))
+  .next(steadying)
   .next(starts);
 
 export const REUSE = Schedule.from<Task & { reused: Reuse }>().next(survey).next(approach).next(retest);

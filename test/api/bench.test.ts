@@ -1,13 +1,16 @@
 import { bench, type BenchOptions, loadModel } from 'thimble-hmc';
 import { expect, test } from 'vitest';
 import { placeChains } from '../../src/api/bench';
+import { nativeProblem } from '../../src/compile/targets/engine';
 import { deformationOf } from '../../src/contour/table';
 import { compileKernel } from '../../src/kernel/compile';
 import { Kernel } from '../../src/kernel/kernel';
 import { problemOf } from '../kernel/support';
 
 test('bench says what it timed', async () => {
-  const result = await bench(await loadModel('quartic'), { params: { n: 12 } });
+  const model = await loadModel('quartic');
+  expect((await bench(model)).engine).toBe((await nativeProblem()) ? 'wasm' : 'native');
+  const result = await bench(model, { params: { n: 12 }, engine: 'wasm' });
   expect(result).toMatchObject({ model: 'quartic', size: 12, engine: 'wasm', lanes: 2, chains: 32, flowSteps: 10 });
   for (const figure of [result.nsPerForce, result.compileMs, result.operations]) {
     expect(figure).toBeGreaterThan(0);

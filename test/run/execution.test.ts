@@ -28,15 +28,19 @@ async function columnsOf(column, runOptions) {
   const append = ({ rows }) =>
     rows.forEach((own, chain) => (columns[chain] ??= []).push(...own.filter((_, k) => k % width === column)));
   const idle = () => undefined;
-  await runProblem(problem, runOptions, {
-    identify: idle,
-    recall: idle,
-    remember: idle,
-    settle: idle,
-    begin: idle,
-    finish: idle,
-    append,
-  });
+  await runProblem(
+    problem,
+    { ...runOptions, controlVariates: false },
+    {
+      identify: idle,
+      recall: idle,
+      remember: idle,
+      settle: idle,
+      begin: idle,
+      finish: idle,
+      append,
+    },
+  );
   return columns;
 }
 

@@ -118,7 +118,7 @@ describe('parts that do not fluctuate', () => {
       const angle = row[COLUMN.observables];
       row.set([0.1 * (Math.cos(angle) ** 2 + Math.sin(angle) ** 2), 0], COLUMN.observables);
     });
-    expect(scalar(summary)).toEqual({ value: [expect.closeTo(0.1, 14), 0], error: [0, 0], tauInt: 0.5 });
+    expect(scalar(summary)).toMatchObject({ value: [expect.closeTo(0.1, 14), 0], error: [0, 0], tauInt: 0.5 });
     expect(summary.largestError).toBe(0);
     expect(judge(summary).warnings).toEqual([]);
   });

@@ -174,7 +174,7 @@ describe('measure', () => {
       'more.ts',
       'export default { cube: (z) => z.pow(3).mean(), position: (z) => z.sum().div(2) };',
     );
-    const result = await measure(first, { ...ONE_THREAD, observables, every: 2 });
+    const result = await measure(first, { ...ONE_THREAD, observables, every: 2, controlVariates: false });
     expect(Object.keys(result.observables)).toEqual(['cube', 'position']);
     expectFromBytes(result, first, (index) => index % 2 === 0);
     expectExact(scalar(result, 'cube'), 3, 0.1);

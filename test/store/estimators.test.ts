@@ -112,7 +112,7 @@ test('the report shows them', async () => {
   for (const cell of ['>variance<', '>log Z<', '>control variates<']) expect(readFileSync(out, 'utf8')).toContain(cell);
 });
 
-// thimble run test/fixtures/format-2-estimators/model.ts --log-z --seed 1 --chains 4 --engine wasm --trajectories 200 --out …
+// thimble run model.ts --log-z --tau 0.3 --seed 1 --chains 4 --engine wasm --measure-every 1 --trajectories 150 --out …
 test('a stored run with all three opens with its estimates, and resumes', async () => {
   const copy = fresh();
   cpSync(resolve(__dirname, '../fixtures/format-2-estimators'), copy, { recursive: true });
@@ -123,8 +123,10 @@ test('a stored run with all three opens with its estimates, and resumes', async 
     derived.variance.value[0],
     logZ.value[0],
   ];
-  [0, 0, 0, 0].forEach((value, k) => expect(found[k]).toBeCloseTo(value, 12));
-  const longer = await resume(copy, { trajectories: 4000, threads: 1, model });
+  [0.7578750145859559, 0.7439773958914664, 0.8386458627166478, 0.9065860720051404].forEach((value, k) =>
+    expect(found[k]).toBeCloseTo(value, 12),
+  );
+  const longer = await resume(copy, { trajectories: 4000, threads: 1 });
   expectLogZ(longer, LOG_Z, 0.02);
   expectEstimate(longer.derived.variance, VARIANCE, 0.005);
 });

@@ -132,7 +132,7 @@ test('hostile names stay text', async (context) => {
   expect(heading).toEqual(expect.arrayContaining(HOSTILE.map((name) => `unweighted_${name}_re`)));
   expect(heading.filter((cell) => !/^[a-z]/.test(cell))).toEqual([]);
   expect(rows.map(({ length }) => length)).toEqual(Array(40).fill(heading.length));
-  expect(new Set(arrays.filter((name) => /^\w+$/.test(name))).size).toBe(4 + 2 * HOSTILE.length);
+  expect(new Set(arrays.filter((name) => /^\w+$/.test(name))).size).toBe(4 + 3 * HOSTILE.length);
 });
 
 test('refuses to overwrite, and to export what has no common weights', async () => {

@@ -15,7 +15,7 @@ export function saddlesCommand(): Command {
   ])
     .argument(...MODEL_ARGUMENT)
     .addOption(flag('--samples <count>', 'how many samples to follow (default: 200)', parseCount));
-  return addRunFlags(command, ['--out', '--no-jacobian']).action(
+  return addRunFlags(command, ['--out', '--no-jacobian', '--log-z', '--no-control-variates']).action(
     async (name: string, flags: RunFlags & { samples?: number }) => {
       const options = { ...runOptionsOf(flags), samples: flags.samples };
       const model = await openModel(name);

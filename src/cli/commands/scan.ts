@@ -27,8 +27,9 @@ export function scanCommand(): Command {
         scan(model, {
           ...options,
           signal,
-          onProgress: (progress) =>
-            show(progress, `${over.name}=${progress.value} (${progress.point + 1}/${progress.points})`),
+          onProgress:
+            show &&
+            ((progress) => show(progress, `${over.name}=${progress.value} (${progress.point + 1}/${progress.points})`)),
           onFailure: (failure) => failures.push(failure),
         }),
       ),

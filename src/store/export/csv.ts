@@ -22,8 +22,8 @@ export async function* csv(table: Table, spool: Spool): AsyncGenerator<string | 
     'weight_im',
     ...columns('reweighted'),
     ...columns('unweighted'),
-    ...variables,
     ...columns('improved'),
+    ...variables,
   ];
   yield `${heading.map(quoted).join(',')}\n`;
   for await (const block of table.blocks()) {
@@ -32,8 +32,8 @@ export async function* csv(table: Table, spool: Spool): AsyncGenerator<string | 
       block.weight,
       block.reweighted,
       block.unweighted,
-      block.configurations,
       block.improved,
+      block.configurations,
     ].filter(({ length }) => length > 0);
     const lines = block.indices.map(
       (index, sample) =>
