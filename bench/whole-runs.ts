@@ -25,7 +25,7 @@ const GAINS: [command: string, trajectories: number, least?: Record<string, numb
   ['quartic', 60_000, { logDerivative: 5 }],
   ['quartic --set n=64', 8000, { logDerivative: 40 }],
   ['quartic --set n=256', 2000, { logDerivative: 100 }],
-  [BOSE_GAS, 3000, { density: 50 }],
+  [BOSE_GAS, 600, { density: 50 }],
   ['bose-gas', 40_000],
   ['one-link', 300_000],
   ['thirring', 80_000],
@@ -47,6 +47,7 @@ export const variates: Section = async () => {
         Math.max(...entriesOf(result.observables[name]).flatMap(({ error }) => error)) ** 2 * seconds;
       const gain = against(costOf(off) / costOf(on), { least: least[name] ?? 0.9 });
       rows.push([command.replaceAll('--set ', ''), name, off.seconds, on.seconds, gain]);
+      console.error(rows.at(-1)?.join('  '));
     }
   }
   return [

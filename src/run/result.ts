@@ -1,10 +1,11 @@
 import type { Engine } from '../compile/targets/engine';
-import type { Evidence, SearchRecord } from '../diagnose/evidence';
+import { checkOf, type Evidence, type SearchRecord } from '../diagnose/evidence';
 import { verdictOf } from '../diagnose/verdict';
 import type { Warning } from '../diagnose/warnings';
 import type { ExactValues, Params } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
 import { entriesOf, type Estimate, type Estimates, isVector, type ScalarEstimate, type Summary } from '../stats';
+import { noLogZ } from '../stats/log-z';
 import type { Uncertain } from '../stats/results';
 import { type ChainCounts, REJECTION_CAUSES, type RejectionCause, totalOver } from '../stats/samples';
 import type { BasinShare } from './basin-shares';
@@ -98,7 +99,8 @@ export function resultOf({ settings, ...provenance }: Provenance, findings: Find
   );
   const rejected = rejections.reduce((sum, [, count]) => sum + count, 0);
   const { reliable, warnings } = verdictOf(evidence, integral);
-  const { observables, derived, logZ } = estimates;
+  const isLogZOwed = checkOf(evidence, 'log-z').outcome === 'not-run';
+  const { observables, derived, logZ = isLogZOwed ? noLogZ() : undefined } = estimates;
   const values = { observables, ...(derived && { derived }), ...(logZ && { logZ }) };
   return {
     ...provenance,

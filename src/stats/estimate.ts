@@ -3,7 +3,7 @@ import { binTable, columnSums, type BinTable } from './bin-table';
 import { FINE } from './chain-record';
 import { analyseDerived, type Mean } from './derived';
 import { isBetter, leastShareOf, NO_STANDARDS, type Standards, widened, withRaw } from './improvement';
-import { analyseLogZ, NO_LOG_Z } from './log-z';
+import { analyseLogZ, noLogZ } from './log-z';
 import { analyseRatio, denominator, type Denominator, type RatioAnalysis } from './ratio';
 import { type BridgeFindings, type Estimates, largestErrorOf, named, type ScalarEstimate } from './results';
 import { COLUMN, entryCount } from './samples';
@@ -81,7 +81,7 @@ export function reweight(accumulator: Accumulator, standards: Standards = NO_STA
   );
   const [re, im] = shape.logFactor ?? [0, 0];
   const found = shape.bridged ? analyseLogZ(table, weight, [re + logScale - Math.log(table.samples), im]) : undefined;
-  const logZ = found && (isInformative ? found.logZ : NO_LOG_Z);
+  const logZ = found && (isInformative ? found.logZ : noLogZ());
 
   const estimates: Estimates = {
     samples: accumulator.samples,

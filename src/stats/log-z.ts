@@ -17,7 +17,9 @@ import { zeroTest } from './zero-test';
 /** Fluctuations of a mean's relative size that sum to less than this are rounding. */
 const ROUNDING = 1e-13;
 
-export const NO_LOG_Z: Uncertain = { value: [NaN, NaN], error: [Infinity, Infinity] };
+export function noLogZ(): Uncertain {
+  return { value: [NaN, NaN], error: [Infinity, Infinity] };
+}
 
 /** Into (−π, π]. */
 export function principalAngle(angle: number): number {
@@ -36,7 +38,7 @@ export function analyseLogZ(
   const [re, im] = weight.total;
   const modulus = Math.hypot(re, im);
   if (!(modulus > 0 && forth > 0 && back > 0))
-    return { logZ: NO_LOG_Z, bridge: { overlap: 0, relativeError: Infinity } };
+    return { logZ: noLogZ(), bridge: { overlap: 0, relativeError: Infinity } };
 
   /** Of Σ (the bridge's columns × `shares` + w × `along`), less `count` for each sample. */
   const errorOf = (shares: Record<number, number>, along: Pair = [0, 0], count = 0): SeriesError => {

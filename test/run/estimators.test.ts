@@ -127,3 +127,14 @@ test('a ratio to a mean near zero gets no error bar, and says so', async () => {
   expect(result.derived.ratio.error).toEqual([Infinity, Infinity]);
   expect(codesOf(result)).toEqual(['derived-unresolved']);
 });
+
+test('with no time to prepare for log Z, there is no value, and the verdict says why', async () => {
+  const { settings, evidence } = await sample(tilted, { ...WASM, tau: 0, controlVariates: false, trajectories: 1 });
+  const onProgress = ({ stage }) => {
+    // Warm-up ends a second after the limit.
+    if (stage === 'compiling') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1100);
+  };
+  const result = await sample(tilted, { ...WASM, settings, evidence, logZ: true, maxTime: 0.01, onProgress });
+  expect([result.reliable, result.logZ.error]).toEqual([false, [Infinity, Infinity]]);
+  expect(result.evidence.checks['log-z'].reason).toContain('--max-time');
+});

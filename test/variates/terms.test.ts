@@ -36,7 +36,10 @@ function expectTotalDerivatives(program, z) {
       point,
       z.map((_, j) => new Complex(Number(i === j))),
     );
-  const field = (point, i) => withUnit(point, i).map((term, k) => term.sub(withUnit(point, -1)[k]));
+  const field = (point, i) => {
+    const atZero = withUnit(point, -1);
+    return withUnit(point, i).map((term, k) => term.sub(atZero[k]));
+  };
   const step = 1e-5;
   const sums = withUnit(z, -1);
   z.forEach((entry, i) => {
