@@ -37,12 +37,14 @@ export function isTooShort(
 
 /**
  * The autocorrelation times after which healthy chains pass. Over s of them, R̂² − 1 is 4/s times a reduced χ² of the
- * chains' halves, so fewer chains must be longer.
+ * chains' halves, so fewer chains must be longer. Each is centred on its own mean, which hides a window's share of
+ * its autocorrelation, and makes it look longer than it is.
  */
 function plannedLength(chains: number): number {
-  const { rHat, falseAlarm, chainLength, planningMargin } = THRESHOLDS;
+  const { rHat, falseAlarm, chainLength, planningMargin, window } = THRESHOLDS;
   const unluckyChiSquared = 1 + criticalScore(falseAlarm, 1) * Math.sqrt(2 / (2 * chains - 1));
-  return Math.max(planningMargin * chainLength, (4 * unluckyChiSquared) / (rHat ** 2 - 1));
+  const needed = Math.max(planningMargin * chainLength, (4 * unluckyChiSquared) / (rHat ** 2 - 1));
+  return needed / (1 - window / needed);
 }
 
 /** Whether warm-up has ruled trust out already. */

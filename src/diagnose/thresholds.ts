@@ -32,6 +32,8 @@ export const THRESHOLDS = {
   bridgeError: 0.2,
   bridgeCarriers: 10,
 
+  /** About the lags that the Γ-method sums, on both sides, in autocorrelation times. */
+  window: 10,
   /** The largest split R̂. */
   rHat: 1.1,
   /** A significant spread between chains counts only if it implies an error this many times larger. */
