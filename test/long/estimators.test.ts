@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { complex, formatResult, loadModel, plots, scan } from 'thimble-hmc';
 import { expect, test } from 'vitest';
-import { codesOf, expectEstimate, expectLogZ, expectRight, fourier, modelOf, sample } from './support';
+import { codesOf, expectEstimate, expectLogZ, expectRight, fourier, modelOf, sample } from '../run/support';
 
 const WASM = { engine: 'wasm', seed: 1 };
 

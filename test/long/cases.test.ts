@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { complex, loadModel, RunError } from 'thimble-hmc';
 import { describe, expect, it } from 'vitest';
-import { codesOf, expectRight, fourier, gaussian, meanInWells, modelOf, vouchedFor, sample } from './support';
+import { codesOf, expectRight, fourier, gaussian, meanInWells, modelOf, vouchedFor, sample } from '../run/support';
 
 describe('sampling', () => {
   it.each([0.1, 1, 10])('a Gaussian has ⟨x²⟩ = 1 with HMC mass %f', async (mass) => {

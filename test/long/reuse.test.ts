@@ -5,7 +5,7 @@ import { analyze, analyzeScan, loadModel, resume, scan, submit } from 'thimble-h
 import { beforeAll, describe, expect, it } from 'vitest';
 import { ensembleName } from '../../src/sampler/settings';
 import { scratchFolder, thimble } from '../cli/process';
-import { expectRight, meanInWells, vouchedFor, WELLS_SOURCE, sample } from './support';
+import { expectRight, meanInWells, vouchedFor, WELLS_SOURCE, sample } from '../run/support';
 
 const { folder, write } = scratchFolder();
 const wellsFile = write('wells.ts', WELLS_SOURCE);
