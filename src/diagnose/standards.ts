@@ -7,7 +7,7 @@ import { THRESHOLDS } from './thresholds';
 
 /**
  * The checks hold each known bias to a part of the plain error. An improved error may fall only as far as keeps them to
- * that part of itself, so control variates never cost a run its verdict, nor claim digits that it cannot vouch for.
+ * that part of itself, so that it claims no digits which the run cannot vouch for.
  */
 export function standardsOf(
   warmUp: Pick<Evidence, 'search'>,

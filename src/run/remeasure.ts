@@ -16,7 +16,10 @@ export interface Point {
   tau: number;
 }
 
-/** For each point: its row, laid out as `COLUMN` says and with no bridge, z as pairs of real and imaginary part, and whether it is on the contour. */
+/**
+ * For each point: its row, laid out as `COLUMN` says and with no bridge; z, as pairs of real and imaginary part; and
+ * whether it is on the contour.
+ */
 export type Measure = (points: Point[]) => Promise<Pick<JobResult, 'rows' | 'flowed' | 'valid'>>;
 
 /**

@@ -4,7 +4,7 @@ import type { ComplexArray } from '../kernel/compiled-action';
 import { CircuitWriter, runCircuit } from '../linear/circuit';
 import { positionsOf } from '../linear/ordering';
 import { INVERSE } from './policy';
-import { addMultiple, Gram } from './least-squares';
+import { addMultiple, entryOf, Gram } from './least-squares';
 import { backwardSweep, forwardSweep } from './solve';
 import type { ComplexMatrix, Inverse } from './terms';
 
@@ -53,15 +53,14 @@ function factorOn(matrix: ComplexMatrix, order: Int32Array, pattern: number[][])
       current[2 * j + 1] -= re * values[2 * k + 1] + im * values[2 * k];
     }
   };
-  const entryAt = (list: ArrayLike<number>, j: number): Complex => new Complex(list[2 * j], list[2 * j + 1]);
   for (const [at, row] of order.entries()) {
     const [columns, given] = [pattern[at], matrix[row]];
-    given.columns.forEach((j, k) => current.set(entryAt(given.values, k).toJSON(), 2 * j));
+    given.columns.forEach((j, k) => current.set(entryOf(given.values, k).toJSON(), 2 * j));
     columns.forEach(eliminate);
-    const values = columns.flatMap((j) => entryAt(current, j).mul(entryAt(reciprocals, j)).toJSON());
+    const values = columns.flatMap((j) => entryOf(current, j).mul(entryOf(reciprocals, j)).toJSON());
     byVariable[row] = { row, columns, values };
     eliminate(row);
-    const reciprocal = new Complex(1).div(entryAt(current, row));
+    const reciprocal = new Complex(1).div(entryOf(current, row));
     if (!Number.isFinite(reciprocal.abs()) || !values.every(Number.isFinite)) return undefined;
     [reciprocals[2 * row], reciprocals[2 * row + 1]] = reciprocal.toJSON();
     for (const j of [...columns, ...given.columns, row]) current.fill(0, 2 * j, 2 * j + 2);

@@ -1,7 +1,11 @@
 // Complex least squares, by the normal equations.
-import type { Pair } from '../graph/complex';
+import { Complex, type Pair } from '../graph/complex';
 import type { ComplexArray } from '../kernel/compiled-action';
 import { FIT } from './policy';
+
+export function entryOf(list: ArrayLike<number>, i: number): Complex {
+  return new Complex(list[2 * i], list[2 * i + 1]);
+}
 
 export function addMultiple(target: ComplexArray, [re, im]: Pair, vector: ComplexArray): void {
   for (let k = 0; k < target.length; k += 2) {
@@ -10,11 +14,11 @@ export function addMultiple(target: ComplexArray, [re, im]: Pair, vector: Comple
   }
 }
 
-/** Σ conj(a) b, over the first `length` doubles. */
-export function inner(a: ComplexArray, b: ComplexArray, length = a.length): Pair {
+/** Σ conj(a) b, over the length of a. */
+export function inner(a: ComplexArray, b: ComplexArray): Pair {
   let re = 0;
   let im = 0;
-  for (let k = 0; k < length; k += 2) {
+  for (let k = 0; k < a.length; k += 2) {
     re += a[k] * b[k] + a[k + 1] * b[k + 1];
     im += a[k] * b[k + 1] - a[k + 1] * b[k];
   }

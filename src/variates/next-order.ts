@@ -5,7 +5,7 @@
  */
 import { Complex } from '../graph/complex';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
-import { Gram, inner } from './least-squares';
+import { entryOf, Gram, inner } from './least-squares';
 import { NEXT_ORDER } from './policy';
 import type { Basis, ComplexList, Term } from './terms';
 
@@ -13,10 +13,6 @@ import type { Basis, ComplexList, Term } from './terms';
 interface Functions {
   action: CompiledAction;
   observables: CompiledAction;
-}
-
-function entryOf(list: ArrayLike<number>, i: number): Complex {
-  return new Complex(list[2 * i], list[2 * i + 1]);
 }
 
 /** Whether the field takes most of the observable's variance over the points, so that R is what is left to gain. */
