@@ -1,6 +1,6 @@
 import { Curve } from '../hmc/curve';
 import type { Dynamics } from '../hmc/dynamics';
-import type { Atlas } from '../hmc/jumps';
+import type { Atlas } from '../hmc/atlas';
 import { Location } from '../hmc/mixture';
 import type { Potential } from '../hmc/potential';
 import type { Random } from '../hmc/random';
@@ -96,6 +96,6 @@ export class Blend implements Potential {
     if (!atlas || !location) return 0;
     atlas.massFrame.place(this.y, location.x);
     atlas.density.locate(location);
-    return atlas.mixture.components[location.cell].logBoost;
+    return atlas.cells[location.cell].logBoost;
   }
 }

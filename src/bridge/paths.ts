@@ -1,7 +1,7 @@
 import type { Pair } from '../graph/complex';
 import { Batch, type ChainState } from '../hmc/batch';
 import type { Dynamics } from '../hmc/dynamics';
-import type { Atlas } from '../hmc/jumps';
+import type { Atlas } from '../hmc/atlas';
 import type { Mass } from '../hmc/mass';
 import type { Potential } from '../hmc/potential';
 import type { RandomState } from '../hmc/random';
@@ -71,7 +71,6 @@ export class Paths {
 }
 
 /** The step of a component that is picked at random. It does not depend on the position, and so needs no test. */
-function anyStepOf({ mixture, stepScales }: Atlas, { randoms }: Batch): Guide {
-  const shares = Float64Array.from(mixture.components, ({ share }) => share);
+function anyStepOf({ shares, stepScales }: Atlas, { randoms }: Batch): Guide {
   return { stepScale: (chain) => stepScales[randoms[chain].pick(shares)], confirms: () => true };
 }

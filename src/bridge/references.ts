@@ -1,5 +1,5 @@
 // Densities of known norm, in the white coordinates y of the mass, and how they are fitted.
-import type { Atlas } from '../hmc/jumps';
+import type { Atlas } from '../hmc/atlas';
 import { type Mass, whiteCoordinates } from '../hmc/mass';
 import { gradientOfWhite, Location } from '../hmc/mixture';
 import type { Random } from '../hmc/random';

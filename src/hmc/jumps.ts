@@ -1,7 +1,6 @@
-import { Frame } from '../linear/frame';
+import type { Atlas, Cell } from './atlas';
 import type { Batch } from './batch';
-import type { Mass } from './mass';
-import { Location, type Mixture, MixtureDensity, narrowestWidth } from './mixture';
+import { Location } from './mixture';
 import type { Random } from './random';
 import type { Guide } from './transitions';
 
@@ -15,31 +14,6 @@ const MANNERS = { redraw: 0.3, stretch: 0.25 };
  */
 const STEEPEST = 25;
 
-/** A mixture, made ready for the chains of one mass. */
-export class Atlas {
-  readonly density: MixtureDensity;
-  readonly massFrame: Frame;
-  /** Each component's narrowest width, in the white coordinates of the mass. */
-  readonly widths: number[];
-  /** The factor on the step in each component. Powers of 2 let most neighbours share one. */
-  readonly stepScales: number[];
-  readonly floors: number[];
-
-  constructor(
-    readonly mixture: Mixture,
-    mass: Mass,
-  ) {
-    this.density = new MixtureDensity(mixture);
-    this.massFrame = new Frame(mass.centre, mass.matrix);
-    this.widths = mixture.components.map(({ precision }) => narrowestWidth(precision, mass.matrix));
-    this.stepScales = this.widths.map((width) => 2 ** Math.round(Math.log2(width / this.widths[0])));
-    const floors = mixture.components.map(
-      ({ logBoost, share }, k) => logBoost - Math.log(share) - this.density.frames[k].logScale,
-    );
-    this.floors = floors.map((floor) => floor - floors[0]);
-  }
-}
-
 /**
  * Carries the chains of a batch between the components of a mixture, and sizes their local steps to where they are.
  * Both keep exp(−U + boost) exactly invariant.
@@ -50,7 +24,6 @@ export class Jumps implements Guide {
   private readonly scales: Float64Array;
   /** Of each chain's jump: the component that it aims at, or −1 if it has failed already. */
   private readonly targets: Int32Array;
-  private readonly shares: Float64Array;
   private readonly chances: Float64Array;
   private readonly white: Float64Array;
   private readonly point: Float64Array;
@@ -65,18 +38,12 @@ export class Jumps implements Guide {
     [this.white, this.point] = [new Float64Array(dimension), new Float64Array(dimension)];
     this.scales = new Float64Array(chains);
     this.targets = new Int32Array(chains);
-    this.shares = Float64Array.from(atlas.mixture.components, ({ share }) => share);
-    this.chances = new Float64Array(this.shares.length);
+    this.chances = new Float64Array(atlas.cells.length);
     this.current.forEach((location, chain) => this.locate(chain, location));
   }
 
-  cellOf(chain: number): number {
-    return this.current[chain].cell;
-  }
-
-  /** About how far the potential in a chain's cell lies above that in the first. */
-  floorUnder(chain: number): number {
-    return this.atlas.floors[this.current[chain].cell];
+  cellOf(chain: number): Cell {
+    return this.atlas.cells[this.current[chain].cell];
   }
 
   stepScale(chain: number): number {
@@ -103,11 +70,11 @@ export class Jumps implements Guide {
 
   /** The way back must be as likely to take the same step, and the boost may differ at the two ends. */
   confirms(chain: number): boolean {
-    const { components } = this.atlas.mixture;
+    const { cells } = this.atlas;
     const [from, to] = [this.current[chain], this.proposed[chain]];
     this.locate(chain, to);
     const [forth, back] = [this.chanceOfStep(from, this.scales[chain]), this.chanceOfStep(to, this.scales[chain])];
-    const gain = to.cell === from.cell ? 1 : Math.exp(components[to.cell].logBoost - components[from.cell].logBoost);
+    const gain = to.cell === from.cell ? 1 : Math.exp(cells[to.cell].logBoost - cells[from.cell].logBoost);
     // The uniform is drawn in any case, so that rounding cannot shift the stream.
     return this.batch.randoms[chain].uniform() * forth < gain * back && this.arrive(chain);
   }
@@ -138,7 +105,7 @@ export class Jumps implements Guide {
     const { position, chains, value } = batch.potential;
     const [random, from] = [batch.randoms[chain], this.current[chain]];
     const source = random.pick(from.responsibilities);
-    const target = random.pick(this.shares);
+    const target = random.pick(atlas.shares);
     const stretching = this.chooseWhite(from, source, random);
     const mayLeave = value[chain] === Infinity || !this.isSteep(chain, source);
     this.targets[chain] = mayLeave && atlas.density.frames[target].place(white, point) ? target : -1;
@@ -167,8 +134,8 @@ export class Jumps implements Guide {
   }
 
   private energy(chain: number, { cell, logDensity }: Location, component: number): number {
-    const { logBoost } = this.atlas.mixture.components[cell];
-    return this.batch.potential.value[chain] - logBoost + logDensity + Math.log(this.shares[component]);
+    const { cells } = this.atlas;
+    return this.batch.potential.value[chain] - cells[cell].logBoost + logDensity + cells[component].logShare;
   }
 
   private isSteep(chain: number, component: number): boolean {

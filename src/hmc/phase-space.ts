@@ -14,23 +14,27 @@ export class PhaseSpace {
   readonly momentumSquared: Float64Array;
   readonly inverseMass: Float64Array;
   readonly movesTau: boolean;
+  readonly dynamics: Required<Dynamics>;
   private readonly logMass: Curve;
   private readonly tauPotential: Curve;
 
   constructor(
     readonly potential: Potential,
-    readonly dynamics: Dynamics,
+    dynamics: Dynamics,
   ) {
+    // A copy of one shape: a sampler has many, and V8 would compile the moves again for each.
+    const { tau, logMass, tauPotential, tauMass, integrator, stepSize, leapfrogSteps, jitter, largestKick = 0 } = dynamics;
+    this.dynamics = { tau, logMass, tauPotential, tauMass, integrator, stepSize, leapfrogSteps, jitter, largestKick };
     const { chains, dimension } = potential;
     this.momentum = new Float64Array(chains * dimension);
     this.tauMomentum = new Float64Array(chains);
-    this.step = new Float64Array(chains).fill(dynamics.stepSize);
+    this.step = new Float64Array(chains).fill(stepSize);
     this.amounts = new Float64Array(chains);
     this.momentumSquared = new Float64Array(chains);
     this.inverseMass = new Float64Array(chains);
-    this.movesTau = dynamics.tau[1] > dynamics.tau[0];
-    this.logMass = new Curve(dynamics.logMass, dynamics.tau);
-    this.tauPotential = new Curve(dynamics.tauPotential, dynamics.tau);
+    this.movesTau = tau[1] > tau[0];
+    this.logMass = new Curve(logMass, tau);
+    this.tauPotential = new Curve(tauPotential, tau);
   }
 
   setTau(chain: number, tau: number): void {

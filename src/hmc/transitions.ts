@@ -17,6 +17,7 @@ export function hybridMonteCarlo(batch: Batch, dynamics: Dynamics, guide?: Guide
   const { chains } = potential;
   const space = new PhaseSpace(potential, dynamics);
   const { momentum } = space;
+  const { stepSize, jitter } = dynamics;
   const integrate = INTEGRATORS[dynamics.integrator];
   const tauSpread = space.movesTau ? Math.sqrt(dynamics.tauMass) : 0;
 
@@ -32,7 +33,7 @@ export function hybridMonteCarlo(batch: Batch, dynamics: Dynamics, guide?: Guide
     }
     space.momentumSquared[chain] = squared;
     space.tauMomentum[chain] = tauSpread * random.normal();
-    space.step[chain] = dynamics.stepSize * (1 + dynamics.jitter * (2 * random.uniform() - 1));
+    space.step[chain] = stepSize * (1 + jitter * (2 * random.uniform() - 1));
     if (guide) space.step[chain] *= guide.stepScale(chain);
     energyChanges[chain] = -space.energy(chain);
   };

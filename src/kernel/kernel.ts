@@ -48,18 +48,20 @@ export class Kernel implements Potential {
   readonly actions: Float64Array;
   readonly frames: Float64Array;
   private readonly procedures: Instance['procedures'];
+  private readonly cut: Pick<ContourValues, 'flowSteps' | 'lambda'>;
   private readonly method: JacobianMethod;
   private readonly logDeterminantOffset: number;
 
   constructor(
     compiled: CompiledKernel,
-    private readonly contour: ContourValues,
+    contour: ContourValues,
     { chains, mass, jacobian = 'cheapest', withGradient = false }: KernelOptions,
   ) {
     const { size, binary } = compiled;
     const { flowSteps, preconditioner = compiled.isPreconditioned ? scalarFactor(size) : undefined } = contour;
     if (flowSteps > 0 && !compiled.hasFlow) throw new RangeError('this kernel was compiled with no flow');
     this.dimension = size;
+    this.cut = { flowSteps, lambda: contour.lambda ?? 0 };
     this.chains = Math.ceil(chains / binary.lanes) * binary.lanes;
 
     const memory = new MemoryPlan(compiled.memory.size, [...compiled.memory.tables]);
@@ -137,7 +139,7 @@ export class Kernel implements Potential {
   }
 
   isOutside(chain: number): boolean {
-    return isCutOff((steps) => this.actions[steps * this.chains + chain], this.tau[chain], this.contour);
+    return isCutOff((steps) => this.actions[steps * this.chains + chain], this.tau[chain], this.cut);
   }
 
   measure(): void {

@@ -31,6 +31,7 @@ function byColumns({ order, rowStart, columns, values }: SparseFactor): Columns 
 export class Frame {
   /** log |det ∂y/∂x|. */
   readonly logScale: number;
+  private readonly order: Int32Array;
   private readonly roots: Float64Array;
   private readonly columns: Columns;
   /** x − centre, by position. */
@@ -42,6 +43,7 @@ export class Frame {
     private readonly period = 0,
   ) {
     this.logScale = logDeterminantOf(precision) / 2;
+    this.order = precision.order;
     this.roots = precision.diagonal.map(Math.sqrt);
     this.columns = byColumns(precision);
     this.offsets = new Float64Array(centre.length);
@@ -49,8 +51,7 @@ export class Frame {
 
   /** Fills in y, and gives |y|². */
   whiten(x: Float64Array, y: Float64Array): number {
-    const { centre, period, offsets, roots } = this;
-    const { order } = this.precision;
+    const { centre, period, offsets, order, roots } = this;
     const { start, rows, values } = this.columns;
     let squared = 0;
     for (let i = order.length - 1; i >= 0; i--) {
@@ -69,8 +70,7 @@ export class Frame {
 
   /** Fills in x, and says whether y lies in the box, so that `whiten` would give it back. */
   place(y: Float64Array, x: Float64Array): boolean {
-    const { centre, period, offsets, roots } = this;
-    const { order } = this.precision;
+    const { centre, period, offsets, order, roots } = this;
     const { start, rows, values } = this.columns;
     let isInside = true;
     for (let i = order.length - 1; i >= 0; i--) {

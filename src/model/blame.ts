@@ -11,16 +11,16 @@ const FRAME = /^\s+at (?:async )?(?:.*? \()??((?:file:|\/|[A-Za-z]:\\|\\\\).*):(
 const placed = new WeakSet<object>();
 
 /** The files that were transpiled, by the name that each one's code has in a stack trace. */
-const scripts = new Map<string, { path: string; map: SourceMap }>();
+const scripts = new Map<string, { path: string; map: () => SourceMap }>();
 
-export function registerScript(name: string, path: string, map: SourceMap): void {
+export function registerScript(name: string, path: string, map: () => SourceMap): void {
   scripts.set(name, { path, map });
 }
 
 /** `file:line` in the user's own text, for a position in running code. Both count from 1. */
 export function placeInSource(script: string, line: number, column: number): string {
   const { path, map } = scripts.get(script) ?? { path: script };
-  const entry = map?.findEntry(line - 1, column - 1);
+  const entry = map?.().findEntry(line - 1, column - 1);
   return `${displayPath(path)}:${entry && 'originalLine' in entry ? entry.originalLine + 1 : line}`;
 }
 

@@ -14,7 +14,8 @@ export const IMPORT_META = '__importMeta';
 export interface Transpiled {
   /** CommonJS, with no comments. */
   code: string;
-  map: SourceMap;
+  /** Decoded only for an error message. */
+  map: () => SourceMap;
   /** A hash of all that the code depends on. */
   key: string;
 }
@@ -89,7 +90,7 @@ function cacheFolder(): string {
 function parse(output: string, key: string): Transpiled {
   const split = output.lastIndexOf(MAP_COMMENT);
   const payload = JSON.parse(Buffer.from(output.slice(split + MAP_COMMENT.length), 'base64').toString());
-  return { code: output.slice(0, split).replace(/^#!/, '//'), map: new SourceMap(payload), key };
+  return { code: output.slice(0, split).replace(/^#!/, '//'), map: () => new SourceMap(payload), key };
 }
 
 /**

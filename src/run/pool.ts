@@ -4,6 +4,7 @@ import { RunError } from '../errors';
 import type { CompiledKernel } from '../kernel/layout';
 import { type Chain, type Executor, HESSIAN_GROUP, type Job, type JobResult } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
+import { pack } from './parcel';
 import { Thread } from './thread';
 
 const STRIPPED = new WeakMap<LearntContour, LearntContour>();
@@ -39,7 +40,7 @@ export class Pool implements Executor {
       Array.from({ length: Math.ceil(chains.length / share) }, (_, k) =>
         (this.threads[k] ??= Thread.take()).run(
           { compiled, mass, preconditioner, mixture, contour: rest, matrices, standIn, symmetry, terms, bridge },
-          { sampler, job, chains: chains.slice(k * share, (k + 1) * share) },
+          { sampler, job, chains: pack(chains.slice(k * share, (k + 1) * share)) },
         ),
       ),
     );

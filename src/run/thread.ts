@@ -3,6 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { stopWorker } from '../compile/targets/stop-worker';
 import { InputError, RunError } from '../errors';
 import type { JobResult } from '../sampler/jobs';
+import { unpack } from './parcel';
 import type { Equipment, Reply, Request } from './worker';
 
 /** A new thread spends most of a second before its JavaScript is fast, so one that is done waits for the next run. */
@@ -26,7 +27,7 @@ export class Thread {
   private constructor() {
     this.worker.on('message', (reply: Reply) => {
       const request = this.waiting.shift();
-      if ('result' in reply) return request?.resolve(reply.result);
+      if ('result' in reply) return request?.resolve({ chains: unpack(reply.chains), ...reply.result });
       this.runsLeft = 0;
       request?.reject(new (reply.error.name === 'InputError' ? InputError : RunError)(reply.error.message));
     });

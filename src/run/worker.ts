@@ -5,9 +5,10 @@ import type { Mass } from '../hmc/mass';
 import type { Mixture } from '../hmc/mixture';
 import type { CompiledKernel } from '../kernel/layout';
 import type { SparseFactor } from '../linear/factor';
-import type { Chain, Job, JobResult } from '../sampler/jobs';
+import type { Job, JobResult } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import { Workbench } from '../sampler/workbench';
+import { pack, type Parcel, unpack } from './parcel';
 
 /** The large parts of a task. Each is sent only when it differs from the one before. */
 export interface Equipment {
@@ -28,10 +29,10 @@ export interface Request {
   changes: Partial<Equipment>;
   sampler: Omit<Sampler, keyof Equipment>;
   job: Job;
-  chains: Chain[];
+  chains: Parcel;
 }
 
-export type Reply = { result: JobResult } | { error: { name: string; message: string } };
+export type Reply = { result: Omit<JobResult, 'chains'>; chains: Parcel } | { error: { name: string; message: string } };
 
 const equipment = {} as Equipment;
 const workbench = new Workbench();
@@ -39,16 +40,16 @@ const workbench = new Workbench();
 function serve({ changes, sampler, job, chains }: Request): JobResult {
   const { compiled, matrices, ...large } = Object.assign(equipment, changes);
   if (large.contour) large.contour.matrices = matrices;
-  return workbench.run(compiled, { ...sampler, ...large }, job, chains);
+  return workbench.run(compiled, { ...sampler, ...large }, job, unpack(chains));
 }
 
 parentPort?.on('message', (request: Request) => {
   try {
-    const result = serve(request);
+    const { chains, ...result } = serve(request);
     const buffers = [...result.rows, ...result.configurations, ...result.traces, ...result.hessians].map(
       ({ buffer }) => buffer,
     );
-    parentPort?.postMessage({ result } satisfies Reply, buffers as ArrayBuffer[]);
+    parentPort?.postMessage({ result, chains: pack(chains) } satisfies Reply, buffers as ArrayBuffer[]);
   } catch (error) {
     const { name, message } = error as Error;
     parentPort?.postMessage({ error: { name, message } } satisfies Reply);

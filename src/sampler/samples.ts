@@ -3,11 +3,20 @@ import { logWeight } from '../contour/weight';
 import type { Pair } from '../graph/complex';
 import { Curve } from '../hmc/curve';
 import { Random } from '../hmc/random';
+import type { Jumps } from '../hmc/jumps';
+import type { Kernel } from '../kernel/kernel';
 import { MEASURED } from '../kernel/layout';
 import { COLUMN } from '../stats/samples';
-import type { Advance } from './jobs';
-import { componentOf, type Running } from './running';
-import { countWeight } from './tally';
+import type { Improver } from './improver';
+import type { Advance, Chain } from './jobs';
+import type { Sampler } from './settings';
+import type { Tally } from './tally';
+import type { Tools } from './tools';
+
+export interface Wanted extends Pick<Advance, 'keepConfigurations' | 'thetaSlopes'> {
+  /** Of each chain. */
+  count: number;
+}
 
 /** Measures a kernel's chains, and lays the results out as each chain's rows. */
 export class Samples {
@@ -17,16 +26,23 @@ export class Samples {
   /** Up to the end of the observables, and in all. */
   private readonly plainWidth: number;
   private readonly width: number;
+  private readonly kernel: Kernel;
+  private readonly improver: Improver | undefined;
+  private readonly pathsEvery: number;
   private readonly paths: Paths | undefined;
   private readonly reweighting: Curve;
   private taken = 0;
 
   constructor(
-    private readonly running: Running,
-    count: number,
-    { keepConfigurations, thetaSlopes }: Pick<Advance, 'keepConfigurations' | 'thetaSlopes'>,
+    { kernel, improver, spare, atlas }: Tools,
+    sampler: Sampler,
+    private readonly chains: Chain[],
+    private readonly jumps: Jumps | undefined,
+    { count, keepConfigurations, thetaSlopes }: Wanted,
   ) {
-    const { kernel, sampler, chains, improver, spare, atlas } = running;
+    this.kernel = kernel;
+    this.improver = improver;
+    this.pathsEvery = sampler.bridge?.every ?? Infinity;
     if (sampler.bridge && spare) {
       const states = chains.map((chain) => {
         chain.paths ??= { random: Random.fromLabels('paths', JSON.stringify(chain.random)).state(), logRatios: [0, 0] };
@@ -45,31 +61,26 @@ export class Samples {
 
   /** log w, after the kernel has measured. */
   weightOf(chain: number): Pair {
-    const reweighting = this.reweighting.at(this.running.kernel.tau[chain]);
+    const reweighting = this.reweighting.at(this.kernel.tau[chain]);
     const [logDetJacobian, action] = [this.entry(MEASURED.logDeterminant, chain), this.entry(MEASURED.action, chain)];
-    const boost = (componentOf(this.running, chain)?.logBoost ?? 0) + this.entry(MEASURED.sampled, chain)[0];
+    const boost = (this.jumps?.cellOf(chain).logBoost ?? 0) + this.entry(MEASURED.sampled, chain)[0];
     return logWeight(logDetJacobian, action, reweighting, boost);
   }
 
   private entry(index: number, chain: number): Pair {
-    const { measured, chains } = this.running.kernel;
+    const { measured, chains } = this.kernel;
     return [measured[2 * index * chains + chain], measured[(2 * index + 1) * chains + chain]];
   }
 
-  take(): void {
-    const { running, width, plainWidth } = this;
-    const { kernel } = running;
+  take(tallies?: Tally[]): void {
+    const { kernel, width, plainWidth } = this;
     const { measured, chains } = kernel;
     kernel.measure();
     const at = this.taken * width;
     for (let chain = 0; chain < this.rows.length; chain++) {
       const row = this.rows[chain];
-      const [weight, cell, { basins }] = [
-        this.weightOf(chain),
-        componentOf(running, chain),
-        running.chains[chain].counts,
-      ];
-      if (cell && basins) countWeight(basins, cell.basin, weight);
+      const weight = this.weightOf(chain);
+      tallies?.[chain].countWeight(weight);
       row[at + COLUMN.tau] = kernel.tau[chain];
       row[at + COLUMN.logWeight] = weight[0];
       row[at + COLUMN.logWeight + 1] = weight[1];
@@ -81,7 +92,7 @@ export class Samples {
       for (let column = COLUMN.identities; column < plainWidth; column++, from += chains)
         row[at + column] = measured[from];
     }
-    running.improver?.write(kernel, this.rows, at + plainWidth);
+    this.improver?.write(kernel, this.rows, at + plainWidth);
     this.append(this.configurations, kernel.configuration);
     if (this.thetaSlopes.length > 0) kernel.evaluateSlopes();
     this.append(this.thetaSlopes, kernel.thetaSlopes);
@@ -90,9 +101,9 @@ export class Samples {
 
   /** Completes the last rows, which are each chain's sample of this number. */
   addPaths(number: number): void {
-    const [{ paths, rows }, { kernel, sampler, chains }] = [this, this.running];
-    if (!paths || !sampler.bridge) return;
-    const [forth, back] = number % sampler.bridge.every === 0 ? paths.take(kernel) : [];
+    const { paths, rows, kernel, chains } = this;
+    if (!paths) return;
+    const [forth, back] = number % this.pathsEvery === 0 ? paths.take(kernel) : [];
     for (let chain = 0, at = this.taken * this.width - 2; chain < rows.length; chain++) {
       const state = chains[chain].paths as PathState;
       if (forth && back) state.logRatios = [forth[chain], back[chain]];
@@ -103,12 +114,12 @@ export class Samples {
   savePaths(): void {
     const { paths } = this;
     if (paths)
-      this.running.chains.forEach((chain, index) => ((chain.paths as PathState).random = paths.randomState(index)));
+      this.chains.forEach((chain, index) => ((chain.paths as PathState).random = paths.randomState(index)));
   }
 
   /** Gives each chain's list its column of a batch array. */
   private append(lists: Float64Array[], batch: Float64Array): void {
-    const { chains } = this.running.kernel;
+    const { chains } = this.kernel;
     const length = batch.length / chains;
     for (let chain = 0; chain < lists.length; chain++) {
       const [kept, start] = [lists[chain], this.taken * length];

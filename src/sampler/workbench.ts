@@ -1,4 +1,4 @@
-import { Atlas } from '../hmc/jumps';
+import { Atlas } from '../hmc/atlas';
 import type { Mass } from '../hmc/mass';
 import { Kernel } from '../kernel/kernel';
 import type { CompiledKernel } from '../kernel/layout';

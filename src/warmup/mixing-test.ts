@@ -24,13 +24,8 @@ export async function walkersMix(walkers: Walkers, trajectories = MIXING.quick):
     const isTracedWhole = stride * looks * width <= MIXING.tracedWhole || stride === 1;
     for (let look = 0; look < looks; look += isTracedWhole ? looks : 1) {
       if (!isTracedWhole) await advance(stride - 1);
-      for (const [walker, trace] of (await advance(isTracedWhole ? stride * looks : 1, true)).entries()) {
-        for (let row = trace.length - width; row >= 0; row -= stride * width) {
-          if (Number.isNaN(trace[row + TRACE.features])) continue;
-          for (let column = 0; column < width; column++) sums[walker][column] += trace[row + column];
-          counts[walker]++;
-        }
-      }
+      const traces = await advance(isTracedWhole ? stride * looks : 1, true);
+      traces.forEach((trace, walker) => (counts[walker] += addRows(sums[walker], trace, stride)));
     }
     return sums.map((sum, walker) => sum.subarray(TRACE.value).map((total) => total / counts[walker]));
   };
@@ -39,6 +34,17 @@ export async function walkersMix(walkers: Walkers, trajectories = MIXING.quick):
   const late = await meanFeatures();
   const isSeen = (_: unknown, walker: number): boolean => !Number.isNaN(early[walker][1] + late[walker][1]);
   return early.some(isSeen) && !remembersBasins(early.filter(isSeen), late.filter(isSeen), hasJumped.filter(isSeen));
+}
+
+/** Adds one row in every `stride`, back from the last, where its features are not hidden. Gives their number. */
+function addRows(sums: Float64Array, trace: Float64Array, stride: number): number {
+  let count = 0;
+  for (let row = trace.length - sums.length; row >= 0; row -= stride * sums.length) {
+    if (Number.isNaN(trace[row + TRACE.features])) continue;
+    for (let column = 0; column < sums.length; column++) sums[column] += trace[row + column];
+    count++;
+  }
+  return count;
 }
 
 /**

@@ -3,7 +3,7 @@ import { referenceOf } from '../../src/bridge/references';
 import { logDeterminantBySeries } from '../../src/bridge/tilt';
 import { circuit } from '../../src/compile/routines/linear-algebra';
 import { Complex } from '../../src/graph/complex';
-import { Atlas } from '../../src/hmc/jumps';
+import { Atlas } from '../../src/hmc/atlas';
 import { Random } from '../../src/hmc/random';
 import { CircuitMachine } from '../../src/kernel/circuit-machine';
 import { logDeterminant, principal } from '../../src/kernel/vectors';

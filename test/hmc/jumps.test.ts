@@ -2,7 +2,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Batch } from '../../src/hmc/batch';
-import { Atlas, Jumps } from '../../src/hmc/jumps';
+import { Atlas } from '../../src/hmc/atlas';
+import { Jumps } from '../../src/hmc/jumps';
 import { narrowestWidth } from '../../src/hmc/mixture';
 import { Random } from '../../src/hmc/random';
 import { hopping, hybridMonteCarlo, metropolis } from '../../src/hmc/transitions';
@@ -126,7 +127,7 @@ test.each([
     toy,
     batch,
     () => (transition(), jumps.jump()),
-    (chain) => Math.exp(-components[jumps.cellOf(chain)].logBoost),
+    (chain) => Math.exp(-jumps.cellOf(chain).logBoost),
   );
 });
 
