@@ -131,6 +131,18 @@ export function withFields<Fields extends v.ObjectEntries>(fields: Fields): Sche
   return v.pipe(object<v.InferInput<typeof schema>>(), schema);
 }
 
+/** An object whose field `tag` says which of the `variants` it must fit. With any other tag, it must fit `other`. */
+export function tagged<Value>(
+  tag: string,
+  variants: Record<string, Schema<unknown>>,
+  other: Schema<unknown>,
+): Schema<Value> {
+  return v.lazy((given) => {
+    const name = String(isObject(given) && given[tag]);
+    return Object.hasOwn(variants, name) ? variants[name] : other;
+  }) as Schema<Value>;
+}
+
 /** A function's options. Each may be left out unless it is `needed`, and an unknown name is refused. */
 export function optionsOf(entries: Record<string, Schema<unknown>>, needed: readonly string[] = []): Schema<object> {
   const names = Object.keys(entries);

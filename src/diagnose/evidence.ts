@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { InputError } from '../errors';
-import { boolean, finite, isObject, listOf, oneOf, recordOf, type Schema, string, withFields } from '../schema';
+import { boolean, finite, listOf, oneOf, recordOf, type Schema, string, tagged, withFields } from '../schema';
 import { type Objection, type Warning, WARNING_CODES, type WarningCode } from './warnings';
 
 /** Every check that trust needs, in the order in which their warnings are listed. docs/warnings.md describes them. */
@@ -128,12 +128,7 @@ const OTHER_CHECK = withFields({ outcome: oneOf(['passed', 'failed', 'not-run'])
 export const EVIDENCE: Schema<Evidence> = withFields({
   integral: string,
   samplers: listOf(string),
-  checks: recordOf(
-    v.lazy((check) => {
-      const outcome = String(isObject(check) && check.outcome);
-      return Object.hasOwn(CHECKS, outcome) ? CHECKS[outcome] : OTHER_CHECK;
-    }),
-  ),
+  checks: recordOf(tagged('outcome', CHECKS, OTHER_CHECK)),
   mixingTime: v.optional(finite),
   observables: v.optional(string),
   obstacle: v.optional(string),

@@ -23,7 +23,17 @@ export class PhaseSpace {
     dynamics: Dynamics,
   ) {
     // A copy of one shape: a sampler has many, and V8 would compile the moves again for each.
-    const { tau, logMass, tauPotential, tauMass, integrator, stepSize, leapfrogSteps, jitter, largestKick = 0 } = dynamics;
+    const {
+      tau,
+      logMass,
+      tauPotential,
+      tauMass,
+      integrator,
+      stepSize,
+      leapfrogSteps,
+      jitter,
+      largestKick = 0,
+    } = dynamics;
     this.dynamics = { tau, logMass, tauPotential, tauMass, integrator, stepSize, leapfrogSteps, jitter, largestKick };
     const { chains, dimension } = potential;
     this.momentum = new Float64Array(chains * dimension);

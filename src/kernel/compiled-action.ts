@@ -138,6 +138,19 @@ export class CompiledAction {
     });
   }
 
+  /** Over the points, each of which is announced to `beforeEach`. */
+  meanHessian(points: readonly ComplexArray[], beforeEach?: () => void): ComplexRow[] {
+    const mean: ComplexRow[] = [];
+    for (const z of points) {
+      beforeEach?.();
+      this.hessian(z).forEach(({ columns, values }, row) => {
+        const sums = (mean[row] ??= { columns, values: new Float64Array(values.length) }).values;
+        for (let k = 0; k < values.length; k++) sums[k] += values[k] / points.length;
+      });
+    }
+    return mean;
+  }
+
   private get colours(): Int32Array {
     return (this.knownColours ??= columnColours(this.pattern, this.size));
   }

@@ -5,11 +5,13 @@ import { Complex } from '../graph/complex';
 import { type Inputs, interpret } from '../graph/interpret';
 import { type Mass, whiteCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
+import { runCircuit } from '../linear/circuit';
 import { whiteGradient } from '../linear/factor';
+import { CircuitMachine } from './circuit-machine';
 import { Kernel } from './kernel';
 import { type CompiledKernel, MEASURED } from './layout';
 import type { Piece, RecordedStep } from './trace-step';
-import { FLOW_REACH, randomDirection, trialFactor, trialLearning } from './trials';
+import { FLOW_REACH, randomDirection, trialCircuit, trialFactor, trialLearning } from './trials';
 import { complexRows, deviation, largest, logDeterminant, toComplex, unitVector } from './vectors';
 
 const STEPS = 2;
@@ -116,6 +118,7 @@ function interpreted(step: RecordedStep, { x: start, tau, settings, mass }: Tria
     action: toComplex([action.re - sampled.re, action.re - sampled.re]),
     'slope in θ': evaluate('thetaSlopes', { x, u }),
     Jacobian: columns[0],
+    'control variate': interpretedCircuit(),
     feature: evaluate('features', { x, dx: toComplex(whiteCoordinates(mass, start)) }),
     measurement: [action, sampled, ...evaluate('observables', end)],
     ...(columns.length === x.length && { 'det J': [logDeterminant(columns).exp()] }),
@@ -147,8 +150,22 @@ function computed(compiled: CompiledKernel, { x, tau, settings, mass }: Trial): 
     action: toComplex([valueAlone, value]),
     'slope in θ': complexRows(kernel.thetaSlopes, chains, lane),
     Jacobian: complexRows(kernel.flowed, chains, lane),
+    'control variate': computedCircuit(compiled),
     feature: toComplex(kernel.features.filter((_, index) => index % chains === lane)),
     measurement: [measured[MEASURED.action], measured[MEASURED.sampled], ...measured.slice(MEASURED.observables)],
     'det J': [measured[MEASURED.logDeterminant].exp()],
   };
+}
+
+function interpretedCircuit(): Complex[] {
+  const circuit = trialCircuit();
+  const values = new Float64Array(2 * circuit.slots);
+  runCircuit(circuit, values);
+  return complexRows(values, 1, 0);
+}
+
+function computedCircuit({ binary }: CompiledKernel): Complex[] {
+  const machine = new CircuitMachine(binary, trialCircuit());
+  machine.run();
+  return complexRows(machine.values, machine.lanes, machine.lanes - 1);
 }

@@ -1,6 +1,7 @@
 // Random inputs on which a kernel is tried.
 import type { ContourValues, ParameterValues } from '../contour/settings';
 import type { Random } from '../hmc/random';
+import { type Circuit, CircuitWriter, SLOT } from '../linear/circuit';
 import { factorFromRows, type SparseFactor } from '../linear/factor';
 import type { SparseMatrix } from '../linear/sparse';
 
@@ -21,6 +22,16 @@ export function trialFactor(order: Int32Array, random: Random): SparseFactor {
     rows,
     rows.map(() => 1.5 + random.uniform()),
   );
+}
+
+/** Two sweeps, in which every field of a row counts. It needs no input. */
+export function trialCircuit(): Circuit {
+  const code = new CircuitWriter();
+  const a = code.add(SLOT.one, 0.3, 0.7).close();
+  const b = code.add(a, -0.4, 0.9).add(SLOT.one, 0.6, -0.2).close({ factor: a });
+  const first = code.sweep();
+  code.add(a, 0.8, 0.1).add(b, -0.5, 1.1).close({ addend: a, factor: b });
+  return code.circuit([first, code.sweep()]);
 }
 
 /** Small enough to stay near the real plane. */

@@ -5,15 +5,10 @@ import { HESSIAN } from './policy';
 
 /** Its real and its imaginary part, for an action whose Hessian is sparse. It takes O(N) of time and memory. */
 export function meanSparseHessian(action: CompiledAction, all: ComplexArray[]): [SparseMatrix, SparseMatrix] {
-  const pattern = action.pattern as number[][];
-  const points = all.slice(0, HESSIAN.points);
-  const parts = [0, 1].map(() => pattern.map((columns) => ({ columns, values: columns.map(() => 0) })));
-  for (const z of points) {
-    action.hessian(z).forEach(({ values }, i) => {
-      for (let k = 0; k < values.length; k++) parts[k % 2][i].values[k >> 1] += values[k] / points.length;
-    });
-  }
-  return [parts[0], parts[1]];
+  const mean = action.meanHessian(all.slice(0, HESSIAN.points));
+  const partOf = (part: number): SparseMatrix =>
+    mean.map(({ columns, values }) => ({ columns, values: columns.map((_, k) => values[2 * k + part]) }));
+  return [partOf(0), partOf(1)];
 }
 
 /**

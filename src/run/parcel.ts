@@ -56,7 +56,13 @@ class Reader {
   }
 
   chain(position: Float64Array): Chain {
-    const chain: Chain = { position, tau: this.next(), random: this.random(), counts: this.counts(), side: this.next() };
+    const chain: Chain = {
+      position,
+      tau: this.next(),
+      random: this.random(),
+      counts: this.counts(),
+      side: this.next(),
+    };
     if (this.next()) chain.paths = { random: this.random(), logRatios: [this.next(), this.next()] };
     return chain;
   }

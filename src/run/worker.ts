@@ -32,7 +32,8 @@ export interface Request {
   chains: Parcel;
 }
 
-export type Reply = { result: Omit<JobResult, 'chains'>; chains: Parcel } | { error: { name: string; message: string } };
+export type Reply =
+  { result: Omit<JobResult, 'chains'>; chains: Parcel } | { error: { name: string; message: string } };
 
 const equipment = {} as Equipment;
 const workbench = new Workbench();

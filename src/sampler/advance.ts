@@ -28,7 +28,8 @@ export function advance(job: Advance, tools: Tools, sampler: Sampler, chains: Ch
   const samples = job.measure && new Samples(tools, sampler, chains, jumps, { ...job, count: sampleCount });
   const traceWidth = TRACE.features + kernel.features.length / kernel.chains;
   const traces = job.trace ? chains.map(() => new Float64Array(job.trajectories * traceWidth)) : [];
-  const atEdge = samples && job.measure === 'withJacobian' ? () => weighEdge(kernel, batch, samples, tallies) : undefined;
+  const atEdge =
+    samples && job.measure === 'withJacobian' ? () => weighEdge(kernel, batch, samples, tallies) : undefined;
 
   for (let trajectory = first; trajectory < last; trajectory++) {
     transition(atEdge);

@@ -113,8 +113,7 @@ export class Samples {
 
   savePaths(): void {
     const { paths } = this;
-    if (paths)
-      this.chains.forEach((chain, index) => ((chain.paths as PathState).random = paths.randomState(index)));
+    if (paths) this.chains.forEach((chain, index) => ((chain.paths as PathState).random = paths.randomState(index)));
   }
 
   /** Gives each chain's list its column of a batch array. */

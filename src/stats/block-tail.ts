@@ -25,9 +25,12 @@ export function blockTailIndex(chains: readonly Float64Array[], tauInt: number):
   }
   const fitted = Math.floor(FITTED_SHARE * sizes.length);
   if (fitted < FEWEST_FITTED) return 0;
-  const [threshold, ...largest] = Float64Array.from(sizes)
-    .sort()
-    .subarray(-fitted - 1);
-  const index = largest.reduce((sum, size) => sum + Math.log(size / threshold), 0) / fitted;
-  return threshold > 0 ? index * (1 - ERRORS / Math.sqrt(fitted)) : 0;
+  const index = hillIndex(Float64Array.from(sizes), fitted);
+  return index < Infinity ? index * (1 - ERRORS / Math.sqrt(fitted)) : 0;
+}
+
+/** Hill's k of P(size > t) ∝ t^(−1/k), from so many of the largest. It sorts the sizes. */
+export function hillIndex(sizes: Float64Array, fitted: number): number {
+  const [threshold, ...largest] = sizes.sort().subarray(-fitted - 1);
+  return largest.reduce((sum, size) => sum + Math.log(size / threshold), 0) / largest.length;
 }

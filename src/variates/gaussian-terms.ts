@@ -50,7 +50,8 @@ export function gaussianTerms(
   const curvatures = ofEntries(() => withoutZeros(meanCurvature(given, forCurvatures)));
   const fields = solveAll(given, inverse, slopes);
   const divergences = divergencesOf(given, { ...basis, inverse }, curvatures);
-  const isNear = ofEntries((entry) => isNearlyLinear(given, fields[entry], forSlopes));
+  const gradients = forSlopes.map((z) => action.evaluate(z).gradient);
+  const isNear = ofEntries((entry) => isNearlyLinear(given, fields[entry], forSlopes, gradients));
   const diagonal = isNear.includes(true) ? diagonalOf(given, inverse) : undefined;
   const terms = ofEntries((entry): Term[][] => {
     const [field, matrix, divergence] = [fields[entry], curvatures[entry], divergences?.[entry]];
@@ -69,15 +70,8 @@ function meanOf(arrays: ComplexArray[]): ComplexArray {
 }
 
 function meanHessian({ aboutToWork }: Derivatives, of: CompiledAction, points: ComplexArray[]): ComplexMatrix {
-  const mean: ComplexMatrix = [];
-  for (const z of points) {
-    aboutToWork?.(OPERATION * of.hessianCost);
-    of.hessian(z).forEach(({ columns, values }, row) => {
-      const sums = (mean[row] ??= { row, columns, values: Array<number>(values.length).fill(0) }).values;
-      for (let k = 0; k < values.length; k++) sums[k] += values[k] / points.length;
-    });
-  }
-  return mean;
+  const mean = of.meanHessian(points, () => aboutToWork?.(OPERATION * of.hessianCost));
+  return mean.map(({ columns, values }, row) => ({ row, columns, values: Array.from(values) }));
 }
 
 /** Of the chosen observable. Most are at most quadratic, which two points show. */

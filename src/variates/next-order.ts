@@ -15,15 +15,19 @@ interface Functions {
   observables: CompiledAction;
 }
 
-/** Whether the field takes most of the observable's variance over the points, so that R is what is left to gain. */
+/**
+ * Whether the field takes most of the observable's variance over the points, so that R is what is left to gain. The
+ * `gradients` are the action's there.
+ */
 export function isNearlyLinear(
-  { action, observables }: Functions,
+  { observables }: Functions,
   field: ComplexList,
   points: ComplexArray[],
+  gradients: ComplexArray[],
 ): boolean {
   const conjugate = Float64Array.from(field, (value, k) => (k % 2 ? -value : value));
   const values = points.map((z) => entryOf(observables.evaluate(z).action, 0));
-  const rests = points.map((z, k) => values[k].sub(Complex.from(inner(conjugate, action.evaluate(z).gradient))));
+  const rests = values.map((value, k) => value.sub(Complex.from(inner(conjugate, gradients[k]))));
   const variance = (all: Complex[]): number => {
     const mean = all.reduce((sum, value) => sum.add(value)).div(all.length);
     return all.reduce((sum, value) => sum + value.sub(mean).abs() ** 2, 0);

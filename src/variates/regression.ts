@@ -1,6 +1,7 @@
 // Chooses each observable's control variate, on samples that no result uses.
 import type { Pair } from '../graph/complex';
 import type { ComplexArray } from '../kernel/compiled-action';
+import { hillIndex } from '../stats/block-tail';
 import { clamp } from '../stats/descriptive';
 import { COLUMN } from '../stats/samples';
 import { addMultiple, Gram, inner } from './least-squares';
@@ -106,11 +107,9 @@ function judge(series: ComplexArray): { variance: number; bound: number } {
   return { variance, bound: variance * (1 + FIT.errors * Math.sqrt(fourths || 0)) };
 }
 
-/** Hill's k of P(|δ| > t) ∝ t^(−1/k). */
 function tailIndex(series: ComplexArray): number {
   const sizes = Float64Array.from({ length: series.length / 2 }, (_, n) =>
     Math.hypot(series[2 * n], series[2 * n + 1]),
   );
-  const [threshold, ...largest] = sizes.sort().subarray(-Math.ceil(Math.sqrt(sizes.length)) - 1);
-  return largest.reduce((sum, size) => sum + Math.log(size / threshold), 0) / largest.length || 0;
+  return hillIndex(sizes, Math.ceil(Math.sqrt(sizes.length))) || 0;
 }

@@ -3,7 +3,6 @@ import * as v from 'valibot';
 import {
   boolean,
   finite,
-  isObject,
   listOf,
   NAME,
   oneOf,
@@ -11,6 +10,7 @@ import {
   ruled,
   type Schema,
   string,
+  tagged,
   whole,
   withFields,
 } from '../schema';
@@ -38,11 +38,7 @@ export function controlVariatesOfSize(size: number): Schema<ControlVariates> {
     linear: withFields({ kind: string, matrix, divergence: pairOf(finite) }),
     polynomial: withFields({ kind: string, coefficients: listOf(vector, 1, highest + 1) }),
   };
-  const term = v.lazy((given) =>
-    isObject(given) && Object.hasOwn(kinds, String(given.kind))
-      ? kinds[String(given.kind)]
-      : withFields({ kind: oneOf(Object.keys(kinds), 'kind of term') }),
-  ) as Schema<Term>;
+  const term = tagged<Term>('kind', kinds, withFields({ kind: oneOf(Object.keys(kinds), 'kind of term') }));
   const share = v.tuple([whole(0), finite, finite], `${NAME} must be the number of a term, and its coefficient`);
   const fields: Schema<Variates> = withFields({
     areAngles: boolean,

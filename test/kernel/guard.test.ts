@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
 import { complex, logDet } from 'thimble-hmc';
 import { expect, test, vi } from 'vitest';
+import { Builder } from '../../src/compile/builder';
+import * as routines from '../../src/compile/routines/circuit';
 import { FLOW_NAMES } from '../../src/contour/settings';
 import { deformationOf } from '../../src/contour/table';
 import { RunError } from '../../src/errors';
@@ -25,6 +27,20 @@ test.each([
   );
   await expect(verdict).rejects.toThrow(RunError);
   await expect(verdict).rejects.toThrow(`${what} is wrong: use --engine wasm`);
+});
+
+test('a kernel whose circuits are wrong is refused', async () => {
+  const problem = problemOf(3, quartic(1));
+  const build = () => compileKernel(problem, deformationOf('plain'), 'wasm');
+  const spy = vi
+    .spyOn(routines, 'circuit')
+    .mockImplementation((lanes) =>
+      Builder.procedure({ name: 'circuit', lanes, parameterCount: 2, exported: true }, () => undefined),
+    );
+  const wrong = await build().finally(() => spy.mockRestore());
+  await expect(verifyNative(wrong, traceStep(problem, deformationOf('plain')), build)).rejects.toThrow(
+    'control variate is wrong',
+  );
 });
 
 test.each(FLOW_NAMES)('a sound kernel of the %s flow passes with no second build', async (flow) => {
