@@ -1,8 +1,4 @@
-export { Complex, type Pair } from './graph/complex';
-export { defineModel } from './model/define';
-export type { DerivedFunction, ExactValues, HandDerivatives, Model, Params, TensorFunction } from './model/model';
-export { response } from './model/response';
-export { complex, inverse, logDet, roll, type TensorValue, trace } from './tensor/ops';
+export * from './authoring';
 export { builtInModels, loadModel, loadObservables } from './model/load';
 export { bench, type BenchOptions, type BenchResult } from './api/bench';
 export { check, type CheckOptions, type CheckResult, type Comparison } from './api/check';

@@ -113,10 +113,12 @@ async function calibration() {
     const pulls = results.flatMap(of);
     return [name, Math.hypot(...pulls) / Math.sqrt(pulls.length), Math.max(...pulls.map(Math.abs))];
   });
-  const alarms = results.filter(({ reliable }) => !reliable).length;
+  const alarms = results
+    .filter(({ reliable }) => !reliable)
+    .map(({ seed, warnings }) => `seed ${seed} (${warnings.map(({ code }) => code).join(', ')})`);
   const cells = rows.map(([name, rms, largest]) => [name, rms.toFixed(2), largest.toFixed(1)]);
   return {
-    markdown: `${table(['Over 100 seeds', 'RMS deviation in σ (0.85 to 1.15)', 'Largest'], cells)}\n\n${alarms} of them are unreliable.`,
+    markdown: `${table(['Over 100 seeds', 'RMS deviation in σ (0.85 to 1.15)', 'Largest'], cells)}\n\nUnreliable: ${alarms.join(', ') || 'none'}.`,
     passed: rows.every(([, rms]) => Math.abs(rms - 1) < 0.15),
   };
 }

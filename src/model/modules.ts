@@ -37,8 +37,26 @@ function findImport(base: string): string | undefined {
   return [base, base.replace(/\.([cm]?)js$/, '.$1ts'), ...completions].find(isFile);
 }
 
+/** This package. Most of it is slow to load, and is left until a model asks for more than it is written with. */
+function ownPackage(): object {
+  const authoring = requireHere('../authoring') as object;
+  const partWith = (name: string | symbol): object => (name in authoring ? authoring : requireHere('../index'));
+  return new Proxy(
+    {},
+    {
+      get: (_, name) => Reflect.get(partWith(name), name),
+      has: (_, name) => name in partWith(name),
+      ownKeys: () => Object.keys(requireHere('../index')),
+      getOwnPropertyDescriptor: (_, name) =>
+        name in partWith(name)
+          ? { value: Reflect.get(partWith(name), name), enumerable: true, configurable: true }
+          : undefined,
+    },
+  );
+}
+
 function importFrom(importer: string, name: string, loaded: Map<string, LoadedFile>): unknown {
-  if (name === 'thimble-hmc') return requireHere('../index');
+  if (name === 'thimble-hmc') return ownPackage();
   if (TENSORFLOW.test(name)) {
     const tf = requireHere('@tensorflow/tfjs');
     return { __esModule: true, ...tf, default: tf };

@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { afterAll, describe, expect, it, vi } from 'vitest';
@@ -161,4 +162,13 @@ describe('a file of observables', () => {
     expect(Object.keys(await loadObservables(path))).toEqual(['position']);
     await expect(loadObservables(save('bad.ts', 'export default { x: 1 }'))).rejects.toThrow(/x must be a function/);
   });
+});
+
+it('gives a model file the whole package, however it is imported', async () => {
+  const text = `import * as all from 'thimble-hmc';
+import { LIMITS } from 'thimble-hmc';
+export default { seen: () => ({ all: { ...all }, LIMITS, has: ['sample', 'nothing'].map((name) => name in all) }) };`;
+  const { seen } = await loadObservables(save('whole.ts', text));
+  const whole = createRequire(import.meta.url)('../../dist/index.js');
+  expect((seen as () => unknown)()).toEqual({ all: whole, LIMITS: whole.LIMITS, has: [true, false] });
 });
