@@ -2,9 +2,9 @@ import { availableParallelism } from 'node:os';
 import type { LearntContour } from '../contour/learnt';
 import { RunError } from '../errors';
 import type { CompiledKernel } from '../kernel/layout';
-import { type Chain, type Executor, HESSIAN_GROUP, type Job, type JobResult } from '../sampler/jobs';
+import { type Advance, type Chain, type Executor, HESSIAN_GROUP, type Job, type JobResult } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
-import { pack } from './parcel';
+import { pack, type Parcel } from './parcel';
 import { Thread } from './thread';
 
 const STRIPPED = new WeakMap<LearntContour, LearntContour>();
@@ -18,6 +18,8 @@ function withoutMatrices(contour: LearntContour): LearntContour {
 /** Spreads chains over worker threads. A chain's fate does not depend on its company, so neither does any result. */
 export class Pool implements Executor {
   private readonly threads: Thread[];
+  /** By the last job. */
+  private inUse = 0;
   private isClosed = false;
 
   constructor(readonly size = availableParallelism()) {
@@ -25,22 +27,32 @@ export class Pool implements Executor {
     this.threads = Array.from({ length: Math.min(size, 4) }, () => Thread.take());
   }
 
-  async run(
+  run(compiled: CompiledKernel, sampler: Sampler, job: Job, chains: Chain[]): Promise<JobResult> {
+    const unit = job.kind === 'hessian' ? HESSIAN_GROUP : compiled.binary.lanes;
+    const share = unit * Math.ceil(chains.length / unit / this.size);
+    this.inUse = Math.ceil(chains.length / share);
+    return this.spread(compiled, sampler, job, (k) => pack(chains.slice(k * share, (k + 1) * share)));
+  }
+
+  /** Goes on with the chains as the last job leaves them. Each thread starts once its own part of that is done. */
+  runOn(compiled: CompiledKernel, sampler: Sampler, job: Advance): Promise<JobResult> {
+    return this.spread(compiled, sampler, job);
+  }
+
+  private async spread(
     compiled: CompiledKernel,
     { mass, preconditioner, mixture, contour, standIn, symmetry, terms, bridge, ...sampler }: Sampler,
     job: Job,
-    chains: Chain[],
+    chainsFor?: (thread: number) => Parcel,
   ): Promise<JobResult> {
     if (this.isClosed) throw new RunError('the run has ended, and given back its threads');
     // θ changes at each step of learning. The matrices do not, and take long to send and to pack.
     const [matrices, rest] = [contour?.matrices, contour && withoutMatrices(contour)];
-    const unit = job.kind === 'hessian' ? HESSIAN_GROUP : compiled.binary.lanes;
-    const share = unit * Math.ceil(chains.length / unit / this.size);
     const parts = await Promise.all(
-      Array.from({ length: Math.ceil(chains.length / share) }, (_, k) =>
+      Array.from({ length: this.inUse }, (_, k) =>
         (this.threads[k] ??= Thread.take()).run(
           { compiled, mass, preconditioner, mixture, contour: rest, matrices, standIn, symmetry, terms, bridge },
-          { sampler, job, chains: pack(chains.slice(k * share, (k + 1) * share)) },
+          { sampler, job, chains: chainsFor?.(k) },
         ),
       ),
     );

@@ -64,7 +64,7 @@ export function runProblem(
     const { settings, evidence } = handOver;
     const accumulator = resumption?.accumulator ?? accumulatorFor(problem, settings, chains);
     const production = {
-      executor: pool,
+      pool,
       compiled,
       sampler,
       warmUp: evidence,

@@ -29,7 +29,8 @@ export interface Request {
   changes: Partial<Equipment>;
   sampler: Omit<Sampler, keyof Equipment>;
   job: Job;
-  chains: Parcel;
+  /** Without them, the job goes on with those that the last one left. */
+  chains?: Parcel;
 }
 
 export type Reply =
@@ -37,8 +38,9 @@ export type Reply =
 
 const equipment = {} as Equipment;
 const workbench = new Workbench();
+let latestChains: Parcel;
 
-function serve({ changes, sampler, job, chains }: Request): JobResult {
+function serve({ changes, sampler, job, chains = latestChains }: Request): JobResult {
   const { compiled, matrices, ...large } = Object.assign(equipment, changes);
   if (large.contour) large.contour.matrices = matrices;
   return workbench.run(compiled, { ...sampler, ...large }, job, unpack(chains));
@@ -50,7 +52,8 @@ parentPort?.on('message', (request: Request) => {
     const buffers = [...result.rows, ...result.configurations, ...result.traces, ...result.hessians].map(
       ({ buffer }) => buffer,
     );
-    parentPort?.postMessage({ result, chains: pack(chains) } satisfies Reply, buffers as ArrayBuffer[]);
+    latestChains = pack(chains);
+    parentPort?.postMessage({ result, chains: latestChains } satisfies Reply, buffers as ArrayBuffer[]);
   } catch (error) {
     const { name, message } = error as Error;
     parentPort?.postMessage({ error: { name, message } } satisfies Reply);

@@ -131,6 +131,20 @@ describe('a run in progress', () => {
     await pool.close();
   });
 
+  it('can be given its next job before the last is done', async () => {
+    const { sampler, compiled, chain } = await equipmentForPool();
+    const chains = Array.from({ length: 9 }, (_, k) => ({ ...chain, random: Random.fromLabels(k).state() }));
+    const jobOf = (trajectories) => ({ kind: 'advance', trajectories });
+    const pool = new Pool(3);
+    const whole = await pool.run(compiled, sampler, jobOf(12), chains);
+    const [, second] = await Promise.all([
+      pool.run(compiled, sampler, jobOf(5), chains),
+      pool.runOn(compiled, sampler, jobOf(7)),
+    ]);
+    expect(second.chains).toEqual(whole.chains);
+    await pool.close();
+  });
+
   it('hands an idle thread on to the next run, but never one that is at work', async () => {
     const { sampler, compiled, chain } = await equipmentForPool();
     const advance = (pool, trajectories, changes = {}) =>
