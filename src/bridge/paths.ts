@@ -71,6 +71,6 @@ export class Paths {
 }
 
 /** The step of a component that is picked at random. It does not depend on the position, and so needs no test. */
-function anyStepOf({ shares, stepScales }: Atlas, { randoms }: Batch): Guide {
-  return { stepScale: (chain) => stepScales[randoms[chain].pick(shares)], confirms: () => true };
+function anyStepOf({ shares, cells }: Atlas, { randoms }: Batch): Guide {
+  return { stepScale: (chain) => cells[randoms[chain].pick(shares)].stepScale, confirms: () => true };
 }

@@ -13,6 +13,7 @@ export interface Cell {
   logInfluencePerWeight: number;
   /** About how far the potential lies above that in the first cell. */
   floor: number;
+  /** The factor on the step. Powers of 2 let most neighbours share one. */
   stepScale: number;
 }
 
@@ -22,8 +23,6 @@ export class Atlas {
   readonly massFrame: Frame;
   /** Each component's narrowest width, in the white coordinates of the mass. */
   readonly widths: Float64Array;
-  /** The factor on the step in each component. Powers of 2 let most neighbours share one. */
-  readonly stepScales: Float64Array;
   readonly shares: Float64Array;
   readonly cells: Cell[];
 
@@ -35,20 +34,18 @@ export class Atlas {
     this.density = new MixtureDensity(mixture);
     this.massFrame = new Frame(mass.centre, mass.matrix);
     this.widths = Float64Array.from(components, ({ precision }) => narrowestWidth(precision, mass.matrix));
-    this.stepScales = this.widths.map((width) => 2 ** Math.round(Math.log2(width / this.widths[0])));
     this.shares = Float64Array.from(components, ({ share }) => share);
-    const floors = components.map(
-      ({ logBoost, share }, k) => logBoost - Math.log(share) - this.density.frames[k].logScale,
-    );
+    const logShares = this.shares.map(Math.log);
+    const floors = components.map(({ logBoost }, k) => logBoost - logShares[k] - this.density.frames[k].logScale);
     this.cells = components.map(({ basin, logBoost, share, influence, weight }, k) => ({
       basin,
       logBoost,
-      logShare: Math.log(share),
+      logShare: logShares[k],
       isSlight: isSlight({ influence, share }),
       importance: influence / share,
       logInfluencePerWeight: Math.log(influence / weight),
       floor: floors[k] - floors[0],
-      stepScale: this.stepScales[k],
+      stepScale: 2 ** Math.round(Math.log2(this.widths[k] / this.widths[0])),
     }));
   }
 }

@@ -48,7 +48,7 @@ export class Jumps implements Guide {
 
   stepScale(chain: number): number {
     const component = this.batch.randoms[chain].pick(this.stepChancesAt(this.current[chain]));
-    return (this.scales[chain] = this.atlas.stepScales[component]);
+    return (this.scales[chain] = this.atlas.cells[component].stepScale);
   }
 
   /** The cubes of the responsibilities, so that a wide component seldom sets the step inside a narrow one. */
@@ -64,7 +64,7 @@ export class Jumps implements Guide {
   private chanceOfStep(location: Location, scale: number): number {
     const chances = this.stepChancesAt(location);
     let sum = 0;
-    for (let k = 0; k < chances.length; k++) if (this.atlas.stepScales[k] === scale) sum += chances[k];
+    for (let k = 0; k < chances.length; k++) if (this.atlas.cells[k].stepScale === scale) sum += chances[k];
     return sum;
   }
 

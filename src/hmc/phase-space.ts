@@ -14,7 +14,8 @@ export class PhaseSpace {
   readonly momentumSquared: Float64Array;
   readonly inverseMass: Float64Array;
   readonly movesTau: boolean;
-  readonly dynamics: Required<Dynamics>;
+  /** What the moves read. It has one shape: a sampler has many, and V8 would compile the moves again for each. */
+  readonly dynamics: Required<Pick<Dynamics, 'tau' | 'tauMass' | 'leapfrogSteps' | 'largestKick'>>;
   private readonly logMass: Curve;
   private readonly tauPotential: Curve;
 
@@ -22,19 +23,8 @@ export class PhaseSpace {
     readonly potential: Potential,
     dynamics: Dynamics,
   ) {
-    // A copy of one shape: a sampler has many, and V8 would compile the moves again for each.
-    const {
-      tau,
-      logMass,
-      tauPotential,
-      tauMass,
-      integrator,
-      stepSize,
-      leapfrogSteps,
-      jitter,
-      largestKick = 0,
-    } = dynamics;
-    this.dynamics = { tau, logMass, tauPotential, tauMass, integrator, stepSize, leapfrogSteps, jitter, largestKick };
+    const { tau, logMass, tauPotential, tauMass, stepSize, leapfrogSteps, largestKick = 0 } = dynamics;
+    this.dynamics = { tau, tauMass, leapfrogSteps, largestKick };
     const { chains, dimension } = potential;
     this.momentum = new Float64Array(chains * dimension);
     this.tauMomentum = new Float64Array(chains);

@@ -48,6 +48,7 @@ export class Kernel implements Potential {
   readonly actions: Float64Array;
   readonly frames: Float64Array;
   private readonly procedures: Instance['procedures'];
+  /** A copy of one shape, so that V8 compiles its readers once. */
   private readonly cut: Pick<ContourValues, 'flowSteps' | 'lambda'>;
   private readonly method: JacobianMethod;
   private readonly logDeterminantOffset: number;

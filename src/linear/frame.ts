@@ -31,6 +31,7 @@ function byColumns({ order, rowStart, columns, values }: SparseFactor): Columns 
 export class Frame {
   /** log |det ∂y/∂x|. */
   readonly logScale: number;
+  /** The loops read it here, since factors come in several shapes and V8 would compile them again for each. */
   private readonly order: Int32Array;
   private readonly roots: Float64Array;
   private readonly columns: Columns;

@@ -6,7 +6,7 @@ import type { JobResult } from '../sampler/jobs';
 import { unpack } from './parcel';
 import type { Equipment, Reply, Request } from './worker';
 
-/** A new thread spends most of a second before its JavaScript is fast, so one that is done waits for the next run. */
+/** A new thread must compile its JavaScript again before it is fast, so one that is done waits for the next run. */
 const SPARE_MILLISECONDS = 5000;
 
 /** The native kernels that a thread has loaded stay in memory until it ends. */

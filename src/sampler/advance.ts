@@ -1,5 +1,5 @@
-import { Batch, Outcome } from '../hmc/batch';
-import { Jumps } from '../hmc/jumps';
+import { type Batch, Outcome } from '../hmc/batch';
+import type { Jumps } from '../hmc/jumps';
 import { turning } from '../hmc/symmetry';
 import { hopping, hybridMonteCarlo, metropolis } from '../hmc/transitions';
 import type { Kernel } from '../kernel/kernel';
@@ -9,15 +9,25 @@ import type { Sampler } from './settings';
 import { Tally } from './tally';
 import type { Tools } from './tools';
 
+/** Chains that have been put into a kernel. */
+export interface Loaded {
+  chains: Chain[];
+  batch: Batch;
+  jumps: Jumps | undefined;
+}
+
 /**
  * Moves the chains, and measures them. The loops over chains stand in functions of their own: in this one, V8 would
  * compile them again for each kind of job, which takes longer than a short warm-up's trajectories.
  */
-export function advance(job: Advance, tools: Tools, sampler: Sampler, chains: Chain[]): Partial<JobResult> {
-  const { kernel, atlas } = tools;
+export function advance(
+  job: Advance,
+  tools: Tools,
+  sampler: Sampler,
+  { chains, batch, jumps }: Loaded,
+): Partial<JobResult> {
+  const { kernel } = tools;
   const { measureEvery } = sampler;
-  const batch = new Batch(kernel, chains);
-  const jumps = atlas && new Jumps(atlas, batch);
   const transition = (sampler.algorithm === 'hmc' ? hybridMonteCarlo : metropolis)(batch, sampler, jumps);
   const hop = sampler.hops ? hopping(batch, sampler, sampler.hops, jumps) : undefined;
   const turn = sampler.symmetry && !jumps ? turning(batch, sampler.mass, sampler.symmetry) : undefined;

@@ -25,19 +25,17 @@ export function execute(job: Job, tools: Tools, sampler: Sampler, chains: Chain[
     valid: [],
     hessians: [],
   };
-  const validity = (): boolean[] => chains.map((_, chain) => Number.isFinite(kernel.value[chain]));
-  if (job.kind === 'advance') return Object.assign(result, advance(job, tools, sampler, chains), { valid: validity() });
-
   const batch = new Batch(kernel, chains);
   const jumps = atlas && new Jumps(atlas, batch);
-  result.valid = validity();
+  if (job.kind === 'advance') Object.assign(result, advance(job, tools, sampler, { chains, batch, jumps }));
+  result.valid = chains.map((_, chain) => Number.isFinite(kernel.value[chain]));
   if (job.kind === 'hessian') {
     const logMass = new Curve(sampler.logMass, sampler.tau);
     const weights = chains.map(({ tau }, chain) =>
       result.valid[chain] ? Math.exp(-logMass.at(tau)) * (jumps?.cellOf(chain).stepScale ?? 1) ** 2 : 0,
     );
     result.hessians = meanHessian(kernel, weights, HESSIAN_GROUP, job.variables);
-  } else {
+  } else if (job.kind === 'measure') {
     const samples = new Samples({ ...tools, spare: undefined }, sampler, chains, jumps, {
       count: 1,
       keepConfigurations: true,
