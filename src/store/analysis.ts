@@ -10,29 +10,35 @@ import { extrasOf } from '../sampler/extras';
 import { Accumulator, mergeSummaries, summarize, type Summary } from '../stats';
 import { mean } from '../stats/descriptive';
 import { reweight } from '../stats/estimate';
-import type { ChainCounts } from '../stats/samples';
+import type { ChainCounts, Extras } from '../stats/samples';
 import { mirrored } from '../warmup/hand-over';
 import { type Collection, listed } from './collection';
 import { StoredRun } from './read';
 import { type Ensemble, select, type Selected, type Selection, type Stretch, stretchesOf } from './selection';
 import type { StoredModel } from './stored-model';
 
+/** An ensemble's selected samples, as rows that hold an observation's observables. */
+export interface Reading extends Pick<Extras, 'improved'> {
+  /** Hands them to `take`, in order. */
+  read(take: (stretch: Pick<Stretch, 'chain' | 'rows'>) => void): Promise<void>;
+}
+
 /** Where the observables come from. */
 export interface Observation extends Pick<StoredModel, 'observables' | 'derived' | 'exact' | 'warnings'> {
-  /** Whether an ensemble's rows will have control variates. By default they are the stored ones. */
-  improves?(ensemble: Ensemble): Promise<boolean>;
-  /** Hands an ensemble's selected samples to `take`, in order, as rows that hold these observables. */
-  read(ensemble: Ensemble, take: (stretch: Pick<Stretch, 'chain' | 'rows'>) => void): Promise<void>;
+  open(ensemble: Ensemble): Promise<Reading>;
 }
 
 /** With the derived quantities of whichever run has some. */
 export function storedObservation({ runs }: Pick<Collection, 'runs'>, selection: Selection): Observation {
   const { observables, derived, exact, warnings } = (runs.find(({ manifest }) => manifest.model.derived) ?? runs[0])
     .manifest.model;
-  const read: Observation['read'] = async (ensemble, take) => {
-    for await (const stretches of stretchesOf(ensemble, selection)) stretches.forEach(take);
-  };
-  return { observables, derived, exact, warnings, read };
+  const open = async (ensemble: Ensemble): Promise<Reading> => ({
+    improved: ensemble.improved,
+    async read(take) {
+      for await (const stretches of stretchesOf(ensemble, selection)) stretches.forEach(take);
+    },
+  });
+  return { observables, derived, exact, warnings, open };
 }
 
 /** The result of stored runs, by default with the observables that they hold. */
@@ -54,10 +60,10 @@ export async function analyzeSelected(selected: Selected, observation: Observati
   const parts: Evidence[] = [];
   for (const ensemble of ensembles) {
     const { chains, tau, bridged } = ensemble;
-    const improved = (await observation.improves?.(ensemble)) ?? ensemble.improved;
+    const { improved, read } = await observation.open(ensemble);
     const { logFactor } = extrasOf(ensemble.settings);
     const accumulator = new Accumulator({ observables, derived, chains, tau, improved, bridged, logFactor });
-    await observation.read(ensemble, ({ chain, rows }) => accumulator.add(chain, rows));
+    await read(({ chain, rows }) => accumulator.add(chain, rows));
     if (accumulator.samples === 0) continue;
     // The runs are known to be one integral, though different versions may have traced it to different hashes.
     const warmUp = mergeEvidence(ensemble.runs.map(({ evidence }) => ({ ...evidence, integral: model.actionHash })));

@@ -3,13 +3,12 @@ import type { Execution, RunOptions } from '../run/options';
 import { type Measure, type Point, withMeasure } from '../run/remeasure';
 import { withControlVariates } from '../run/run';
 import { extrasOf } from '../sampler/extras';
-import type { StoredSettings } from '../sampler/settings';
 import { COLUMN } from '../stats/samples';
-import type { Observation } from './analysis';
+import type { Observation, Reading } from './analysis';
 import { attempt } from './files';
 import { withLock } from './lock';
 import { openRun, type StoredRun, WEIGHT_COLUMNS } from './read';
-import { type Ensemble, type Selection, stretchesOf } from './selection';
+import { type Ensemble, type Selection, type Stretch, stretchesOf } from './selection';
 
 export type Measuring = Selection & Execution & Pick<RunOptions, 'engine'>;
 
@@ -76,51 +75,55 @@ async function weigh(run: StoredRun, measure: Measure, options: Measuring, confi
 
 /** The observables of `problem` on stored configurations. Each keeps the weight that was stored with it. */
 export function freshObservation(problem: Problem, options: Measuring): Observation {
-  const { observables, derived, size, warnings } = problem;
+  const { observables, derived, warnings } = problem;
   const { engine, threads, signal, onProgress, controlVariates } = options;
-  const refitted = new Map<Ensemble, StoredSettings>();
-  const improves = async (ensemble: Ensemble): Promise<boolean> => {
+  const open = async (ensemble: Ensemble): Promise<Reading> => {
     const fitting = { seed: ensemble.runs[0].manifest.seed, engine, threads, signal, onProgress, controlVariates };
     const settings = await withControlVariates(problem, ensemble.settings, fitting);
-    refitted.set(ensemble, settings);
-    return extrasOf(settings).improved === true;
+    return {
+      improved: extrasOf(settings).improved === true,
+      read: (take) =>
+        withMeasure(problem, settings, { engine, threads, jacobian: false }, async (measure) => {
+          for await (const samples of measuredAgain(ensemble, problem.size, measure, options)) samples.forEach(take);
+        }),
+    };
   };
-  const read: Observation['read'] = (ensemble, take) =>
-    withMeasure(
-      problem,
-      refitted.get(ensemble) as StoredSettings,
-      { engine, threads, jacobian: false },
-      async (measure) => {
-        const total =
-          ensemble.runs.reduce((sum, { records, chains }) => sum + records * chains, 0) / (options.every ?? 1);
-        let done = 0;
-        for await (const stretches of stretchesOf(ensemble, options, true)) {
-          const pending = stretches.flatMap((stretch) => stretch.indices.map((_, sample) => ({ stretch, sample })));
-          for (let first = 0; first < pending.length; first += POINTS_AT_ONCE) {
-            signal?.throwIfAborted();
-            onProgress?.({
-              stage: 'sampling',
-              detail: `${done} configurations measured`,
-              fraction: Math.min(1, done / total),
-              trajectories: 0,
-            });
-            const batch = pending.slice(first, first + POINTS_AT_ONCE);
-            const measured = await measure(
-              batch.map(({ stretch, sample }) => pointOf(stretch.rows, stretch.configurations, sample, size)),
-            );
-            for (const [k, { stretch, sample }] of batch.entries()) {
-              const width = stretch.rows.length / stretch.indices.length;
-              const stored = stretch.rows.subarray(sample * width, (sample + 1) * width);
-              const row = new Float64Array(measured.rows[k].length + (ensemble.bridged ? 2 : 0));
-              row.set(measured.rows[k]);
-              row.set(stored.subarray(0, COLUMN.observables));
-              if (ensemble.bridged) row.set(stored.subarray(-2), row.length - 2);
-              take({ chain: stretch.chain, rows: row });
-            }
-            done += batch.length;
-          }
-        }
-      },
-    );
-  return { observables, derived, exact: problem.exact(), warnings, improves, read };
+  return { observables, derived, exact: problem.exact(), warnings, open };
+}
+
+async function* measuredAgain(
+  ensemble: Ensemble,
+  size: number,
+  measure: Measure,
+  options: Measuring,
+): AsyncGenerator<Pick<Stretch, 'chain' | 'rows'>[]> {
+  const { signal, onProgress, every = 1 } = options;
+  const total = ensemble.runs.reduce((sum, { records, chains }) => sum + records * chains, 0) / every;
+  let done = 0;
+  for await (const stretches of stretchesOf(ensemble, options, true)) {
+    const pending = stretches.flatMap((stretch) => stretch.indices.map((_, sample) => ({ stretch, sample })));
+    for (let first = 0; first < pending.length; first += POINTS_AT_ONCE) {
+      signal?.throwIfAborted();
+      onProgress?.({
+        stage: 'sampling',
+        detail: `${done} configurations measured`,
+        fraction: Math.min(1, done / total),
+        trajectories: 0,
+      });
+      const batch = pending.slice(first, first + POINTS_AT_ONCE);
+      const measured = await measure(
+        batch.map(({ stretch, sample }) => pointOf(stretch.rows, stretch.configurations, sample, size)),
+      );
+      yield batch.map(({ stretch, sample }, k) => {
+        const width = stretch.rows.length / stretch.indices.length;
+        const stored = stretch.rows.subarray(sample * width, (sample + 1) * width);
+        const row = new Float64Array(measured.rows[k].length + (ensemble.bridged ? 2 : 0));
+        row.set(measured.rows[k]);
+        row.set(stored.subarray(0, COLUMN.observables));
+        if (ensemble.bridged) row.set(stored.subarray(-2), row.length - 2);
+        return { chain: stretch.chain, rows: row };
+      });
+      done += batch.length;
+    }
+  }
 }

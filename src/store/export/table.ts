@@ -2,7 +2,7 @@ import { InputError } from '../../errors';
 import type { Result } from '../../run/result';
 import { entriesOf, type Pair } from '../../stats';
 import { COLUMN, type ObservableShape, rowWidth } from '../../stats/samples';
-import { analyzeSelected, storedObservation } from '../analysis';
+import { analyzeSelected, type Reading, storedObservation } from '../analysis';
 import type { Collection } from '../collection';
 import { checksum } from '../files';
 import { filtered, select, type Selection, type Stretch, stretchesOf } from '../selection';
@@ -77,18 +77,19 @@ export async function tableOf(
   const width = rowWidth(model.observables, ensemble);
   const lengths = new Array<number>(ensemble.chains).fill(0);
   const sum = new WeightSum();
+  const read: Reading['read'] = async (take) => {
+    for await (const stretches of stretchesOf(ensemble, selection)) {
+      for (const stretch of stretches) {
+        take(stretch);
+        const { rows, indices } = usable(stretch, width);
+        lengths[stretch.chain] += indices.length;
+        for (let at = COLUMN.logWeight; at < rows.length; at += width) sum.add(rows[at], rows[at + 1]);
+      }
+    }
+  };
   const result = await analyzeSelected(selected, {
     ...storedObservation(ensemble, selection),
-    async read(_, take) {
-      for await (const stretches of stretchesOf(ensemble, selection)) {
-        for (const stretch of stretches) {
-          take(stretch);
-          const { rows, indices } = usable(stretch, width);
-          lengths[stretch.chain] += indices.length;
-          for (let at = COLUMN.logWeight; at < rows.length; at += width) sum.add(rows[at], rows[at + 1]);
-        }
-      }
-    },
+    open: async () => ({ improved: ensemble.improved, read }),
   });
   const estimates = model.observables.flatMap(({ name }) => entriesOf(result.observables[name]));
   const means = estimates.map(({ value }) => value);
