@@ -44,7 +44,7 @@ function tableOf(heading, rows) {
 async function precision() {
   const rows = [];
   for (const xf of [-0.5, 0, 1]) {
-    const flags = ['--seed', seedsOr([301])[0], '--target-error', 1e-4, '--max-time', 600];
+    const flags = ['--seed', seedsOr([301])[0], '--target-error', 1e-4];
     const { result, seconds } = await timedRun('quartic', { xf }, flags);
     const [{ value, error }, off] = [
       result.observables.logDerivative,
