@@ -50,7 +50,7 @@ async function precision() {
       result.observables.logDerivative,
       sigmas(result, exactRow('quartic', { xf }).values),
     ];
-    const ok = result.reliable && off < 4 && largestError(result) <= 1e-4;
+    const ok = result.reliable && off < 4 && largestError(result) <= 1e-4 && seconds <= 600;
     rows.push(rowOf([`quartic xf=${xf}`, formatEstimate(value, error), off.toFixed(1)], result, seconds, ok));
   }
   return tableOf(['Case', 'Result', 'σ off'], rows);
