@@ -18,21 +18,21 @@ import { type Ensemble, select, type Selected, type Selection, type Stretch, str
 import type { StoredModel } from './stored-model';
 
 /** An ensemble's selected samples, as rows that hold an observation's observables. */
-export interface Reading extends Pick<Extras, 'improved'> {
+export interface ObservedRows extends Pick<Extras, 'improved'> {
   /** Hands them to `take`, in order. */
   read(take: (stretch: Pick<Stretch, 'chain' | 'rows'>) => void): Promise<void>;
 }
 
 /** Where the observables come from. */
 export interface Observation extends Pick<StoredModel, 'observables' | 'derived' | 'exact' | 'warnings'> {
-  open(ensemble: Ensemble): Promise<Reading>;
+  open(ensemble: Ensemble): Promise<ObservedRows>;
 }
 
 /** With the derived quantities of whichever run has some. */
 export function storedObservation({ runs }: Pick<Collection, 'runs'>, selection: Selection): Observation {
   const { observables, derived, exact, warnings } = (runs.find(({ manifest }) => manifest.model.derived) ?? runs[0])
     .manifest.model;
-  const open = async (ensemble: Ensemble): Promise<Reading> => ({
+  const open = async (ensemble: Ensemble): Promise<ObservedRows> => ({
     improved: ensemble.improved,
     async read(take) {
       for await (const stretches of stretchesOf(ensemble, selection)) stretches.forEach(take);

@@ -4,7 +4,7 @@ import { type Measure, type Point, withMeasure } from '../run/remeasure';
 import { withControlVariates } from '../run/run';
 import { extrasOf } from '../sampler/extras';
 import { COLUMN } from '../stats/samples';
-import type { Observation, Reading } from './analysis';
+import type { Observation, ObservedRows } from './analysis';
 import { attempt } from './files';
 import { withLock } from './lock';
 import { openRun, type StoredRun, WEIGHT_COLUMNS } from './read';
@@ -77,7 +77,7 @@ async function weigh(run: StoredRun, measure: Measure, options: Measuring, confi
 export function freshObservation(problem: Problem, options: Measuring): Observation {
   const { observables, derived, warnings } = problem;
   const { engine, threads, signal, onProgress, controlVariates } = options;
-  const open = async (ensemble: Ensemble): Promise<Reading> => {
+  const open = async (ensemble: Ensemble): Promise<ObservedRows> => {
     const fitting = { seed: ensemble.runs[0].manifest.seed, engine, threads, signal, onProgress, controlVariates };
     const settings = await withControlVariates(problem, ensemble.settings, fitting);
     return {

@@ -2,7 +2,7 @@ import { InputError } from '../../errors';
 import type { Result } from '../../run/result';
 import { entriesOf, type Pair } from '../../stats';
 import { COLUMN, type ObservableShape, rowWidth } from '../../stats/samples';
-import { analyzeSelected, type Reading, storedObservation } from '../analysis';
+import { analyzeSelected, type ObservedRows, storedObservation } from '../analysis';
 import type { Collection } from '../collection';
 import { checksum } from '../files';
 import { filtered, select, type Selection, type Stretch, stretchesOf } from '../selection';
@@ -77,7 +77,7 @@ export async function tableOf(
   const width = rowWidth(model.observables, ensemble);
   const lengths = new Array<number>(ensemble.chains).fill(0);
   const sum = new WeightSum();
-  const read: Reading['read'] = async (take) => {
+  const read: ObservedRows['read'] = async (take) => {
     for await (const stretches of stretchesOf(ensemble, selection)) {
       for (const stretch of stretches) {
         take(stretch);
