@@ -21,6 +21,8 @@ export interface Problem {
   params: Params;
   size: number;
   period: number | undefined;
+  /** Each variable's period, or 0 where it is no angle. Absent where none is one. */
+  periods: readonly number[] | undefined;
   /** A vector has a `length`, and a scalar has none. */
   observables: { name: string; length?: number }[];
   derived?: StoredFormulas;
@@ -163,16 +165,14 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     params,
     size,
     period: model.period,
+    periods: model.period === undefined ? undefined : Array<number>(size).fill(model.period),
     observables,
     derived,
     action,
     observe: (z) => join(programs.observables(z)),
     contour,
-    operations: gradient.graph.calls.reduce(
-      (sum, { operands }) => sum + operands.length ** 1.5 / 4,
-      gradient.graph.size,
-    ),
-    hasDeterminant: gradient.graph.calls.length > 0,
+    operations: gradient.operations(),
+    hasDeterminant: gradient.hasDeterminant(),
     singular: gradient.isSingular(),
     singularIntegrand: recordings.action.isSingular() || recordings.observables.isSingular(),
     actionHash: sha256([size, tracedAction.hash, tracedContour?.hash, model.period]),

@@ -76,6 +76,15 @@ export class Recording {
     return false;
   }
 
+  /** About how many scalar operations its derivative has. */
+  operations(): number {
+    return this.graph.calls.reduce((sum, { operands }) => sum + operands.length ** 1.5 / 4, this.graph.size);
+  }
+
+  hasDeterminant(): boolean {
+    return this.graph.calls.length > 0;
+  }
+
   /** Whether a constant on the way to the outputs is NaN or infinite. */
   hasNonFiniteConstant(): boolean {
     const isFinite = (value?: Complex): boolean => !value || Number.isFinite(value.abs());
