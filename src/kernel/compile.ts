@@ -87,6 +87,7 @@ async function buildKernel(
   const costs = compiled.costs as unknown as Costs;
   return {
     size,
+    periods: problem.periods,
     observables,
     featureCount,
     slopeCount,

@@ -3,6 +3,7 @@ import type { Binary } from '../compile/targets/binary';
 import type { Int } from '../compile/values';
 import type { ParameterValues } from '../contour/settings';
 import type { JacobianShape } from '../contour/shape';
+import type { Periods } from '../periods';
 import type { ObservableShape } from '../stats/samples';
 
 /** The words at the start of a kernel's memory, by which the host steers the compiled code. Most are addresses. */
@@ -104,6 +105,7 @@ export interface Structure {
 /** A problem on a contour, compiled. It can be sent to a worker, which needs nothing else. */
 export interface CompiledKernel {
   size: number;
+  periods: Periods;
   observables: ObservableShape[];
   /** The number of `basinFeatures`. */
   featureCount: number;

@@ -32,6 +32,8 @@ export class Rates {
     points: ComplexArray[],
     /** With these, the rates are those of the variables x / units, and keep their digits however unlike the x are. */
     private readonly units?: Float64Array,
+    /** A least rate for each variable. */
+    floors: readonly number[] = [],
   ) {
     const { size, order } = derivatives;
     const positions = positionsOf(order);
@@ -51,6 +53,7 @@ export class Rates {
         }
       }
     }
+    floors.forEach((floor, i) => this.squared.add(positions[i], positions[i], (floor * (units?.[i] ?? 1) ** 2) ** 2));
     this.fastest = Math.sqrt(largestEigenvalue((vector) => this.squared.times(vector), size, POWER_ITERATIONS));
   }
 
