@@ -1,4 +1,5 @@
 import { Location, type Mixture, MixtureDensity } from '../hmc/mixture';
+import type { Periods } from '../periods';
 import { componentsOf, type Part } from './influence';
 import { INFLUENCE, MATCH, ROUNDS } from './policy';
 
@@ -17,7 +18,7 @@ export interface Catalogue {
   isComplete: boolean;
   /** Those that were sent, here and on the way here. */
   scouts: number;
-  /** The largest |xᵢ| from which one of them found its way down. */
+  /** The largest |xᵢ| of a real variable from which one of them found its way down. */
   reach: number;
   /** That of the basins which the flow has lost on the way here, or that are too narrow to sample, as last seen. */
   lostInfluence: number;
@@ -49,10 +50,10 @@ export function fitsInMixture(parts: readonly Pick<Basin, 'precision'>[]): boole
  * The map for jumps, where there are several basins and all are known. Jumps among only some would hide from the test
  * of mixing that chains cannot reach the others. So `most` is only for walkers that will not be tested.
  */
-export function mixtureOf(catalogue: Catalogue, period: number | undefined, most = Infinity): Mixture | undefined {
+export function mixtureOf(catalogue: Catalogue, periods: Periods, most = Infinity): Mixture | undefined {
   const basins = countingBasins(catalogue).slice(0, most);
   if (basins.length < 2 || !catalogue.isComplete) return undefined;
-  return { period, components: componentsOf(basins.map((basin, number) => ({ ...basin, basin: number }))) };
+  return { periods, components: componentsOf(basins.map((basin, number) => ({ ...basin, basin: number }))) };
 }
 
 /**

@@ -29,7 +29,7 @@ export function ellipsoidAbout(terrain: Terrain, density: MixtureDensity, frame:
 
 /** A step of expectation–maximisation for a Student distribution, held back towards the shape of `frame`. */
 function fromScatter(
-  { size, ground: { period } }: Terrain,
+  { size, ground: { periods } }: Terrain,
   density: MixtureDensity,
   frame: Frame,
   points: Point[],
@@ -53,8 +53,8 @@ function fromScatter(
   if (!root) return frame;
   const inverse = inverseInBand(root);
   const hessian = Float64Array.from({ length: size * size }, (_, k) => inverse.get(k % size, Math.floor(k / size)));
-  const precision = withinCircle(refineMass(frame.precision, hessian, REFIT.leastCurvature), period);
-  return new Frame(frame.at(sums.map((sum) => sum / total)), precision, period);
+  const precision = withinCircle(refineMass(frame.precision, hessian, REFIT.leastCurvature), periods);
+  return new Frame(frame.at(sums.map((sum) => sum / total)), precision, periods);
 }
 
 /** The mean Hessian, and a Newton step from the points' centre. Nothing, if that would be far wider than their scatter. */
@@ -85,10 +85,10 @@ export function fromCurvature(terrain: Terrain, scattered: Frame, all: Point[]):
     for (let j = 0; j <= i; j++) symmetric.add(i, j, mean([hessian[i * size + j], hessian[j * size + i]]));
   }
   if (!symmetric.cholesky(-least)) return undefined;
-  const fitted = withinCircle(refineMass(precision, hessian, least), ground.period);
+  const fitted = withinCircle(refineMass(precision, hessian, least), ground.periods);
   const newton = solve(fitted, slope);
   const centre = scattered.at(offset).map((x, i) => x - newton[i]);
-  const frame = new Frame(centre, fitted, ground.period);
+  const frame = new Frame(centre, fitted, ground.periods);
   // On a slope the step would leave the points behind, and it is they that need a cover.
-  return frame.whiten(scattered.centre, white) < size ? frame : new Frame(scattered.centre, fitted, ground.period);
+  return frame.whiten(scattered.centre, white) < size ? frame : new Frame(scattered.centre, fitted, ground.periods);
 }

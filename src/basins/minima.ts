@@ -1,4 +1,5 @@
 import { Frame } from '../linear/frame';
+import { wrap } from '../periods';
 import { solveWork } from '../sampler/work';
 import type { Basin } from './catalogue';
 import type { Arrival } from './descend';
@@ -40,8 +41,8 @@ export class Minima {
   add({ ending, point, value }: Arrival, earlier?: Basin): Found | undefined {
     if (ending !== 'settled') return undefined;
     const { terrain } = this;
-    const { mass, period, tau } = terrain.ground;
-    const centre = period ? point.map((angle) => angle - period * Math.round(angle / period)) : point;
+    const { mass, periods, tau } = terrain.ground;
+    const centre = periods ? point.map((x, i) => wrap(x, periods[i])) : point;
     const known = this.twinOf({ centre, value }) ?? this.valleys.homeOf({ centre, value }, this.basins);
     this.isFull ||= !known && this.list.length === MINIMA.most;
     if (known || this.isFull) return known;
@@ -50,7 +51,7 @@ export class Minima {
       centre,
       value,
       kind,
-      frame: new Frame(centre, mass.matrix, period),
+      frame: new Frame(centre, mass.matrix, periods),
       isFitted: false,
       doubt: 0,
       earlier,
@@ -61,13 +62,13 @@ export class Minima {
   }
 
   fit(found: Found): void {
-    const { period } = this.terrain.ground;
+    const { periods } = this.terrain.ground;
     const shape = fitShape(this.terrain, found, (found.earlier ?? found.frame).precision);
     if (typeof shape === 'string') found.kind = shape;
     else {
       const { centre, value, precision, doubt } = shape;
       const twin = value < found.value ? this.twinOf(shape, found) : undefined;
-      Object.assign(found, { centre, value, doubt, frame: new Frame(centre, precision, period), isFitted: true });
+      Object.assign(found, { centre, value, doubt, frame: new Frame(centre, precision, periods), isFitted: true });
       if (twin?.kind === 'basin') found.kind = 'dimple';
     }
   }

@@ -93,12 +93,12 @@ function coversOf(density: MixtureDensity, samples: readonly Sample[]): Cover[] 
 
 /** A sample whose own component is as it was can only pass to one that has changed. */
 function newCells(
-  { components, period }: Mixture,
+  { components, periods }: Mixture,
   ellipsoids: Ellipsoid[],
   samples: readonly Sample[],
   covers: Cover[],
 ): number[] {
-  const density = new MixtureDensity({ period, components: ellipsoids.map((one) => ({ ...components[0], ...one })) });
+  const density = new MixtureDensity({ periods, components: ellipsoids.map((one) => ({ ...components[0], ...one })) });
   const all = [...ellipsoids.keys()];
   const changed = all.filter((k) => ellipsoids[k] !== components[k]);
   return covers.map(({ cell, own }, sample) => {

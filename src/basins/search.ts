@@ -1,5 +1,6 @@
 import type { Random } from '../hmc/random';
 import { Frame } from '../linear/frame';
+import { realPart } from '../periods';
 import { type Basin, type Catalogue, countingBasins, leftOver } from './catalogue';
 import { type Arrival, descend } from './descend';
 import { type Found, Minima } from './minima';
@@ -53,7 +54,8 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   const sendScouts = (known: Frame[]): void => {
     const party = Array.from({ length: SCOUTS.party(terrain.size) }, () => scouts.next(known));
     descend(terrain, party).forEach((arrival, k) => {
-      if (minima.add(arrival)) reach = party[k].start.reduce((most, x) => Math.max(most, Math.abs(x)), reach);
+      if (!minima.add(arrival)) return;
+      reach = realPart(party[k].start, terrain.ground.periods).reduce((most, x) => Math.max(most, Math.abs(x)), reach);
     });
     sent += party.length;
   };

@@ -2,8 +2,10 @@
 // bottom, so that a flat bottom or a kink gets its true width.
 import { refineMass } from '../hmc/mass';
 import { Random } from '../hmc/random';
+import { withinCircles } from '../linear/angles';
 import { logDeterminantOf, scaleFactor, type SparseFactor, whiteGradient } from '../linear/factor';
 import { Frame } from '../linear/frame';
+import { angularCurvature, periodOf, type Periods } from '../periods';
 import { solveWork } from '../sampler/work';
 import { clamp, mean, norm } from '../stats/descriptive';
 import { Descent } from './descent';
@@ -77,7 +79,7 @@ function alignAxes(terrain: Terrain, minimum: Minimum, guess: SparseFactor): Axe
     });
     terrain.work += size * solveWork(precision);
     if (isAligned || pass === SHAPE.passes) return { precision, probes };
-    precision = withinCircle(refineMass(precision, correlations, SHAPE.leastCurvature), ground.period);
+    precision = withinCircle(refineMass(precision, correlations, SHAPE.leastCurvature), ground.periods);
     terrain.work += SHAPE.turningWork * size * size * size;
   }
 }
@@ -88,7 +90,7 @@ function curvatureAlong({ rise }: Probe): number {
 
 function shapeOf(terrain: Terrain, minimum: Minimum, { precision: probed, probes }: Axes): Shape {
   const diagonal = probed.diagonal.map((value, i) => value * curvatureAlong(probes[probed.order[i]]));
-  const precision = withinCircle({ ...probed, diagonal }, terrain.ground.period);
+  const precision = withinCircle({ ...probed, diagonal }, terrain.ground.periods);
   // The mean gradient over the ellipsoid is the pull of entropy, towards where the basin widens. Following it gains
   // half its square: the next term of Laplace's series.
   const pull = minimum.centre.map((_, i) =>
@@ -117,12 +119,8 @@ export function isResolved({ order, diagonal }: SparseFactor, offset: Float64Arr
   return order.every((variable, i) => Math.abs(offset[variable]) * Math.sqrt(diagonal[i]) < SHAPE.finest);
 }
 
-function leastPrecision(period: number | undefined): number {
-  return period ? SHAPE.leastForAngle * ((2 * Math.PI) / period) ** 2 : 0;
-}
-
-export function withinCircle(precision: SparseFactor, period: number | undefined): SparseFactor {
-  return { ...precision, diagonal: precision.diagonal.map((value) => Math.max(value, leastPrecision(period))) };
+export function withinCircle(precision: SparseFactor, periods: Periods): SparseFactor {
+  return withinCircles(precision, periods, SHAPE.leastForAngle);
 }
 
 /** For each variable, the distance along its white axis at which the potential has risen by about ½. */
@@ -133,7 +131,8 @@ function probeAxes(terrain: Terrain, { centre, value }: Minimum, precision: Spar
   let open = Array.from(precision.order, (variable, i) => {
     const unit = new Float64Array(centre.length);
     unit[variable] = 1;
-    const widest = Math.sqrt(precision.diagonal[i] / leastPrecision(terrain.ground.period));
+    const least = angularCurvature(SHAPE.leastForAngle, periodOf(terrain.ground.periods, variable));
+    const widest = Math.sqrt(precision.diagonal[i] / least);
     return { variable, axis: frame.at(unit), distance: first, low: 0, high: Infinity, widest };
   });
   terrain.work += open.length * solveWork(precision);
@@ -195,7 +194,7 @@ export function roughShape(terrain: Terrain, centre: Float64Array): SparseFactor
     const length = Math.sqrt(mean(others.map((other) => (other[i] - slope) ** 2))) / step;
     return Math.log(length > least && length < Infinity ? length : least);
   });
-  return withinCircle(scaleFactor(matrix, Math.exp(mean(logLengths))), terrain.ground.period);
+  return withinCircle(scaleFactor(matrix, Math.exp(mean(logLengths))), terrain.ground.periods);
 }
 
 /** The logarithm of ∫ exp(−U) over a basin by Laplace's method, up to a constant. */

@@ -4,6 +4,7 @@ import type { CompiledAction } from '../kernel/compiled-action';
 import { Kernel, type KernelOptions } from '../kernel/kernel';
 import { type CompiledKernel, MEASURED } from '../kernel/layout';
 import { Frame } from '../linear/frame';
+import type { Periods } from '../periods';
 import { forceWork, measurementWork, solveWork } from '../sampler/work';
 import { MINIMA, SCOUTS } from './policy';
 
@@ -15,7 +16,7 @@ export interface Ground {
   tau: number;
   /** A guess at the scales. */
   mass: Mass;
-  period?: number;
+  periods?: Periods;
   /** Called before each batch of forces, with their work. It may throw, to end a search that takes too long. */
   aboutToWork?(work: number): void;
 }

@@ -81,7 +81,7 @@ export function firstStepFrom({ ground }: Terrain, { precision }: Basin): number
 
 /** The squared distance of x from a basin's centre, in that basin's widths. */
 export function squaredWidthsFrom({ ground }: Terrain, { centre, precision }: Basin, x: Float64Array): number {
-  return new Frame(centre, precision, ground.period).whiten(x, new Float64Array(x.length));
+  return new Frame(centre, precision, ground.periods).whiten(x, new Float64Array(x.length));
 }
 
 /** A floor rises ever more slowly, towards its saddle. These are its rises since `tau`, had it kept its mean pace. */

@@ -58,8 +58,9 @@ export class Valleys<Known extends Minimum> {
 
   /** The point, with each angle on the turn that is nearest to `centre`. */
   private near(centre: Float64Array, point: Float64Array): Float64Array {
-    const { period } = this.terrain.ground;
-    return period ? point.map((angle, i) => angle - period * Math.round((angle - centre[i]) / period)) : point;
+    const { periods } = this.terrain.ground;
+    if (!periods) return point;
+    return point.map((x, i) => (periods[i] ? x - periods[i] * Math.round((x - centre[i]) / periods[i]) : x));
   }
 
   private distance(a: Float64Array, b: Float64Array): number {

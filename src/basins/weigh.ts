@@ -67,7 +67,7 @@ export class Scales {
     terrain.measure(unread.map(({ centre }) => centre)).forEach(({ logJacobian }, k) => {
       const found = unread[k];
       if (!found.isFitted)
-        found.frame = new Frame(found.centre, roughShape(terrain, found.centre), terrain.ground.period);
+        found.frame = new Frame(found.centre, roughShape(terrain, found.centre), terrain.ground.periods);
       this.readings.set(found, { logJacobian: Number.isFinite(logJacobian) ? logJacobian : 0 });
     });
   }

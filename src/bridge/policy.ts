@@ -3,6 +3,8 @@
 export const REFERENCE = {
   /** Samples that it is fitted to. With n of them, the noise of the fit costs the overlap about exp(−N/n). */
   samples: { least: 256, most: 4096, work: 0.1 },
+  /** A cell with fewer samples gets no product of its own, since its widths would be mostly noise. */
+  leastInCell: 8,
   /** Below the least, the formula for drawing loses its digits, and the density is as good as flat. */
   concentration: { least: 1e-3, most: 1e12 },
   /** Points of the trapezoid rule for each √κ. Its error is then under exp(−70). */

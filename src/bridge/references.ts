@@ -5,9 +5,10 @@ import { gradientOfWhite, Location } from '../hmc/mixture';
 import type { Random } from '../hmc/random';
 import { whiteGradient } from '../linear/factor';
 import { Frame } from '../linear/frame';
-import { clamp, mean } from '../stats/descriptive';
+import { mean } from '../stats/descriptive';
 import type { StoredReference } from './bridge';
-import { REFERENCE } from './policy';
+import { sumOfProducts } from './products';
+import { fitVonMises, vonMisesAngle, vonMisesNorm } from './von-mises';
 
 export interface Reference {
   /** `mass` is m(τ). */
@@ -21,6 +22,7 @@ export interface Reference {
 
 export function referenceOf(stored: StoredReference, mass: Mass, atlas: Atlas | undefined): Reference {
   if (stored.kind === 'normal') return normal(stored);
+  if (stored.kind === 'products') return sumOfProducts(stored.products, stored.periods, mass);
   return stored.kind === 'circular' ? circular(stored, mass) : ofMixture(atlas as Atlas);
 }
 
@@ -55,46 +57,19 @@ function normal({ centres, widths }: Stored<'normal'>): Reference {
   };
 }
 
-/** The concentration is by the formula of Banerjee et al., JMLR 6, 1345, eq. (4.4). */
 export function fitCircular(points: Float64Array[], period: number): StoredReference {
-  const frequency = (2 * Math.PI) / period;
-  const means = Array.from(points[0], (_, i) =>
-    [Math.cos, Math.sin].map((wave) => mean(points.map((x) => wave(frequency * x[i])))),
+  const fits = Array.from(points[0], (_, i) =>
+    fitVonMises(
+      points.map((x) => x[i]),
+      period,
+    ),
   );
-  const concentrationOf = (length: number): number =>
-    clamp(
-      (length * (2 - length ** 2)) / Math.max(0, 1 - length ** 2),
-      REFERENCE.concentration.least,
-      REFERENCE.concentration.most,
-    );
   return {
     kind: 'circular',
-    centres: means.map(([cosine, sine]) => Math.atan2(sine, cosine) / frequency),
-    concentrations: means.map(([cosine, sine]) => concentrationOf(Math.hypot(cosine, sine))),
+    centres: fits.map(({ centre }) => centre),
+    concentrations: fits.map(({ concentration }) => concentration),
     period,
   };
-}
-
-/** ∫ exp(κ (cos θ − 1)) dθ / 2π. The trapezoid rule is exact to rounding once its points resolve the peak. */
-function vonMisesNorm(concentration: number): number {
-  const count = Math.ceil(REFERENCE.quadrature * (2 + Math.sqrt(concentration)));
-  let sum = 0;
-  for (let k = 0; k < count; k++) sum += Math.exp(concentration * (Math.cos((2 * Math.PI * k) / count) - 1));
-  return sum / count;
-}
-
-/** Best and Fisher, Appl. Stat. 28, 152: rejection from a wrapped Cauchy distribution. */
-function vonMisesAngle(random: Random, concentration: number): number {
-  const root = 1 + Math.hypot(1, 2 * concentration);
-  const rho = (root - Math.sqrt(2 * root)) / (2 * concentration);
-  const envelope = (1 + rho * rho) / (2 * rho);
-  for (;;) {
-    const wave = Math.cos(Math.PI * random.uniform());
-    const cosine = (1 + envelope * wave) / (envelope + wave);
-    const gap = concentration * (envelope - cosine);
-    if (Math.log(gap / random.uniform()) + 1 < gap) continue;
-    return (2 * random.uniform() < 1 ? -1 : 1) * Math.acos(clamp(cosine, -1, 1));
-  }
 }
 
 function circular({ centres, concentrations, period }: Stored<'circular'>, { matrix, centre }: Mass): Reference {

@@ -1,5 +1,17 @@
 import { LIMITS } from '../limits';
-import { finite, listOf, oneOf, pairOf, positive, type Schema, string, tagged, whole, withFields } from '../schema';
+import {
+  finite,
+  fromZero,
+  listOf,
+  oneOf,
+  pairOf,
+  positive,
+  type Schema,
+  string,
+  tagged,
+  whole,
+  withFields,
+} from '../schema';
 import type { StoredBridge, StoredReference } from './bridge';
 
 export function bridgeOfSize(size: number): Schema<StoredBridge> {
@@ -7,6 +19,10 @@ export function bridgeOfSize(size: number): Schema<StoredBridge> {
   const kinds: Record<string, Schema<unknown>> = {
     normal: withFields({ centres: point, widths: sizes }),
     circular: withFields({ centres: point, concentrations: sizes, period: positive }),
+    products: withFields({
+      periods: listOf(fromZero, size, size),
+      products: listOf(withFields({ share: positive, centres: point, concentrations: sizes }), 1, LIMITS.components),
+    }),
   };
   const other = withFields({ kind: oneOf([...Object.keys(kinds), 'mixture'], 'kind of reference') });
   return withFields({

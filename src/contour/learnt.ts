@@ -1,5 +1,6 @@
 // What warm-up learns of a contour, as JSON holds it. Workers and the command line read this file, so it loads no tfjs.
 import type { SparseMatrix } from '../linear/sparse';
+import { isAngle, type Periods } from '../periods';
 
 export const FAMILY_NAMES = ['local', 'neighbours', 'linear'] as const;
 export type FamilyName = (typeof FAMILY_NAMES)[number];
@@ -33,10 +34,8 @@ export interface LearntContour extends ContourForm {
   history?: number[];
 }
 
-/** For each class of variables. The first is the shift. */
-export function localTerms(period: number | undefined): number {
-  return period ? 5 : 3;
-}
+/** Terms of the local family: those that every class has, of which the first is the shift, and those of angles alone. */
+export const LOCAL_TERMS = { shared: 3, ofAngles: 2 };
 
 /** For each class of links. */
 const LINK_TERMS = 4;
@@ -48,14 +47,23 @@ export function classCount({ classes }: Pick<Sites, 'classes'>): number {
   return 1 + classes.reduce((most, own) => Math.max(most, own), 0);
 }
 
+/** The classes of angles, in ascending order. */
+export function angleClasses({ classes }: Pick<Sites, 'classes'>, periods: Periods): number[] {
+  return [...new Set(classes.filter((_, i) => isAngle(periods, i)))].sort((a, b) => a - b);
+}
+
+export function localParameterCount(sites: Sites, periods: Periods): number {
+  return LOCAL_TERMS.shared * classCount(sites) + LOCAL_TERMS.ofAngles * angleClasses(sites, periods).length;
+}
+
 export function linkClassCount({ links = [] }: ContourForm): number {
   return links.reduce((count, [, , own]) => Math.max(count, own + 1), 0);
 }
 
 /** The length of θ. */
-export function parameterCount(form: ContourForm, period: number | undefined): number {
+export function parameterCount(form: ContourForm, periods: Periods): number {
   const classes = classCount(form);
-  const local = classes * localTerms(period);
+  const local = localParameterCount(form, periods);
   return { local, neighbours: local + LINK_TERMS * linkClassCount(form), linear: classes + LINEAR_TERMS }[form.family];
 }
 

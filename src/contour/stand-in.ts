@@ -1,6 +1,7 @@
 // A flow's |det J| is too costly to sample, and left in the weights it spreads them. So an estimate of its logarithm is
 // taken off the sampled action, and off log w too. That is exact, however crude the estimate.
 import * as tf from '@tensorflow/tfjs';
+import { byKind } from './by-kind';
 import type { Given } from './contour';
 import { STAND_IN, type StandIn, termCount } from './learnt';
 import type { ParameterValues } from './settings';
@@ -17,7 +18,9 @@ export function standInDefaults(size: number, pairs: StandIn['pairs']): Paramete
 
 export function standInTerms(x: tf.Tensor, pairs: StandIn['pairs'], { problem, parameters }: Given): tf.Tensor {
   const offset = x.sub(parameters.standInCentres);
-  const t = problem.period ? tf.sin(offset.mul((2 * Math.PI) / problem.period)) : offset.div(parameters.standInScales);
+  const [t] = byKind(problem.periods, problem.size, (period, own) => [
+    period ? tf.sin(own(offset).mul((2 * Math.PI) / period)) : own(offset).div(own(parameters.standInScales)),
+  ]);
   const ends = (end: number): tf.Tensor => t.gather(pairs.map((pair) => pair[end]));
   const products = pairs.length > 0 ? [ends(0).mul(ends(1))] : [];
   return tf.concat([...STAND_IN.ownPowers.map((power) => t.pow(power)), ...products, tf.ones([1])]);

@@ -1,5 +1,6 @@
 import { fromWhite, type SparseFactor, toWhite, whiteGradient } from '../linear/factor';
 import { Frame } from '../linear/frame';
+import type { Periods } from '../periods';
 import type { Random } from './random';
 
 /**
@@ -25,7 +26,7 @@ export interface Component {
 /** A rough map of a potential, along which chains jump. */
 export interface Mixture {
   components: Component[];
-  period?: number;
+  periods?: Periods;
 }
 
 /** A cell is slight if its samples count for less than this share of the average one. */
@@ -64,9 +65,9 @@ export class MixtureDensity {
   private readonly white: Float64Array;
 
   constructor(readonly mixture: Mixture) {
-    const { components, period } = mixture;
+    const { components, periods } = mixture;
     const size = components[0].centre.length;
-    this.frames = components.map(({ centre, precision }) => new Frame(centre, precision, period));
+    this.frames = components.map(({ centre, precision }) => new Frame(centre, precision, periods));
     this.freedom = 2 * Math.ceil(size / 2) + 4;
     this.white = new Float64Array(size);
   }

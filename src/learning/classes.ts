@@ -2,6 +2,7 @@
 import { classCount, type Sites } from '../contour/learnt';
 import { Random } from '../hmc/random';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
+import { hasReals, isAngle, kindsOf, type Periods } from '../periods';
 import { mean } from '../stats/descriptive';
 import { CLASSES } from './policy';
 
@@ -13,19 +14,26 @@ export interface Reading {
 }
 
 /** None of it depends on the order of the variables or on their units. */
-export function sitesOf(action: CompiledAction, period: number | undefined, readings: Reading[]): Sites {
-  const { classes: found, units } = likenessOf(action, period);
+export function sitesOf(action: CompiledAction, periods: Periods, readings: Reading[]): Sites {
+  const { classes: found, units } = likenessOf(action, periods);
   const areFew = classCount({ classes: found }) <= CLASSES.most;
-  const sites = period
-    ? { classes: found, centres: units.map(() => 0), scales: units }
-    : { classes: found, ...pooled(areFew ? found : [...found.keys()], units, readings) };
-  return areFew ? sites : { ...sites, classes: byPull(sites, readings) };
+  const { centres, scales } = pooled(areFew ? found : [...found.keys()], units, readings);
+  const sites = {
+    classes: found,
+    centres: centres.map((centre, i) => (isAngle(periods, i) ? 0 : centre)),
+    scales: scales.map((scale, i) => (isAngle(periods, i) ? units[i] : scale)),
+  };
+  return areFew ? sites : { ...sites, classes: byPull(sites, periods, readings) };
 }
 
-/** The classes, however many, and the units in which their members are alike. */
-export function likenessOf(action: CompiledAction, period: number | undefined): { classes: number[]; units: number[] } {
-  const units = period ? Array<number>(action.size).fill(period / (2 * Math.PI)) : ownUnits(action);
-  return { classes: alike(action, units), units };
+/** The classes, however many, and the units in which their members are alike. No class holds variables of two kinds. */
+export function likenessOf(action: CompiledAction, periods: Periods): { classes: number[]; units: number[] } {
+  const own = hasReals(periods) ? ownUnits(action) : [];
+  const [units, kinds] = [Array<number>(action.size).fill(1), Array<number>(action.size).fill(0)];
+  kindsOf(periods, action.size).forEach(({ period, variables }, kind) => {
+    for (const i of variables) [units[i], kinds[i]] = [period ? period / (2 * Math.PI) : own[i], kind];
+  });
+  return { classes: alike(action, units, kinds), units };
 }
 
 /** 1/√|Hᵢᵢ| at the origin, with the sign of the slope there. It has no noise, and scales as the variable does. */
@@ -50,9 +58,9 @@ export function mixed(values: ComplexArray, i: number): number {
  * At a point that is the same within each class, variables that a symmetry exchanges have the same slope. So classes
  * are split by the slope until none splits. Unlike the graph's shape, this sees through a boundary's sign or a gauge.
  */
-function alike(action: CompiledAction, units: number[]): number[] {
+function alike(action: CompiledAction, units: number[], kinds: number[]): number[] {
   const random = Random.fromLabels('classes');
-  let classes = units.map(() => 0);
+  let classes = kinds;
   for (let round = 0; round < CLASSES.rounds; round++) {
     const count = classCount({ classes });
     const probes = Array.from({ length: 2 * count }, () => CLASSES.probe * random.uniform());
@@ -95,12 +103,17 @@ function pooled(classes: number[], units: number[], readings: Reading[]): Omit<S
   };
 }
 
-/** Where no symmetry is left, as with random couplings: equal shares of the variables, in the order of their mean Im dS/dz. */
-function byPull({ scales }: Sites, readings: Reading[]): number[] {
+/** Where no symmetry is left, as with random couplings: equal shares of each kind, in the order of their mean Im dS/dz. */
+function byPull({ scales }: Sites, periods: Periods, readings: Reading[]): number[] {
   const pulls = scales.map((scale, i) => scale * mean(readings.map(({ gradient }) => gradient[2 * i + 1])));
   const classes = scales.map(() => 0);
-  [...pulls.keys()]
-    .sort((i, j) => pulls[i] - pulls[j])
-    .forEach((i, rank) => (classes[i] = Math.floor((rank * CLASSES.most) / scales.length)));
+  let first = 0;
+  for (const { variables } of kindsOf(periods, scales.length)) {
+    const count = Math.max(1, Math.floor((CLASSES.most * variables.length) / scales.length));
+    variables
+      .sort((i, j) => pulls[i] - pulls[j])
+      .forEach((i, rank) => (classes[i] = first + Math.floor((rank * count) / variables.length)));
+    first += count;
+  }
   return classes;
 }

@@ -2,6 +2,7 @@
 import { classCount, type Link, type Sites } from '../contour/learnt';
 import type { CompiledAction } from '../kernel/compiled-action';
 import { columnColours } from '../linear/ordering';
+import { isAngle, type Periods } from '../periods';
 import { mixed, type Reading, split } from './classes';
 import { CLASSES, LINKS } from './policy';
 
@@ -17,7 +18,7 @@ interface Pull {
  * The strongest links to earlier variables. Lattice distance is unknown, and a determinant couples all to all, so they
  * are found by how much one variable pulls on another. A finite move tells the two directions of a link apart.
  */
-export function linksOf(action: CompiledAction, sites: Sites, readings: Reading[]): Link[] {
+export function linksOf(action: CompiledAction, sites: Sites, readings: Reading[], periods?: Periods): Link[] {
   const { size, pattern } = action;
   if (!pattern && size > CLASSES.denseUpTo) return [];
   const pulls = pullsOf(action, sites, symmetricPoint(sites, readings));
@@ -36,10 +37,18 @@ export function linksOf(action: CompiledAction, sites: Sites, readings: Reading[
       ({ 0: { strength }, length }) =>
         strength > LINKS.weakest * groups[0][0].strength && (taken += length) <= LINKS.perVariable * size,
     )
-    .map((group) => group.filter(({ on, by }) => by < on))
+    .map((group) => group.filter(({ on, by }) => isEarlier(by, on, periods)))
     .filter((group) => group.length > 0)
     .slice(0, LINKS.mostClasses);
   return strongest.flatMap((group, kind) => group.map(({ on, by }): Link => [on, by, kind]));
+}
+
+/**
+ * Angles come before real variables. Where the phase is x f(θ), lifting x by f(θ) takes it all away, and no lift of θ
+ * does that.
+ */
+function isEarlier(one: number, other: number, periods: Periods): boolean {
+  return isAngle(periods, one) === isAngle(periods, other) ? one < other : isAngle(periods, one);
 }
 
 /** The same within each class, as high off the real plane as the samples are, and beside their centre. */

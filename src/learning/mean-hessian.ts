@@ -1,6 +1,7 @@
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
 import { largestEigenvalue } from '../linear/iterative';
 import { diagonalOf, entriesIn, mapEntries, type SparseMatrix, times } from '../linear/sparse';
+import { isAngle, type Periods } from '../periods';
 import { HESSIAN } from './policy';
 
 /** Its real and its imaginary part, for an action whose Hessian is sparse. It takes O(N) of time and memory. */
@@ -13,9 +14,16 @@ export function meanSparseHessian(action: CompiledAction, all: ComplexArray[]): 
 
 /**
  * The matrices A and B of the linear family. Over the diagonal, they do not depend on the variables' units. Nothing,
- * if the real part does not confine every variable, or if there is no imaginary part to cancel.
+ * if the real part does not confine every variable, or if there is no imaginary part to cancel. Angles are left out,
+ * since a contour that is tilted along one does not close.
  */
-export function linearMatrices([real, imaginary]: [SparseMatrix, SparseMatrix]): SparseMatrix[] | undefined {
+export function linearMatrices(hessian: [SparseMatrix, SparseMatrix], periods?: Periods): SparseMatrix[] | undefined {
+  const [real, imaginary] = hessian.map((matrix, part) =>
+    matrix.map(({ columns, values }, i) => {
+      if (isAngle(periods, i)) return { columns: [i], values: [part === 0 ? 1 : 0] };
+      return { columns, values: values.map((value, k) => (isAngle(periods, columns[k]) ? 0 : value)) };
+    }),
+  );
   const diagonal = diagonalOf(real);
   const isFinite = [...real, ...imaginary].every(({ values }) => values.every(Number.isFinite));
   if (!isFinite || !diagonal.every((entry) => entry > 0)) return undefined;

@@ -4,20 +4,21 @@ import { Random } from '../hmc/random';
 import { areDisjoint, type Plane, rotate, type Symmetry } from '../hmc/symmetry';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
 import { conjugateGradients, dot } from '../linear/iterative';
+import { isAngle, type Periods } from '../periods';
 import { leastBy } from '../stats/descriptive';
 import { ownUnits } from './classes';
 import { SYMMETRY } from './policy';
 
 type Pair = [number, number];
 
-/** For an action with a sparse Hessian. It takes O(N) for each step of conjugate gradients. */
-export function symmetryOf(action: CompiledAction): Symmetry | undefined {
+/** For an action with a sparse Hessian. Only real variables turn. It takes O(N) for each step of conjugate gradients. */
+export function symmetryOf(action: CompiledAction, periods?: Periods): Symmetry | undefined {
   const [units, random] = [ownUnits(action).map(Math.abs), Random.fromLabels('symmetry')];
   const draw = (length: number): Float64Array => Float64Array.from({ length }, () => random.normal());
   const pairs = interacting(
     action,
     [0, 1].map(() => inUnits(draw(action.size), units)),
-  );
+  ).filter((pair) => !pair.some((i) => isAngle(periods, i)));
   if (pairs.length === 0 || pairs.length > SYMMETRY.pairsPerVariable * action.size) return undefined;
   const points = Array.from({ length: 1 + Math.ceil(pairs.length / action.size) }, () => draw(action.size));
   const equations = points.map((point) => equationsAt(action, units, pairs, point));

@@ -1,3 +1,4 @@
+import type { Periods } from '../periods';
 import { logDeterminantOf, type SparseFactor } from './factor';
 
 /** L by columns, each from the bottom up. A column's sum stays in a register, where a row would scatter into memory. */
@@ -24,7 +25,7 @@ function byColumns({ order, rowStart, columns, values }: SparseFactor): Columns 
 }
 
 /**
- * White coordinates y = M^½ (x − centre), written into arrays that the caller keeps. With a `period`, each angle is
+ * White coordinates y = M^½ (x − centre), written into arrays that the caller keeps. Each angle is
  * taken on the turn nearest to where the later ones predict it. That maps the torus one to one onto a box of y, and a
  * flat direction through all the angles wraps as a whole.
  */
@@ -35,24 +36,30 @@ export class Frame {
   private readonly order: Int32Array;
   private readonly roots: Float64Array;
   private readonly columns: Columns;
+  /** By position, with 0 for a real variable. */
+  private readonly periods: Float64Array;
+  private readonly hasAngles: boolean;
   /** x − centre, by position. */
   private readonly offsets: Float64Array;
 
   constructor(
     readonly centre: Float64Array,
     readonly precision: SparseFactor,
-    private readonly period = 0,
+    periods?: Periods,
   ) {
     this.logScale = logDeterminantOf(precision) / 2;
     this.order = precision.order;
     this.roots = precision.diagonal.map(Math.sqrt);
     this.columns = byColumns(precision);
+    this.periods = new Float64Array(centre.length);
+    if (periods) this.order.forEach((variable, i) => (this.periods[i] = periods[variable]));
+    this.hasAngles = periods !== undefined;
     this.offsets = new Float64Array(centre.length);
   }
 
   /** Fills in y, and gives |y|². */
   whiten(x: Float64Array, y: Float64Array): number {
-    const { centre, period, offsets, order, roots } = this;
+    const { centre, periods, offsets, order, roots } = this;
     const { start, rows, values } = this.columns;
     let squared = 0;
     for (let i = order.length - 1; i >= 0; i--) {
@@ -60,7 +67,8 @@ export class Frame {
       let pull = 0;
       for (let k = start[i], end = start[i + 1]; k < end; k++) pull += values[k] * offsets[rows[k]];
       let offset = x[variable] - centre[variable];
-      if (period) offset -= period * Math.round((offset + pull) / period);
+      const period = periods[i];
+      if (period > 0) offset -= period * Math.round((offset + pull) / period);
       const white = (offset + pull) * roots[i];
       offsets[i] = offset;
       y[variable] = white;
@@ -71,7 +79,7 @@ export class Frame {
 
   /** Fills in x, and says whether y lies in the box, so that `whiten` would give it back. */
   place(y: Float64Array, x: Float64Array): boolean {
-    const { centre, period, offsets, order, roots } = this;
+    const { centre, periods, offsets, order, roots } = this;
     const { start, rows, values } = this.columns;
     let isInside = true;
     for (let i = order.length - 1; i >= 0; i--) {
@@ -79,7 +87,7 @@ export class Frame {
       let pull = 0;
       for (let k = start[i], end = start[i + 1]; k < end; k++) pull += values[k] * offsets[rows[k]];
       const residual = y[variable] / roots[i];
-      if (period && 2 * Math.abs(residual) >= period) isInside = false;
+      if (periods[i] > 0 && 2 * Math.abs(residual) >= periods[i]) isInside = false;
       const offset = residual - pull;
       offsets[i] = offset;
       x[variable] = centre[variable] + offset;
@@ -89,7 +97,7 @@ export class Frame {
 
   /** The point x, with each angle on the turn that `whiten` takes. */
   nearestImage(x: Float64Array): Float64Array {
-    if (!this.period) return x;
+    if (!this.hasAngles) return x;
     const y = new Float64Array(x.length);
     this.whiten(x, y);
     return this.at(y);

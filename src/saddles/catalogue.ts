@@ -1,9 +1,10 @@
+import { wrap } from '../periods';
 import { ascend, shortOfSingularity } from './ascent';
 import { connect } from './connection';
 import { descend, type Shot } from './descent';
 import type { Landscape, Point } from './landscape';
 import { hasFlatDirection, isSummit, polish } from './newton';
-import { distance, norm, type Vector, wrap } from './vectors';
+import { distance, norm, type Vector } from './vectors';
 
 const STAGES = 8;
 /** No run flows for longer, in units of the modes' own time. */

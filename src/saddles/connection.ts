@@ -1,8 +1,9 @@
+import { wrap } from '../periods';
 import { positionAt } from './ascent';
 import type { Shot } from './descent';
 import type { Landscape, Point } from './landscape';
 import { leastSquares, type LinearMap } from './least-squares';
-import { distance, norm, plus, scaled, type Vector, wrap } from './vectors';
+import { distance, norm, plus, scaled, type Vector } from './vectors';
 
 /** The first step, in units of the fastest mode's time. Later ones grow, so that few of them span every time scale. */
 const FIRST_STEP = 0.2;

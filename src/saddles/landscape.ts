@@ -3,7 +3,8 @@ import { Complex } from '../graph/complex';
 import type { ComplexArray, CompiledAction } from '../kernel/compiled-action';
 import { factorFromRows, fromWhite, type SparseFactor, toWhite, whiteGradient } from '../linear/factor';
 import type { Problem } from '../model/problem';
-import { genericVector, norm, plus, scaled, type Vector, wrap } from './vectors';
+import { wrap } from '../periods';
+import { genericVector, norm, plus, scaled, type Vector } from './vectors';
 
 export interface Point {
   /** In white coordinates. */
@@ -70,15 +71,15 @@ export class Landscape {
 
   /** From one point to the nearest periodic copy of another. */
   displacement(from: Point, to: Point): Vector {
-    const { period } = this.problem;
-    if (period === undefined) return plus(to.position, -1, from.position);
-    return toWhite(this.complexMetric, wrapReal(plus(to.z, -1, from.z), period));
+    const { periods } = this.problem;
+    if (periods === undefined) return plus(to.position, -1, from.position);
+    return toWhite(this.complexMetric, wrapReal(plus(to.z, -1, from.z), periods));
   }
 
   /** The periodic copy whose real parts are nearest to zero. */
   principalCopy(point: Point): Point {
-    const { period } = this.problem;
-    return period === undefined ? point : this.at(toWhite(this.complexMetric, wrapReal(point.z, period)));
+    const { periods } = this.problem;
+    return periods === undefined ? point : this.at(toWhite(this.complexMetric, wrapReal(point.z, periods)));
   }
 
   originOf(x: ArrayLike<number>): Vector {
@@ -152,8 +153,8 @@ function embed(real: Vector): ComplexArray {
   return values;
 }
 
-function wrapReal(values: ComplexArray, period: number): ComplexArray {
-  return values.map((value, i) => (i % 2 === 0 ? wrap(value, period) : value));
+function wrapReal(values: ComplexArray, periods: readonly number[]): ComplexArray {
+  return values.map((value, i) => (i % 2 === 0 ? wrap(value, periods[i / 2]) : value));
 }
 
 function realNumbers(values: Vector): Complex[] {

@@ -4,10 +4,10 @@ import { CompiledAction } from '../kernel/compiled-action';
 import { canPrecondition, Rates } from '../kernel/preconditioner';
 import { scalarFactor, type SparseFactor } from '../linear/factor';
 import type { Problem } from '../model/problem';
+import { periodOf, wrap } from '../periods';
 import { Catalogue, type Entry } from './catalogue';
 import { Landscape } from './landscape';
 import { raysFrom } from './thimbles';
-import { wrap } from './vectors';
 
 export interface Saddle {
   /** Angles are taken to within half a period of zero. */
@@ -95,14 +95,14 @@ function metricFor(derivatives: CompiledAction, sorted: readonly FlowedSample[])
   return rates.preconditioner(rates.fastest / STIFFEST) ?? scalarFactor(derivatives.size, rates.fastest);
 }
 
-function describe(landscape: Landscape, { point, origin, isFlat }: Entry, share: number, { period }: Problem): Saddle {
+function describe(landscape: Landscape, { point, origin, isFlat }: Entry, share: number, { periods }: Problem): Saddle {
   const x = Array.from(landscape.xOf(origin as Float64Array));
   return {
     z: x.map((_, i): Pair => [point.z[2 * i], point.z[2 * i + 1]]),
     action: [point.height, point.phase],
     share,
     residual: landscape.residualAt(point),
-    origin: period === undefined ? x : x.map((angle) => wrap(angle, period)),
+    origin: x.map((value, i) => wrap(value, periodOf(periods, i))),
     degenerate: isFlat,
     ...(landscape.size === 1 && {
       thimble: raysFrom(landscape, point, 1, isFlat),

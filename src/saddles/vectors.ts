@@ -30,8 +30,3 @@ export function genericVector(length: number): Vector {
   const vector = Float64Array.from({ length }, (_, i) => Math.cos((i + 1) ** 2));
   return scaled(vector, 1 / norm(vector));
 }
-
-/** The nearest to zero of the numbers that differ from `value` by whole periods. */
-export function wrap(value: number, period: number): number {
-  return value - period * Math.round(value / period);
-}

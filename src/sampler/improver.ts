@@ -20,8 +20,8 @@ export class Improver {
     const { values, lanes } = this.machine;
     const observables = kernel.measured.subarray(2 * MEASURED.observables * kernel.chains);
     for (let first = 0; first < rows.length; first += lanes) {
+      this.load(inputs.point, kernel.flowed, kernel.chains, first);
       if (scales) this.loadWaves(kernel, first, scales);
-      else this.load(inputs.point, kernel.flowed, kernel.chains, first);
       this.load(inputs.gradient, kernel.actionGradient, kernel.chains, first);
       this.load(inputs.observables, observables, kernel.chains, first);
       this.machine.run();
@@ -46,6 +46,7 @@ export class Improver {
     const { machine } = this;
     const { point } = this.terms.inputs;
     for (let i = 0; i < scales.length; i++) {
+      if (scales[i] === 0) continue;
       for (let lane = 0, from = 2 * i * chains + first; lane < machine.lanes; lane++, from++) {
         const angle = flowed[from] / scales[i];
         const modulus = Math.exp(-flowed[from + chains] / scales[i]);

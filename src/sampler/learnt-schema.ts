@@ -32,11 +32,9 @@ export function contourOfSize(size: number): Schema<LearntContour> {
     withFields({ columns: listOf(index, 0, size), values: listOf(finite, 0, size) }),
     ({ columns, values }) => columns.length !== values.length && `${NAME}.columns and values differ in length`,
   );
-  // The formula for the determinant holds only if the Jacobian is triangular.
   const link = ruled(
     listOf(whole(0, size * size), 3, 3) as Schema<Link>,
-    ([lifted, source]) =>
-      !(source < lifted && lifted < size) && `${NAME} must name a variable, and then an earlier one`,
+    ([lifted, source]) => !(source < size && lifted < size) && `${NAME} must name two variables, and a class`,
   );
   const entries = {
     family: oneOf(FAMILY_NAMES, 'family of contours'),
@@ -50,9 +48,23 @@ export function contourOfSize(size: number): Schema<LearntContour> {
   } satisfies Entries<LearntContour>;
   return ruled(withFields(entries), ({ family, links = [], matrices = [] }) => {
     if (family === 'neighbours' && links.length === 0) return `the neighbours family needs ${NAME}.links`;
+    // The formula for the determinant holds only if the Jacobian is triangular, in some order of the variables.
+    if (formLoop(links, size)) return `${NAME}.links must not lead from a variable back to itself`;
     const wanted = MATRIX_COUNTS[family];
     return matrices.length !== wanted && `the ${family} family has ${wanted} ${NAME}.matrices, not ${matrices.length}`;
   });
+}
+
+/** Variables with no source left are taken away one by one. Those of a loop never are. */
+function formLoop(links: Link[], size: number): boolean {
+  const [sources, lifts] = [new Int32Array(size), Array.from({ length: size }, (): number[] => [])];
+  for (const [lifted, source] of links) {
+    sources[lifted]++;
+    lifts[source].push(lifted);
+  }
+  const free = [...sources.keys()].filter((i) => sources[i] === 0);
+  for (const source of free) for (const lifted of lifts[source]) if (--sources[lifted] === 0) free.push(lifted);
+  return free.length < size;
 }
 
 export function standInOfSize(size: number): Schema<StandIn> {

@@ -93,7 +93,11 @@ function mixtureOfSize(size: number): Schema<StoredMixture> {
     influence: fromZero,
     basin: whole(0, LIMITS.components - 1),
   });
-  const fields = withFields({ components: listOf(component, 1, LIMITS.components), period: v.optional(positive) });
+  const fields = withFields({
+    components: listOf(component, 1, LIMITS.components),
+    period: v.optional(positive),
+    periods: v.optional(listOf(fromZero, size, size)),
+  });
   // Jumps are exact only if they aim at each component as often as its share says.
   return ruled(fields, ({ components }) => {
     const total = components.reduce((sum, { share }) => sum + share, 0);

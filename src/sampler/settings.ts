@@ -6,6 +6,7 @@ import type { Mass } from '../hmc/mass';
 import type { Component, Mixture } from '../hmc/mixture';
 import type { Symmetry } from '../hmc/symmetry';
 import { factorFromRows, rowsOfFactor, type SparseFactor } from '../linear/factor';
+import { commonPeriod, type Periods } from '../periods';
 import type { TermCircuit } from '../variates/term-circuit';
 import type { ControlVariates } from '../variates/terms';
 
@@ -49,8 +50,12 @@ export interface StoredComponent extends Omit<Component, 'centre' | 'precision'>
   precision: StoredFactor;
 }
 
-export interface StoredMixture extends Omit<Mixture, 'components'> {
+export interface StoredMixture {
   components: StoredComponent[];
+  /** Where all variables are angles of one period. */
+  period?: number;
+  /** Otherwise, where there are angles: each variable's period, or 0 if it is real. */
+  periods?: readonly number[];
 }
 
 /** A sampler and its starts, as JSON holds them without loss. They say how to sample, and nothing of trust. */
@@ -92,16 +97,21 @@ function restoreFactor({ order, diagonal, rows, columns }: StoredFactor): Sparse
   return factorFromRows(order, full, diagonal);
 }
 
-function storeMixture({ components, period }: Mixture): StoredMixture {
+function storePeriods(periods: Periods): Omit<StoredMixture, 'components'> {
+  const period = commonPeriod(periods);
+  return period ? { period } : { periods };
+}
+
+function storeMixture({ components, periods }: Mixture): StoredMixture {
   return {
-    period,
+    ...storePeriods(periods),
     components: components.map((one) => ({ ...one, centre: [...one.centre], precision: storeFactor(one.precision) })),
   };
 }
 
-function restoreMixture({ components, period }: StoredMixture): Mixture {
+function restoreMixture({ components, period, periods }: StoredMixture): Mixture {
   return {
-    period,
+    periods: period ? components[0].centre.map(() => period) : periods,
     components: components.map(({ centre, precision, share, logBoost, weight, influence, basin }) => ({
       ...{ centre: Float64Array.from(centre), precision: restoreFactor(precision) },
       ...{ share, logBoost, weight, influence, basin },
@@ -156,7 +166,12 @@ export function hashOf(value: unknown): string {
 
 /** Runs with the same one sample the same distribution with the same weights, wherever they began. */
 export function ensembleName(settings: StoredSettings): string {
-  return hashOf(restoreSampler(settings));
+  const sampler = restoreSampler(settings);
+  const { mixture } = sampler;
+  return hashOf({
+    ...sampler,
+    mixture: mixture && { ...storePeriods(mixture.periods), components: mixture.components },
+  });
 }
 
 /** By which evidence names what it is about. It covers the starts, since they decide which basins the chains are in. */

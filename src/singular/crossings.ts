@@ -63,7 +63,7 @@ function search(problem: Problem, { compiled, contour, tau, points, others = [],
   const integrand = Integrand.of(problem);
   const survey = new Survey(integrand, new Paths(compiled, contour), points, tau);
   const findings = new Findings(integrand);
-  const lines = new Lines([...points, ...others], problem.period, Random.fromLabels(seed, 'singularities'));
+  const lines = new Lines([...points, ...others], problem.periods, Random.fromLabels(seed, 'singularities'));
   const hasWork = (share: number): boolean => survey.spent < share * survey.allowance;
   const alone = new Map<Operand, Gauge>();
   const gaugeOf = (operand: Operand): Gauge => {

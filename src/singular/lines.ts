@@ -1,5 +1,6 @@
 // The real lines along which the search looks.
 import type { Random } from '../hmc/random';
+import { hasReals, periodOf, type Periods, realPart, wrap } from '../periods';
 import { difference } from './points';
 
 /** The points `origin` + s × `direction`, divided into strips at `places`, which ascend and hold 0. */
@@ -28,7 +29,7 @@ function placesUpTo(reach: number, spacing: number): number[] {
 export class Lines {
   constructor(
     private readonly samples: Float64Array[],
-    private readonly period: number | undefined,
+    private readonly periods: Periods,
     private readonly random: Random,
   ) {}
 
@@ -48,7 +49,7 @@ export class Lines {
   /** In one variable: the real axis, or one period of it. */
   whole(): Line {
     const line = this.alongAxis(0, FINE_SPACING);
-    const placeOf = (): number => this.wrapped(this.sample()[0] - line.origin[0]) / line.direction[0];
+    const placeOf = (): number => this.wrapped(this.sample()[0] - line.origin[0], 0) / line.direction[0];
     const places = new Set([...line.places, ...Array.from({ length: SAMPLE_PLACES }, placeOf)]);
     return { ...line, places: [...places].sort((a, b) => a - b) };
   }
@@ -56,7 +57,7 @@ export class Lines {
   /** Takes one variable far into its tails, while the others stay typical. */
   alongAxis(variable: number, spacing = COARSE_SPACING): Line {
     const origin = this.sample();
-    const gaps = this.samples.map((x) => Math.abs(this.wrapped(x[variable] - origin[variable])));
+    const gaps = this.samples.map((x) => Math.abs(this.wrapped(x[variable] - origin[variable], variable)));
     const direction = new Float64Array(origin.length);
     direction[variable] = gaps.sort((a, b) => a - b)[gaps.length >> 1] || 1;
     return this.through(origin, direction, spacing);
@@ -65,18 +66,23 @@ export class Lines {
   /** Through two samples, which may lie in different basins. */
   throughSamples(): Line {
     const origin = this.sample();
-    const direction = difference(this.sample(), origin).map((gap) => this.wrapped(gap));
+    const whole = difference(this.sample(), origin).map((gap, i) => this.wrapped(gap, i));
+    // A line ends where an angle has gone round, so only those that hold the angles reach the tails of the rest.
+    const holdsAngles = this.periods && hasReals(this.periods) && this.random.uniform() < 0.5;
+    const direction = holdsAngles ? realPart(whole, this.periods) : whole;
     const isPoint = direction.every((gap) => gap === 0);
     return this.through(origin, isPoint ? direction.map(() => this.random.normal()) : direction, COARSE_SPACING);
   }
 
   private through(origin: Float64Array, direction: Float64Array, spacing: number): Line {
-    const fastest = direction.reduce((most, part) => Math.max(most, Math.abs(part)), 0);
-    const reach = this.period === undefined ? REACH : this.period / 2 / fastest;
+    const reach = direction.reduce((least, part, i) => {
+      const period = periodOf(this.periods, i);
+      return part === 0 ? least : Math.min(least, period ? period / 2 / Math.abs(part) : REACH);
+    }, Infinity);
     return { origin, direction, places: placesUpTo(reach, spacing) };
   }
 
-  private wrapped(gap: number): number {
-    return this.period === undefined ? gap : gap - this.period * Math.round(gap / this.period);
+  private wrapped(gap: number, variable: number): number {
+    return wrap(gap, periodOf(this.periods, variable));
   }
 }

@@ -1,6 +1,7 @@
 /**
  * The terms of v = H̄⁻¹∇O, with the mean Hessian H̄ of the action, and ∇O taken to first order about the centre. For a
- * Gaussian action they remove all the variance of a linear or quadratic observable.
+ * Gaussian action they remove all the variance of a linear or quadratic observable. An angle has no linear field, so
+ * both H̄ and ∇O are those of the real variables.
  */
 import type { Pair } from '../graph/complex';
 import { CircuitMachine } from '../kernel/circuit-machine';
@@ -12,7 +13,7 @@ import { isNearlyLinear, nextOrderTerms } from './next-order';
 import { GAUSSIAN, OPERATION } from './policy';
 import { solvingSweeps } from './solve';
 import { circuitOfTerms } from './term-circuit';
-import type { Basis, ComplexList, ComplexMatrix, Inverse, Term } from './terms';
+import { type Basis, type ComplexList, type ComplexMatrix, type Inverse, isAngleIn, type Term } from './terms';
 
 export interface Derivatives {
   action: CompiledAction;
@@ -39,15 +40,20 @@ export function gaussianTerms(
   if (forAction.length === 0 || forSlopes.length === 0 || isTooLarge) return undefined;
 
   const examples = points.slice(0, GAUSSIAN.examples).map((z) => z.map((value, k) => value - basis.centres[k]));
-  const inverse = approximateInverse(meanHessian(given, action, forAction), action.order, examples, basis.scales);
+  const hessian = amongReals(meanHessian(given, action, forAction), basis, 1);
+  const inverse = approximateInverse(hessian, action.order, examples, basis.scales);
   if (!inverse) return undefined;
   const ofEntries = <Value>(find: (entry: number) => Value): Value[] =>
     Array.from({ length: entries }, (_, entry) => {
       observables.choose(entry);
       return find(entry);
     });
-  const slopes = ofEntries(() => meanOf(forSlopes.map((z) => observables.evaluate(z).gradient)));
-  const curvatures = ofEntries(() => withoutZeros(meanCurvature(given, forCurvatures)));
+  const slopes = ofEntries(() =>
+    meanOf(forSlopes.map((z) => observables.evaluate(z).gradient)).map((value, k) =>
+      isAngleIn(basis, k >> 1) ? 0 : value,
+    ),
+  );
+  const curvatures = ofEntries(() => withoutZeros(amongReals(meanCurvature(given, forCurvatures), basis, 0)));
   const fields = solveAll(given, inverse, slopes);
   const divergences = divergencesOf(given, { ...basis, inverse }, curvatures);
   const gradients = forSlopes.map((z) => action.evaluate(z).gradient);
@@ -82,12 +88,27 @@ function meanCurvature(given: Derivatives, points: ComplexArray[]): ComplexMatri
   return isConstant ? first : at(points);
 }
 
+function entriesWhere(
+  { row, columns, values }: ComplexMatrix[number],
+  isKept: (k: number) => boolean,
+): ComplexMatrix[number] {
+  const kept = [...columns.keys()].filter(isKept);
+  return { row, columns: kept.map((k) => columns[k]), values: kept.flatMap((k) => values.slice(2 * k, 2 * k + 2)) };
+}
+
+/** An angle keeps only an entry on the diagonal, of this value. */
+function amongReals(matrix: ComplexMatrix, basis: Basis, diagonal: number): ComplexMatrix {
+  if (!basis.areAngles) return matrix;
+  return matrix.map((own) =>
+    isAngleIn(basis, own.row)
+      ? { row: own.row, columns: [own.row], values: [diagonal, 0] }
+      : entriesWhere(own, (k) => !isAngleIn(basis, own.columns[k])),
+  );
+}
+
 function withoutZeros(matrix: ComplexMatrix): ComplexMatrix {
   return matrix
-    .map(({ row, columns, values }) => {
-      const kept = [...columns.keys()].filter((k) => values[2 * k] !== 0 || values[2 * k + 1] !== 0);
-      return { row, columns: kept.map((k) => columns[k]), values: kept.flatMap((k) => values.slice(2 * k, 2 * k + 2)) };
-    })
+    .map((own) => entriesWhere(own, (k) => own.values[2 * k] !== 0 || own.values[2 * k + 1] !== 0))
     .filter(({ columns }) => columns.length > 0);
 }
 

@@ -1,5 +1,6 @@
 // Terms in which each component of v is a low power of its own variable, or for an angle a low harmonic.
 import type { ComplexArray } from '../kernel/compiled-action';
+import { hasReals, isAngle, type Periods } from '../periods';
 import { LOCAL } from './policy';
 import type { Basis, Term } from './terms';
 
@@ -16,9 +17,10 @@ function membersOf(classes: number[]): number[][] {
 }
 
 /** With the mean and the spread of each class over some points z. */
-export function basisOf({ classes, units }: Likeness, areAngles: boolean, points: ComplexArray[]): Basis {
+export function basisOf({ classes, units }: Likeness, periods: Periods, points: ComplexArray[]): Basis {
+  const areAngles = periods ? !hasReals(periods) || periods.map(Boolean) : false;
   const [centres, scales] = [units.flatMap(() => [0, 0]), [...units]];
-  for (const members of areAngles ? [] : membersOf(classes)) {
+  for (const members of membersOf(classes).filter(([first]) => !isAngle(periods, first))) {
     const average = (of: (value: number) => number, part: number): number =>
       members.reduce((sum, i) => points.reduce((own, z) => own + of(z[2 * i + part] / units[i]), sum), 0) /
       (members.length * points.length);
@@ -36,17 +38,23 @@ export function basisOf({ classes, units }: Likeness, areAngles: boolean, points
  * Groups of terms, from the simplest on, with no more than `most` terms in all: first their sums over each class, and
  * then each variable's own. A weight that may fall as a mere power leaves a boundary term for all but the lowest.
  */
-export function localTerms({ classes }: Likeness, areAngles: boolean, mayFallSlowly: boolean, most: number): Term[][] {
-  const powers = areAngles ? LOCAL.harmonics : mayFallSlowly ? LOCAL.safePowers : LOCAL.powers;
+export function localTerms({ classes }: Likeness, periods: Periods, mayFallSlowly: boolean, most: number): Term[][] {
+  const ofReals = mayFallSlowly ? LOCAL.safePowers : LOCAL.powers;
   const [shared, single] = [membersOf(classes), classes.map((_, i) => [i])];
   const groups: Term[][] = [];
   let count = 0;
   for (const sets of shared.length < single.length ? [shared, single] : [single]) {
-    for (const level of powers) {
-      if (count + level.length * sets.length > most) break;
-      groups.push(level.flatMap((power) => sets.map((variables): Term => ({ kind: 'local', power, variables }))));
-      count += level.length * sets.length;
+    const [angles, reals] = [true, false].map((wanted) => sets.filter(([first]) => isAngle(periods, first) === wanted));
+    for (let level = 0; ; level++) {
+      const group = [...termsOn(angles, LOCAL.harmonics[level]), ...termsOn(reals, ofReals[level])];
+      if (group.length === 0 || count + group.length > most) break;
+      groups.push(group);
+      count += group.length;
     }
   }
   return groups;
+}
+
+function termsOn(sets: number[][], powers: number[] = []): Term[] {
+  return powers.flatMap((power) => sets.map((variables): Term => ({ kind: 'local', power, variables })));
 }

@@ -7,7 +7,7 @@ import { Complex } from '../graph/complex';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
 import { entryOf, Gram, inner } from './least-squares';
 import { NEXT_ORDER } from './policy';
-import type { Basis, ComplexList, Term } from './terms';
+import { type Basis, type ComplexList, isAngleIn, type Term } from './terms';
 
 /** The observables' `choose` has picked the entry. */
 interface Functions {
@@ -38,11 +38,12 @@ export function isNearlyLinear(
 /** `diagonal` is that of H̄⁻¹, and so holds the variances of the Gaussian. */
 export function nextOrderTerms(
   { action, observables }: Functions,
-  { centres, scales }: Basis,
+  basis: Basis,
   diagonal: ComplexList,
   field: ComplexList,
   points: ComplexArray[],
 ): Term[] {
+  const { centres, scales } = basis;
   const slopes = points.map((z) => {
     const product = action.hessianTimes(z, Float64Array.from(field));
     return observables.evaluate(z).gradient.map((value, k) => value - product[k]);
@@ -50,6 +51,7 @@ export function nextOrderTerms(
   const degrees = [...Array(NEXT_ORDER.degree + 1).keys()];
   const terms = degrees.map((degree) => degrees.slice(0, degree + 1).map((): ComplexList => []));
   scales.forEach((scale, i) => {
+    if (isAngleIn(basis, i)) return terms.flat().forEach((coefficients) => coefficients.push(0, 0));
     const hermite = hermitePolynomials(entryOf(diagonal, i).div(scale ** 2));
     const ts = points.map((z) => entryOf(z, i).sub(entryOf(centres, i)).div(scale));
     const column = (values: Complex[]): ComplexArray => Float64Array.from(values.flatMap((value) => value.toJSON()));

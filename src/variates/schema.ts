@@ -41,7 +41,7 @@ export function controlVariatesOfSize(size: number): Schema<ControlVariates> {
   const term = tagged<Term>('kind', kinds, withFields({ kind: oneOf(Object.keys(kinds), 'kind of term') }));
   const share = v.tuple([whole(0), finite, finite], `${NAME} must be the number of a term, and its coefficient`);
   const fields: Schema<Variates> = withFields({
-    areAngles: boolean,
+    areAngles: v.lazy((given) => (Array.isArray(given) ? listOf(boolean, size, size) : boolean)),
     centres: vector,
     scales: listOf(finite, size, size),
     inverse: v.optional(inverse),

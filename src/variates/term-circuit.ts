@@ -1,14 +1,14 @@
 import { Complex } from '../graph/complex';
 import { type Circuit, CircuitWriter, SLOT, type Sweep } from '../linear/circuit';
 import { solvingSweeps } from './solve';
-import type { Basis, Inverse, Term, Variates } from './terms';
+import { type Basis, type Inverse, isAngleIn, type Term, type Variates } from './terms';
 
 /** Takes a sample to some complex numbers that are added to its row. */
 export interface TermCircuit {
   circuit: Circuit;
-  /** The first slots of z, of dS/dz and of the observables. Angles come as exp(i z / scale), and then its inverse. */
+  /** The first slots of z, of dS/dz and of the observables. An angle comes as exp(i z / scale), and N slots on as its inverse. */
   inputs: { point: number; gradient: number; observables: number };
-  /** Of angles. */
+  /** Where there are angles: the scale of each, and 0 for a real variable. */
   scales?: number[];
   outputs: number[];
 }
@@ -52,7 +52,8 @@ class TermWriter {
   finish(outputs: number[]): TermCircuit {
     const { code, inputs, basis } = this;
     const circuit = code.circuit([...this.sweeps, code.sweep()]);
-    return { circuit, inputs, outputs, ...(basis.areAngles && { scales: basis.scales }) };
+    const scales = basis.scales.map((scale, i) => (isAngleIn(basis, i) ? scale : 0));
+    return { circuit, inputs, outputs, ...(basis.areAngles && { scales }) };
   }
 
   slotOf(term: Term): number {
@@ -84,6 +85,7 @@ class TermWriter {
     const diagonal = basis.inverse?.diagonal as number[];
     const sum = code.close();
     basis.scales.forEach((scale, i) => {
+      if (isAngleIn(basis, i)) return;
       const slots = coefficients.map((_, power) => this.power(i, power));
       const own = coefficients.map((list) => new Complex(list[2 * i], list[2 * i + 1]));
       own.forEach(({ re, im }, power) => code.add(slots[power], re, im));
@@ -114,7 +116,7 @@ class TermWriter {
     return this.once(`local ${i} ${power}`, () => {
       const factor = this.power(i, power);
       const addend = (
-        basis.areAngles ? code.add(factor, 0, -power) : code.add(this.power(i, power - 1), -power)
+        isAngleIn(basis, i) ? code.add(factor, 0, -power) : code.add(this.power(i, power - 1), -power)
       ).close();
       return code.add(this.inputs.gradient + i, basis.scales[i]).close({ target: addend, addend, factor });
     });
@@ -125,7 +127,7 @@ class TermWriter {
     const { code, basis, inputs } = this;
     if (power === 0) return SLOT.one;
     const sign = Math.sign(power);
-    if (basis.areAngles && power === sign) return inputs.point + (sign > 0 ? i : this.size + i);
+    if (isAngleIn(basis, i) && power === sign) return inputs.point + (sign > 0 ? i : this.size + i);
     return this.once(`power ${i} ${power}`, () => {
       if (power !== sign) {
         const [factor, rest] = [this.power(i, sign), this.power(i, power - sign)];

@@ -18,9 +18,9 @@ export type Term =
   /** On these variables, vᵢ = scaleᵢ tᵢ^power with tᵢ = (zᵢ − centreᵢ) / scaleᵢ. For angles, tᵢ = exp(i zᵢ / scaleᵢ). */
   | { kind: 'local'; power: number; variables: number[] }
   | { kind: 'constant'; field: ComplexList }
-  /** v = Aᵀ × matrix × (z − centres), where A is the basis's inverse. */
+  /** v = Aᵀ × matrix × (z − centres), where A is the basis's inverse. No column is that of an angle. */
   | { kind: 'linear'; matrix: ComplexMatrix; divergence: Pair }
-  /** v = Aᵀ u, with uᵢ a polynomial in tᵢ. Each power from 0 on has a coefficient for each variable. */
+  /** v = Aᵀ u, with uᵢ a polynomial in tᵢ. Each power from 0 on has a coefficient for each variable. It is 0 on angles. */
   | { kind: 'polynomial'; coefficients: ComplexList[] };
 
 /**
@@ -41,10 +41,15 @@ export interface Inverse {
 
 /** What all terms share. */
 export interface Basis {
-  areAngles: boolean;
+  /** For all variables, or for each. */
+  areAngles: boolean | boolean[];
   centres: ComplexList;
   scales: number[];
   inverse?: Inverse;
+}
+
+export function isAngleIn({ areAngles }: Pick<Basis, 'areAngles'>, variable: number): boolean {
+  return Array.isArray(areAngles) ? areAngles[variable] : areAngles;
 }
 
 export interface Variates extends Basis {

@@ -5,6 +5,7 @@ import type { Random } from '../hmc/random';
 import { FLOW_REACH, randomDirection } from '../kernel/trials';
 import { largest, toComplex } from '../kernel/vectors';
 import type { Problem } from '../model/problem';
+import { periodOf } from '../periods';
 import type { Derivatives } from './derivatives';
 import type { FlowPoint } from './route';
 
@@ -22,14 +23,16 @@ export interface TrialPoint extends FlowPoint {
 
 /** A random point at which the action is finite, with a flow time suited to the action's scale there. */
 export function trialPoint(
-  { model, size, period = 2 * Math.PI }: Problem,
+  { model, size, periods }: Problem,
   { derivatives, contour }: { derivatives: Derivatives; contour: StartContour },
   random: Random,
 ): TrialPoint {
+  const units = Array.from({ length: size }, (_, i) => periodOf(periods, i) / (2 * Math.PI) || 1);
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     // Most actions overflow far from the origin, and some near it, so the search widens in both directions.
-    const radius = 0.8 * (period / (2 * Math.PI)) * 2 ** (attempt % 2 ? -attempt : attempt / 2);
-    const x = Array.from({ length: size }, () => radius * (2 * random.uniform() - 1));
+    const radii = units.map((unit) => 0.8 * unit * 2 ** (attempt % 2 ? -attempt : attempt / 2));
+    const x = radii.map((own) => own * (2 * random.uniform() - 1));
+    const radius = radii.reduce((least, own) => Math.min(least, own));
     const z = contour.at(toComplex(x));
     const gradient = derivatives.gradient(z);
     const rate = Math.max(curvature(derivatives, z, random), largest(gradient) / radius);

@@ -2,6 +2,7 @@
 import { RunError } from '../errors';
 import { LIMITS } from '../limits';
 import { scaleFactor } from '../linear/factor';
+import { realPart } from '../periods';
 import { clamp, leastBy, norm } from '../stats/descriptive';
 import type { Budget } from './budget';
 import { chart, losesBasin } from './chart';
@@ -45,8 +46,9 @@ export async function moveTo(task: Task, from: Flowing, tau: number, leastSteps 
   const equilibrium = await equilibrate(task, walkers);
   if (equilibrium === 'unbounded' && tau === 0) {
     if (task.start) throw new FlowFailure('Re S keeps falling on the learnt contour: run with --contour none');
-    const furthest = leastBy(walkers.points(), (x) => -norm(x));
-    if (onlyOscillates(task.action, furthest)) return walkers;
+    const { periods } = task.problem;
+    const furthest = leastBy(walkers.points(), (x) => -norm(realPart(x, periods)));
+    if (onlyOscillates(task.action, periods, furthest)) return walkers;
     throw new RunError(
       'Re S keeps falling as the chains move out, so the integral does not exist: check the sign of the action',
     );

@@ -1,7 +1,10 @@
 import type { Bridge, StoredReference } from '../bridge/bridge';
 import { PATHS, REFERENCE } from '../bridge/policy';
+import { fitProducts, type Weighed } from '../bridge/products';
 import { fitCircular, fitNormal } from '../bridge/references';
 import { Curve } from '../hmc/curve';
+import { Location, type Mixture, MixtureDensity } from '../hmc/mixture';
+import { commonPeriod, type Periods } from '../periods';
 import { pathWork, sampleWork } from '../sampler/work';
 import { logistic } from '../stats/chain-record';
 import { clamp, mean, median, pooledColumn } from '../stats/descriptive';
@@ -30,7 +33,7 @@ export async function fitBridge(
   const rounds = Math.ceil(clamp(work / sampleWork(compiled, sampler), least, most) / count);
   const wanted = { measure: 'withJacobian', keepConfigurations: true } as const;
   const segment = await walkers.advance(rounds * sampler.measureEvery, wanted);
-  const reference = referenceFor(walkers, segment, problem.period);
+  const reference = referenceFor(walkers, segment, problem.periods);
   const { samples, effectiveSamples } = analysePilot(walkers, segment).estimates;
   // Of ⟨w⟩, for one sample and over its square. The observables' own noise is of the same order.
   const weightVariance = samples / Math.max(1, effectiveSamples);
@@ -52,20 +55,37 @@ export async function fitBridge(
   return best.bridge;
 }
 
-function referenceFor({ compiled, sampler }: Walkers, segment: Segment, period: number | undefined): StoredReference {
+function referenceFor({ compiled, sampler }: Walkers, segment: Segment, periods: Periods): StoredReference {
   const { size } = compiled;
   const points = segment.configurations.flatMap((all) =>
     Array.from({ length: all.length / size }, (_, k) => all.subarray(k * size, (k + 1) * size)),
   );
+  const period = commonPeriod(periods);
   if (period) return fitCircular(points, period);
-  if (sampler.mixture) return { kind: 'mixture' };
+  if (sampler.mixture && !periods) return { kind: 'mixture' };
   const logMass = new Curve(sampler.logMass, sampler.tau);
   const taus = pooledColumn(segment.rows, rowWidth(compiled.observables), COLUMN.tau);
-  return fitNormal(
-    points,
-    Array.from(taus, (tau) => Math.exp(logMass.at(tau))),
-    sampler.mass,
+  const masses = Array.from(taus, (tau) => Math.exp(logMass.at(tau)));
+  if (!periods) return fitNormal(points, masses, sampler.mass);
+  const groups = byCell(
+    points.map((x, k) => ({ x, mass: masses[k] })),
+    sampler.mixture,
   );
+  return { kind: 'products', periods, products: fitProducts(groups, periods, sampler.mass) };
+}
+
+/** All in one group, where there is no mixture, or no cell has enough. */
+function byCell(points: Weighed[], mixture: Mixture | undefined): Weighed[][] {
+  if (!mixture) return [points];
+  const [density, location] = [new MixtureDensity(mixture), new Location(mixture)];
+  const cells = mixture.components.map((): Weighed[] => []);
+  for (const point of points) {
+    location.x.set(point.x);
+    density.locate(location);
+    cells[location.cell].push(point);
+  }
+  const filled = cells.filter(({ length }) => length >= REFERENCE.leastInCell);
+  return filled.length > 0 ? filled : [points];
 }
 
 async function runTrial(

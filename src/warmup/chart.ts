@@ -20,7 +20,7 @@ export function terrainOf(
     contour: sampler,
     tau,
     mass: sampler.mass,
-    period: problem.period,
+    periods: problem.periods,
     aboutToWork,
   });
 }
@@ -59,7 +59,7 @@ export function chart(task: Task, walkers: Walkers, following = CHART.work.follo
   const homes = points.map((_, walker): Home =>
     walker < points.length - descending.length ? unknown : (reached.at(walker - points.length) as Home),
   );
-  const mixture = mixtureOf(catalogue, task.problem.period, task.isPassing ? CHART.inPassing : undefined);
+  const mixture = mixtureOf(catalogue, task.problem.periods, task.isPassing ? CHART.inPassing : undefined);
   walkers.catalogue = catalogue;
   walkers.hasGrownMixture = false;
   walkers.set({ mixture });

@@ -1,5 +1,6 @@
 import { CompiledAction, type ComplexArray } from '../kernel/compiled-action';
 import { likenessOf } from '../learning/classes';
+import { hasReals } from '../periods';
 import { sampleWork } from '../sampler/work';
 import { clamp, mean } from '../stats/descriptive';
 import { entryCount, rowWidth } from '../stats/samples';
@@ -23,15 +24,15 @@ export interface Fitting extends Pick<Task, 'problem' | 'action' | 'aboutToWork'
  */
 export async function fitControlVariates(task: Fitting, walkers: Walkers): Promise<Variates | undefined> {
   const { problem, action } = task;
-  const [entries, areAngles] = [entryCount(problem.observables), problem.period !== undefined];
+  const [entries, { periods }] = [entryCount(problem.observables), problem];
   const points = await somePoints(walkers);
   if (points.length === 0) return undefined;
-  const likeness = likenessOf(action, problem.period);
-  const { terms: own, ...basis } = await withOwnTerms(task, walkers, basisOf(likeness, areAngles, points), points);
+  const likeness = likenessOf(action, periods);
+  const { terms: own, ...basis } = await withOwnTerms(task, walkers, basisOf(likeness, periods, points), points);
 
   const plainWork = sampleWork(walkers.compiled, walkers.sampler);
   const rounds = Math.ceil(clamp(SAMPLES.work / plainWork, SAMPLES.least, SAMPLES.most) / walkers.count);
-  const shared = localTerms(likeness, areAngles, problem.singular, mostTerms(rounds * walkers.count, entries));
+  const shared = localTerms(likeness, periods, problem.singular, mostTerms(rounds * walkers.count, entries));
   const terms = [...own.flat(2), ...shared.flat()];
   if (terms.length === 0) return undefined;
   const measuring = walkers.fork({ terms: circuitOfTerms(basis, terms, entries) });
@@ -72,7 +73,7 @@ async function withOwnTerms(
 ): Promise<Basis & { terms: Term[][][] }> {
   const entries = entryCount(problem.observables);
   const none = { ...basis, terms: Array.from({ length: entries }, () => []) };
-  if (basis.areAngles || problem.hasDeterminant) return none;
+  if (!hasReals(problem.periods) || problem.hasDeterminant) return none;
   const observables = await compiling(() => CompiledAction.ofObservables(problem));
   return { ...none, ...gaussianTerms({ action, observables, entries, binary, aboutToWork }, basis, points) };
 }

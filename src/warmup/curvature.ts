@@ -4,9 +4,10 @@ import { Random } from '../hmc/random';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
 import { Rates } from '../kernel/preconditioner';
 import { fromWhite, scalarFactor, type SparseFactor } from '../linear/factor';
+import { angularCurvature, commonPeriod } from '../periods';
 import { median } from '../stats/descriptive';
 import { countFor, CURVATURE } from './policy';
-import { angularScale, type Task } from './task';
+import type { Task } from './task';
 
 export interface Scales {
   /** The rate of the plain flow's fastest mode. */
@@ -49,15 +50,20 @@ export function typicalRate(action: CompiledAction, points: ComplexArray[]): num
   return median(points.slice(0, CURVATURE.ratePoints).map((z) => localRate(action, z)));
 }
 
+/** Beside real variables, which may be as slow as they like, each angle needs a floor of its own. */
+export function ratesAt({ action, problem: { periods } }: Task, points: ComplexArray[], units?: Float64Array): Rates {
+  const floors = periods?.map((period) => angularCurvature(CURVATURE.slowestAngle, period));
+  return new Rates(action, points, units, commonPeriod(periods) ? undefined : floors);
+}
+
 /** B ≈ |H| at these points, or a multiple of the unit matrix where that cannot be had. */
 export function preconditionerAt(task: Task, scales: Scales, points?: ComplexArray[]): SparseFactor {
-  const { period } = task.problem;
-  const slowestAngle = period ? CURVATURE.slowestAngle * angularScale(period) : 0;
+  const slowestAngle = angularCurvature(CURVATURE.slowestAngle, commonPeriod(task.problem.periods) ?? 0);
   const floor = Math.max(CURVATURE.slowestShare * scales.rate, slowestAngle);
   const fallback = firstMass(task, scales);
   const rates = scales.rates();
   if (!rates) return fallback;
   // The slow modes are wide, and the curvature out there is what counts for them.
   const where = points ?? cloud(task, rates.preconditioner(floor) ?? fallback);
-  return new Rates(task.action, where, scales.units).preconditioner(floor) ?? fallback;
+  return ratesAt(task, where, scales.units).preconditioner(floor) ?? fallback;
 }

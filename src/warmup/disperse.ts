@@ -1,8 +1,9 @@
 import { flowingForm, type FlowName, type FlowSettings, kernelForm } from '../contour/settings';
 import { RunError } from '../errors';
-import { whiteCoordinates } from '../hmc/mass';
+import { originalCoordinates, whiteCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
 import { symmetryOf } from '../learning/symmetry';
+import { hasReals, scatterAngles } from '../periods';
 import { freshChain } from '../sampler/jobs';
 import type { Sampler } from '../sampler/settings';
 import { moveTo } from './anneal';
@@ -29,7 +30,7 @@ export async function disperse(
   scales: Pick<Scales, 'rate' | 'units'>,
   mayFlow = true,
 ): Promise<Walkers> {
-  const { size, period } = task.problem;
+  const { size, periods } = task.problem;
   const sampler: Sampler = {
     ...flow,
     contour: task.start,
@@ -48,11 +49,8 @@ export async function disperse(
     const random = Random.fromLabels('walker', task.seed, walker);
     const width = WALKERS.widths[walker % WALKERS.widths.length];
     const near = normalVector(random, size).map((y) => width * y);
-    const position = period
-      ? whiteCoordinates(
-          sampler.mass,
-          near.map(() => period * (random.uniform() - 1 / 2)),
-        )
+    const position = periods
+      ? whiteCoordinates(sampler.mass, scatterAngles(originalCoordinates(sampler.mass, near), periods, random))
       : near;
     return freshChain({ position, tau: 0, random: random.state() });
   });
@@ -66,7 +64,9 @@ export async function disperse(
 /** Walkers in equilibrium on the start contour, as far as there is one. */
 export async function unflowedWalkers(task: Task, flow: FlowName, scales: Scales): Promise<Walkers> {
   const dispersed = await disperse(task, { flow, flowSteps: 0 }, scales, false);
-  if (hasSparseMass(task, dispersed) && !task.problem.period) dispersed.set({ symmetry: symmetryOf(task.action) });
+  const { periods } = task.problem;
+  if (hasSparseMass(task, dispersed) && hasReals(periods))
+    dispersed.set({ symmetry: symmetryOf(task.action, periods) });
   const walkers = await moveTo(task, { walkers: dispersed, rate: scales.rate }, 0);
   if (!walkers) throw new RunError(NOWHERE_FINITE);
   return walkers;

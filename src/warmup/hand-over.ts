@@ -2,6 +2,7 @@ import { type Catalogue, countingBasins, neglectedIn } from '../basins/catalogue
 import { checkOf, type Evidence, type SearchRecord, worstOf } from '../diagnose/evidence';
 import { basinsMix, type Mixing } from '../diagnose/mixing';
 import { type Crossing, describeCrossing, singularities } from '../diagnose/singularities';
+import { hasReals, type Periods } from '../periods';
 import { samplerName, type StoredSettings, storeSettings } from '../sampler/settings';
 import { chooseStarts } from './diverse';
 import type { Task } from './task';
@@ -29,7 +30,7 @@ export function handOver(task: Task, settings: StoredSettings, { mixing, crossin
     samplers: [samplerName(settings)],
     checks: { 'basins-mix': basinsMix(mixing, settings.tau[0], reused !== undefined) },
     ...(mixingTime && { mixingTime }),
-    ...(catalogue && { search: recordOf(catalogue, problem.period) }),
+    ...(catalogue && { search: recordOf(catalogue, problem.periods) }),
     ...(obstacle && { obstacle: describeCrossing(obstacle) }),
   };
   return mirrored(settings, crossings ? withCrossings(evidence, problem, crossings) : evidence);
@@ -59,7 +60,7 @@ export function withCrossings(
   };
 }
 
-function recordOf(catalogue: Catalogue, period: number | undefined): SearchRecord {
+function recordOf(catalogue: Catalogue, periods: Periods): SearchRecord {
   const { scouts, reach, isComplete } = catalogue;
   // Adding zero turns −0 into the 0 that a file would hold.
   const basins = countingBasins(catalogue).map(({ centre, weight }) => ({
@@ -68,7 +69,7 @@ function recordOf(catalogue: Catalogue, period: number | undefined): SearchRecor
   }));
   return {
     scouts,
-    reach: period ? null : reach,
+    reach: hasReals(periods) ? reach : null,
     complete: isComplete,
     neglected: neglectedIn(catalogue),
     basins: basins.sort((a, b) => b.share - a.share),

@@ -2,25 +2,23 @@ import { Curve } from '../hmc/curve';
 import { refineMass } from '../hmc/mass';
 import { meanSparseHessian } from '../learning/mean-hessian';
 import { changeLast, isChain, withAnchorsLast } from '../linear/anchors';
+import { withinCircles } from '../linear/angles';
 import { logDeterminantOf, scaleFactor, type SparseFactor } from '../linear/factor';
 import { incompleteFactor } from '../linear/sparse';
 import { HESSIAN_GROUP } from '../sampler/jobs';
 import { clamp, mean, median } from '../stats/descriptive';
 import { MASS } from './policy';
-import { angularScale, type Task } from './task';
+import type { Task } from './task';
 import type { Walkers } from './walkers';
 
 /** Sets the mass matrix to the potential's mean curvature, and says by what factor its scale moved. */
 export async function tuneMass(task: Task, walkers: Walkers): Promise<number> {
-  const { size, period } = task.problem;
+  const { size, periods } = task.problem;
   const before = walkers.sampler.mass.matrix;
-  let matrix =
+  const curvature =
     (await sparseMass(task, walkers)) ??
     (size <= MASS.denseUpTo ? await denseMass(walkers) : await rescaledMass(walkers));
-  if (period) {
-    const least = MASS.leastForAngle * angularScale(period);
-    matrix = { ...matrix, diagonal: matrix.diagonal.map((value) => Math.max(value, least)) };
-  }
+  const matrix = withinCircles(curvature, periods, MASS.leastForAngle);
   const points = walkers.points();
   const centre = points[0].map((_, i) => median(points.map((x) => x[i])));
   walkers.setMass({ matrix, centre }, points);

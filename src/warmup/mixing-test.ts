@@ -1,5 +1,8 @@
 // Whether walkers pass between the basins that they are in.
 import { type Mixing, remembersBasins } from '../diagnose/mixing';
+import { withAnglesApart } from '../linear/angles';
+import { toWhite } from '../linear/factor';
+import { hasReals } from '../periods';
 import { TRACE } from '../sampler/jobs';
 import { workOf } from '../sampler/work';
 import { clamp } from '../stats/descriptive';
@@ -12,6 +15,7 @@ export async function walkersMix(walkers: Walkers, trajectories = MIXING.quick):
   const { looks } = MIXING;
   const width = walkers.traceWidth;
   const stride = Math.ceil(trajectories / MIXING.thirds / looks);
+  const whitened = whiteningReals(walkers);
   const hasJumped = walkers.chains.map(() => false);
   const advance = async (count: number, trace = false): Promise<Float64Array[]> => {
     const { traces } = await walkers.advance(count, { trace });
@@ -27,13 +31,24 @@ export async function walkersMix(walkers: Walkers, trajectories = MIXING.quick):
       const traces = await advance(isTracedWhole ? stride * looks : 1, true);
       traces.forEach((trace, walker) => (counts[walker] += addRows(sums[walker], trace, stride)));
     }
-    return sums.map((sum, walker) => sum.subarray(TRACE.value).map((total) => total / counts[walker]));
+    return sums.map((sum, walker) => whitened(sum.subarray(TRACE.value).map((total) => total / counts[walker])));
   };
   const early = await meanFeatures();
   await advance(stride * looks);
   const late = await meanFeatures();
   const isSeen = (_: unknown, walker: number): boolean => !Number.isNaN(early[walker][1] + late[walker][1]);
   return early.some(isSeen) && !remembersBasins(early.filter(isSeen), late.filter(isSeen), hasJumped.filter(isSeen));
+}
+
+/** Beside angles, the features end with the real variables as they are. In white coordinates a stiff direction counts in full. */
+function whiteningReals({ compiled: { periods }, sampler }: Walkers): (features: Float64Array) => Float64Array {
+  if (!periods || !hasReals(periods)) return (features) => features;
+  const matrix = withAnglesApart(sampler.mass.matrix, periods);
+  return (features) => {
+    const last = features.subarray(-periods.length);
+    last.set(toWhite(matrix, last));
+    return features;
+  };
 }
 
 /** Adds one row in every `stride`, back from the last, where its features are not hidden. Gives their number. */

@@ -96,6 +96,8 @@ export const LIFTING = {
 };
 
 export const LEARNING = {
+  /** Of each angle, in the test of whether Im S winds. Two windings then seldom cancel, and a double keeps its digits. */
+  mostTurns: 1000,
   /** With fewer variables det J is cheap, and a flow does all that a learnt contour could. */
   fewestVariables: 8,
   /** If an effective sample takes less work than this, a run of usual length is over before a kernel is compiled. */

@@ -80,7 +80,7 @@ function componentsIn({ sampler }: Walkers): Component[] {
 }
 
 async function adopt(task: Task, walkers: Walkers, components: Component[]): Promise<void> {
-  walkers.set({ mixture: { period: task.problem.period, components } });
+  walkers.set({ mixture: { periods: task.problem.periods, components } });
   followLeader(walkers, components[0]);
   if (task.problem.size > REFINEMENT.upTo) await tuneMass(task, walkers);
   await tuneStep(walkers);

@@ -4,6 +4,7 @@ import { type LearntContour, scaled } from '../contour/learnt';
 import { Random } from '../hmc/random';
 import { WALL } from '../learning/policy';
 import { hasWall } from '../learning/wall';
+import { hasReals } from '../periods';
 import { terrainOf } from './chart';
 import { crossingsOf } from './crossings';
 import { LEARNING } from './policy';
@@ -13,7 +14,7 @@ import type { Walkers } from './walkers';
 
 /** Whether the weight dies away around the walkers, on their start contour and on the way to it. Angles have no ends. */
 export function isWalledIn(task: Task, walkers: Walkers): boolean {
-  if (task.problem.period) return true;
+  if (!hasReals(task.problem.periods)) return true;
   const { ground } = terrainOf(task, walkers, 0);
   const { contour } = walkers.sampler;
   const stages = contour ? WALL.shares.map((share) => scaled(contour, share)) : [undefined];

@@ -18,6 +18,8 @@
  * - A *trial* is one flow time, with its walkers and a pilot run.
  * - A *proposal* is a range of τ that is worth a sampler, and a *candidate* is that sampler once it is adapted.
  */
+import { InputError } from '../errors';
+import { isAngle } from '../periods';
 import { FlowFailure } from './anneal';
 import type { Budget } from './budget';
 import type { Adapting } from './candidate';
@@ -90,7 +92,10 @@ export async function tune(task: Task, budget: Budget): Promise<HandOver> {
 
 /** Keeps the sampler of some settings, and gathers its evidence on this task's integral. */
 export async function reuse(task: Task, reused: Reuse, budget: Budget): Promise<HandOver> {
-  const { flow, tau, flowSteps, lambda } = reused.settings;
+  const { flow, tau, flowSteps, lambda, symmetry } = reused.settings;
+  const turned = symmetry?.rotations.flat().flatMap(([first, second]) => [first, second]);
+  if (turned?.some((variable) => isAngle(task.problem.periods, variable)))
+    throw new InputError('settings.symmetry rotates a variable that is an angle in this model: tune it afresh');
   const start = {
     ...task,
     reused,

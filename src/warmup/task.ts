@@ -53,8 +53,3 @@ export function givenRange({ tau, flowSteps }: Choices): Range | undefined {
 export function reusesRange({ reused }: Task): boolean {
   return reused !== undefined && reused.settings.tau[0] < reused.settings.tau[1];
 }
-
-/** (2π / period)², which turns a curvature for angles of period 2π into one for the problem's own. */
-export function angularScale(period: number): number {
-  return ((2 * Math.PI) / period) ** 2;
-}

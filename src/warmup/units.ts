@@ -1,4 +1,5 @@
 import { Random } from '../hmc/random';
+import { angularCurvature, hasReals, periodOf } from '../periods';
 import { mean, median } from '../stats/descriptive';
 import { cloud, diagonalMass } from './curvature';
 import { CURVATURE, SURVEY } from './policy';
@@ -6,11 +7,12 @@ import type { Task } from './task';
 
 /**
  * Each variable's own width, in units of 1/√rate, where some are far wider than others. Rows and columns of the Hessian
- * are scaled in turn until all rows are about as long (Ruiz's equilibration), and it is read ever further out.
+ * are scaled in turn until all rows are about as long (Ruiz's equilibration), and it is read ever further out. An angle
+ * is no wider than its circle, so angles alone need no units.
  */
 export function unitsOf(task: Task, rate: number): Float64Array | undefined {
   const { action, problem } = task;
-  if (problem.period || problem.size === 1) return undefined;
+  if (!hasReals(problem.periods) || problem.size === 1) return undefined;
   const random = Random.fromLabels('units', task.seed);
   let units: Float64Array = new Float64Array(problem.size).fill(1);
   for (let iteration = 0; iteration < SURVEY.iterations; iteration++) {
@@ -22,9 +24,11 @@ export function unitsOf(task: Task, rate: number): Float64Array | undefined {
           z.map((_, k) => units[k >> 1] * random.normal()),
         ),
       );
-    const lengths = units.map(
-      (unit, i) => (unit * median(products.map((row) => Math.hypot(row[2 * i], row[2 * i + 1]) || 0))) / rate,
-    );
+    const lengths = units.map((unit, i) => {
+      const length = median(products.map((row) => Math.hypot(row[2 * i], row[2 * i + 1]) || 0));
+      const least = angularCurvature(SURVEY.leastRate.angle, periodOf(problem.periods, i));
+      return (unit * Math.max(length, unit * least)) / rate;
+    });
     // A variable that the Hessian does not see has no scale of its own.
     const logLengths = lengths.map((length) => (length > 0 && length < Infinity ? Math.log(length) : 0));
     const spread = Math.max(...logLengths) - Math.min(...logLengths);

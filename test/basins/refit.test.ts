@@ -37,7 +37,7 @@ async function birthsAt(slope) {
     basin: 0,
   };
   const components = componentsOf([{ ...whole, logMass: 0, weight: 1, influence: 1 }]);
-  return refit(terrain, { period: 0, components }, samples, { births: true }).newborn;
+  return refit(terrain, { components }, samples, { births: true }).newborn;
 }
 
 test('a neck that the samples stop short of gets a narrower ellipsoid, further down', async () => {

@@ -21,7 +21,7 @@ async function searcher(size, action, { observable = (z) => z.mean(), period } =
     compiled: await compileKernel(problem, deformationOf('plain'), 'wasm'),
     action: await CompiledAction.compile(problem),
     mass: { matrix: scalarFactor(size), centre: new Float64Array(size) },
-    period,
+    periods: problem.periods,
   };
   return ({ tau = 0, flowSteps = 0, earlier, points = [], work = 0.02 } = {}) =>
     searchBasins(new Terrain({ ...ground, tau, contour: { flowSteps } }), {

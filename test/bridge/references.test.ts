@@ -38,6 +38,14 @@ function references(size) {
   const stored = [
     { kind: 'normal', centres: first([0.3, -0.5, 0]), widths: first([1.2, 0.8, 1]) },
     { kind: 'circular', centres: first([0.3, -1, 0]), concentrations: first([6, 0.001, 0.8]), period: 5 },
+    {
+      kind: 'products',
+      periods: first([0, 0, 5]),
+      products: [
+        { share: 0.6, centres: first([0.3, -0.5, 0]), concentrations: first([0.7, 1.5, 2]) },
+        { share: 0.4, centres: first([-0.4, 0, 1]), concentrations: first([2, 0.5, 0.1]) },
+      ],
+    },
     { kind: 'mixture' },
   ];
   return stored.map((one) => [one.kind, size, referenceOf(one, mass, new Atlas({ components }, mass)), mass]);
@@ -60,16 +68,23 @@ test.each([1, 2, 3].flatMap(references))(
   },
 );
 
-test.each(references(3).slice(0, 2))('the slope of the %s reference is that of its energy', (_, size, reference) => {
-  const [y, slope, step] = [Float64Array.of(0.2, -0.4, 0.9), new Float64Array(size + 1), 1e-6];
-  reference.energy(y, 1.5, slope);
-  const at = (k, shift) =>
-    reference.energy(
-      y.map((entry, i) => entry + (i === k ? shift : 0)),
-      1.5 * Math.exp(k === size ? shift : 0),
-    );
-  slope.forEach((value, k) => expect(value).toBeCloseTo((at(k, step) - at(k, -step)) / (2 * step), 6));
-});
+const product = { share: 1, centres: [0.3, -0.5, 0], concentrations: [0.7, 1.5, 2] };
+const [[, , , MASS]] = references(3);
+const oneProduct = referenceOf({ kind: 'products', periods: [5, 0, 0], products: [product] }, MASS);
+
+test.each([...references(3).slice(0, 2), ['products', 3, oneProduct]])(
+  'the slope of the %s reference is that of its energy',
+  (_, size, reference) => {
+    const [y, slope, step] = [Float64Array.of(0.2, -0.4, 0.9), new Float64Array(size + 1), 1e-6];
+    reference.energy(y, 1.5, slope);
+    const at = (k, shift) =>
+      reference.energy(
+        y.map((entry, i) => entry + (i === k ? shift : 0)),
+        1.5 * Math.exp(k === size ? shift : 0),
+      );
+    slope.forEach((value, k) => expect(value).toBeCloseTo((at(k, step) - at(k, -step)) / (2 * step), 6));
+  },
+);
 
 test.each([7, 20])("the series for a tilt's determinant meets elimination, for %i variables", async (size) => {
   const random = signedRandom(`tilt ${size}`);

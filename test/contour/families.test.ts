@@ -14,7 +14,7 @@ import { logDeviation } from '../../src/verify/comparisons';
 import { CompiledRoute } from '../../src/verify/compiled';
 import { tracedDerivatives } from '../../src/verify/derivatives';
 import { TapeRoute } from '../../src/verify/tape';
-import { expectSameForces, pointFor, problemOf } from '../kernel/support';
+import { expectSameForces, pointFor, problemOf, withPeriods } from '../kernel/support';
 import { randomContour } from '../learning/support';
 
 const [SIZE, PERIOD] = [6, 2 * Math.PI];
@@ -27,6 +27,17 @@ const reals = (z) =>
       .mul(complex(1, 0.3))
       .add(z.mul(roll(z, 1)).mul(0.2))
       .add(z.mul(complex(0.1, 0.6))),
+  );
+/** The even variables are angles, and the odd ones real. */
+function mixed(z) {
+  const [angle, real] = tf.unstack(z.reshape([-1, 2]), 1);
+  return tf.addN([angles(angle), reals(real), real.mul(angle.cos()).sum().mul(complex(0, 0.4))]);
+}
+/** A problem whose variables take the periods of `kinds` in turn. */
+const problemWith = (size, action, kinds, contour) =>
+  withPeriods(
+    problemOf(size, action, { observables, contour }),
+    kinds && Array.from({ length: size }, (_, i) => kinds[i % kinds.length]),
   );
 const rippled = (x) => complex(x, tf.sin(x).mul(0.2));
 const observables = { cosine: (z) => tf.cos(z).sum() };
@@ -44,13 +55,14 @@ async function compiledFor(problem, settings) {
 const cases = FAMILY_NAMES.flatMap((family) => [
   { family, on: 'real variables', action: reals },
   { family, on: "a model's own contour", action: reals, own: rippled },
-  ...(family === 'linear' ? [] : [{ family, on: 'angles', action: angles, period: PERIOD }]),
+  ...(family === 'linear' ? [] : [{ family, on: 'angles', action: angles, kinds: [PERIOD] }]),
+  { family, on: 'angles beside real variables', action: mixed, kinds: [PERIOD, 0] },
 ]);
 
-describe.each(cases)('the $family family on $on', ({ family, action, period, own }) => {
-  const problem = problemOf(SIZE, action, { period, observables, contour: own });
+describe.each(cases)('the $family family on $on', ({ family, action, kinds, own }) => {
+  const problem = problemWith(SIZE, action, kinds, own);
   const [point, other] = [0, 1].map((seed) => ({ ...pointFor(problem, seed), tau: 0 }));
-  const contour = randomContour(family, SIZE, period);
+  const contour = randomContour(family, SIZE, problem.periods);
   const settings = { flow: 'plain', flowSteps: 0, contour };
   let built, tape, route;
 
@@ -111,24 +123,23 @@ describe.each(cases)('the $family family on $on', ({ family, action, period, own
           z.map((entry, i) => entry.add(point.x[i]).div(2)),
         ),
       ).toBeLessThan(1e-14);
-      const turned = route.forces({ x: moved(point.x, 2, period ?? 0), tau: 0 }).z;
+      const turned = route.forces({ x: moved(point.x, 2, kinds?.[0] ?? 0), tau: 0 }).z;
       expect(
         deviation(
           turned,
-          z.map((entry, i) => entry.add(i === 2 ? (period ?? 0) : 0)),
+          z.map((entry, i) => entry.add(i === 2 ? (kinds?.[0] ?? 0) : 0)),
         ),
       ).toBeLessThan(1e-13);
     });
 
   test("its integral is that over the real plane (Cauchy's theorem)", async () => {
-    const pair = problemOf(2, action, { period, observables, contour: own });
-    const small = { ...settings, contour: randomContour(family, 2, period) };
+    const pair = problemWith(2, action, kinds, own);
+    const small = { ...settings, contour: randomContour(family, 2, pair.periods) };
     const onContour = new CompiledRoute((await compiledFor(pair, small)).built, small);
-    const side = period ?? 12;
-    const grid = Array.from({ length: 48 }, (_, k) => side * (k / 48 - 0.5));
+    const grid = (i) => Array.from({ length: 48 }, (_, k) => (pair.periods?.[i] || 12) * (k / 48 - 0.5));
     /** ⟨cos z₀⟩ by the trapezoid rule, in which a constant factor of det J cancels. */
     const mean = (at) => {
-      const terms = grid.flatMap((a) => grid.map((b) => at([a, b])));
+      const terms = grid(0).flatMap((a) => grid(1).map((b) => at([a, b])));
       const cosine = ({ re, im }) => new Complex(Math.cos(re) * Math.cosh(im), -Math.sin(re) * Math.sinh(im));
       const sum = (of) =>
         terms.map(([logWeight, z]) => logWeight.exp().mul(of(z))).reduce((total, next) => total.add(next));
@@ -144,12 +155,13 @@ describe.each(cases)('the $family family on $on', ({ family, action, period, own
 });
 
 test.each([
-  ['local', angles, PERIOD],
+  ['local', angles, [PERIOD]],
+  ['neighbours', mixed, [PERIOD, 0]],
   ['linear', reals, undefined],
 ])(
   'a flow with a stand-in on top of the %s family has the right forces and the whole det J',
-  async (family, action, period) => {
-    const problem = problemOf(SIZE, action, { period, observables });
+  async (family, action, kinds) => {
+    const problem = problemWith(SIZE, action, kinds);
     const [pairs, random] = [
       [
         [1, 0],
@@ -159,7 +171,7 @@ test.each([
     ];
     const coefficients = Array.from({ length: STAND_IN.tauPowers * termCount(SIZE, pairs) }, () => random.normal());
     const standIn = { pairs, centres: Array(SIZE).fill(0.1), scales: Array(SIZE).fill(2), coefficients, bound: 3 };
-    const settings = { flow: 'plain', flowSteps: 2, contour: randomContour(family, SIZE, period), standIn };
+    const settings = { flow: 'plain', flowSteps: 2, contour: randomContour(family, SIZE, problem.periods), standIn };
     const { built, tape } = await compiledFor(problem, settings);
     const [route, point] = [new CompiledRoute(built, settings), pointFor(problem)];
     expectSameForces(route, tape, point);
@@ -172,3 +184,11 @@ test.each([
     expect(logDeviation(route.logDetJacobian(point), tape.logDetJacobian(point))).toBeLessThan(1e-11);
   },
 );
+
+test('a contour that was learnt for other kinds of variables is refused', () => {
+  const problem = problemWith(SIZE, mixed, [PERIOD, 0]);
+  const parametersOf = (contour) => () => deformationOf({ contour }).start.parameters(problem);
+  expect(parametersOf(randomContour('local', SIZE, undefined))).toThrow('does not close');
+  const ofAngles = { ...randomContour('local', SIZE, Array(SIZE).fill(PERIOD)), classes: Array(SIZE).fill(0) };
+  expect(parametersOf(ofAngles)).toThrow('treats an angle and a real variable alike');
+});

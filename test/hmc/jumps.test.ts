@@ -110,18 +110,28 @@ const angles = {
   observable: (x, y) => Math.cos(x - y) + Math.sin(y),
   reach: Math.PI,
   largestError: 0.01,
-  period: 2 * Math.PI,
+  periods: [2 * Math.PI, 2 * Math.PI],
   components: [component([3, 0], factor(30, 0.3, -1), 0.7, 0), component([1, 1.1], factor(9, 1.5, -0.9), 0.3, 0.8)],
+};
+// Its wells lie a period apart in x, which is real. The reach holds two turns of y.
+const mixed = {
+  energy: (x, y) => (x * x - 9) ** 2 / 4 + 0.2 * x - x * Math.cos(y),
+  observable: (x, y) => x / 3 + Math.cos(y),
+  reach: 2 * Math.PI,
+  largestError: 0.03,
+  periods: [0, 2 * Math.PI],
+  components: [component([3.1, 0.2], factor(15, 3, 0.1), 0.6, 0), component([-3.1, 3], factor(20, 2, -0.1), 0.4, 0.5)],
 };
 
 test.each([
   ['wells of unlike widths, with HMC', wells, hybridMonteCarlo],
   ['those wells, with Metropolis', wells, metropolis],
   ['angles with a flat direction', angles, hybridMonteCarlo],
+  ['wells in a real variable beside an angle', mixed, hybridMonteCarlo],
 ])('jumps weigh %s rightly', (_, toy, local) => {
-  const { components, period } = toy;
+  const { components, periods } = toy;
   const batch = batchOn(toy.energy);
-  const jumps = new Jumps(new Atlas({ components, period }, UNIT), batch);
+  const jumps = new Jumps(new Atlas({ components, periods }, UNIT), batch);
   const transition = local(batch, DYNAMICS, jumps);
   expectMean(
     toy,
@@ -160,7 +170,7 @@ test('a frame is the white coordinates of its factor, and takes angles there and
       new Frame(centre, precision).whiten(x, y);
       toWhite(precision, [x[0] - 0.3, x[1] + 1]).forEach((value, i) => expect(y[i]).toBeCloseTo(value, 9));
 
-      const [circle, back] = [new Frame(centre, precision, Math.E), new Float64Array(2)];
+      const [circle, back] = [new Frame(centre, precision, [Math.E, Math.E]), new Float64Array(2)];
       circle.whiten(x, y);
       expect(circle.place(y, back)).toBe(true);
       back.forEach((angle, i) => expect(Math.sin((Math.PI * (angle - x[i])) / Math.E)).toBeCloseTo(0, 9));

@@ -32,6 +32,11 @@ export function problemOf(...parts: Parameters<typeof modelOf>): Problem {
   return bindModel(modelOf(...parts));
 }
 
+/** The same problem, in which the variables have these periods, with 0 for a real one. */
+export function withPeriods(problem: Problem, periods: number[] | undefined): Problem {
+  return { ...problem, periods };
+}
+
 export function pointFor(problem: Problem, seed = 0): TrialPoint {
   const parts = { derivatives: tracedDerivatives(problem), contour: startContour(problem) };
   return trialPoint(problem, parts, Random.fromLabels('point', seed));

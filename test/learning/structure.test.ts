@@ -7,13 +7,13 @@ import { sitesOf } from '../../src/learning/classes';
 import { linksOf } from '../../src/learning/links';
 import { linearMatrices, meanSparseHessian } from '../../src/learning/mean-hessian';
 import { bindModel } from '../../src/model/problem';
-import { problemOf } from '../kernel/support';
+import { problemOf, withPeriods } from '../kernel/support';
 import { freeRing, readingsOf } from './support';
 
 async function structureOf(problem) {
   const action = await CompiledAction.compile(problem);
   const readings = readingsOf(action);
-  return { action, readings, sites: sitesOf(action, problem.period, readings) };
+  return { action, readings, sites: sitesOf(action, problem.periods, readings) };
 }
 
 /** Which variables are together, whatever the classes are called. */
@@ -70,6 +70,27 @@ test("a ring's links go to the earlier neighbour, and the one that wraps round p
     [4, 3],
   ]);
   expect(partition(links.map(([, , kind]) => kind))).toEqual([0, 0, 0, 3, 0]);
+});
+
+test('no class holds both an angle and a real variable, even where there are too many classes', async () => {
+  const periods = Array.from({ length: 96 }, (_, i) => (i % 3 ? 0 : 2 * Math.PI));
+  for (const pulls of [periods.map(() => 1), periods.map((_, i) => ((i * 37) % 96) / 10)]) {
+    const action = (z) => tf.sum(z.sin().mul(complex(0, pulls)).sub(z.cos()));
+    const { classes } = (await structureOf(withPeriods(problemOf(96, action), periods))).sites;
+    expect(periods.map((_, i) => periods[classes.indexOf(classes[i])])).toEqual(periods);
+    expect(new Set(classes).size).toBe(pulls[0] === 1 ? 2 : 31);
+  }
+});
+
+test.each([0, 1])('an angle lifts a real variable, and not the other way round, if it is number %i', async (angle) => {
+  const periods = [0, 1].map((i) => (i === angle ? 2 * Math.PI : 0));
+  const coupled = (z) =>
+    z
+      .gather(1 - angle)
+      .sub(complex(0, z.gather(angle).cos()))
+      .square();
+  const { action, sites, readings } = await structureOf(withPeriods(problemOf(2, coupled), periods));
+  expect(linksOf(action, sites, readings, periods)).toEqual([[1 - angle, angle, 0]]);
 });
 
 test('the mean Hessian of a free field is its stencil, from a few products whatever the size', async () => {

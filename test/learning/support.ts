@@ -26,7 +26,7 @@ export function freeRingSquare(mu, sites) {
 }
 
 /** A member of a family with nothing special about it. */
-export function randomContour(family, size, period, seed = 0) {
+export function randomContour(family, size, periods, seed = 0) {
   const random = Random.fromLabels('contour', seed);
   const draw = (length, width, centre = 0) => Array.from({ length }, () => centre + width * (2 * random.uniform() - 1));
   const variables = [...Array(size).keys()];
@@ -35,13 +35,13 @@ export function randomContour(family, size, period, seed = 0) {
     family,
     classes: variables.map((i) => i % 2),
     centres: draw(size, 0.3),
-    scales: period ? draw(size, 0, period / (2 * Math.PI)) : draw(size, 0.3, 1),
+    scales: draw(size, 0.3, 1).map((scale, i) => (periods?.[i] ? periods[i] / (2 * Math.PI) : scale)),
     ...(family === 'neighbours' && {
       links: variables.flatMap((i) => [1, 2].filter((gap) => gap <= i).map((gap) => [i, i - gap, gap - 1])),
     }),
     ...(family === 'linear' && { matrices: [matrix(), matrix()] }),
   };
-  return { ...form, theta: draw(parameterCount(form, period), 0.1) };
+  return { ...form, theta: draw(parameterCount(form, periods), 0.1) };
 }
 
 /** Points of the real plane, as classes and links are read from them. */

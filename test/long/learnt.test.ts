@@ -92,7 +92,17 @@ test.each([
   [{ classes: [0] }, 'settings.contour.classes must be a list of 8'],
   [{ scales: Array(8).fill(2) }, 'does not close'],
   [{ family: 'linear' }, 'the linear family has 2 settings.contour.matrices'],
-  [{ family: 'neighbours', links: [[1, 2, 0]] }, 'must name a variable, and then an earlier one'],
+  [{ family: 'neighbours', links: [[1, 8, 0]] }, 'must name two variables, and a class'],
+  [
+    {
+      family: 'neighbours',
+      links: [
+        [1, 2, 0],
+        [2, 1, 0],
+      ],
+    },
+    'must not lead from a variable back to itself',
+  ],
 ])('a contour that was edited to %j is refused', async (change, message) => {
   const settings = { ...result.settings, contour: { ...result.settings.contour, ...change } };
   await expectRefusal(sample(model, { ...OPTIONS, settings, trajectories: 1 }), message);

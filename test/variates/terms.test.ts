@@ -16,7 +16,7 @@ import { buildExported, signedRandom } from '../support/engines';
 /** Each term at z, given dS/dz there. */
 function evaluate({ circuit: program, inputs, outputs, scales }, z, gradient) {
   const values = new Float64Array(2 * program.slots);
-  const waves = (sign) => z.map((angle, i) => angle.mul(new Complex(0, sign / scales[i])).exp());
+  const waves = (sign) => z.map((angle, i) => (scales[i] ? angle.mul(new Complex(0, sign / scales[i])).exp() : angle));
   const put = (slot, numbers) =>
     values.set(
       numbers.flatMap((one) => one.toJSON()),
@@ -51,16 +51,20 @@ function expectTotalDerivatives(program, z) {
 
 const pointOf = (size, random) => Array.from({ length: size }, () => new Complex(random(), random() / 2));
 
-test.each([false, true])('every local term is a total derivative, with areAngles = %s', (areAngles) => {
+test.each([
+  [false, undefined, 20],
+  [true, [4.4, 4.4, 4.4], 25],
+  [[true, false, true], [4.4, 0, 4.4], 23],
+])('every local term is a total derivative, with areAngles = %s', (areAngles, periods, count) => {
   const random = signedRandom(`local ${areAngles}`);
   const basis = { areAngles, centres: Array.from({ length: 6 }, random), scales: [0.7, areAngles ? 0.7 : -1.3, 2] };
-  const terms = localTerms({ classes: [0, 1, 0], units: [1, 1, 1] }, areAngles, false, 100).flat();
-  expect(terms).toHaveLength(areAngles ? 25 : 20);
+  const terms = localTerms({ classes: [0, 1, 0], units: [1, 1, 1] }, periods, false, 100).flat();
+  expect(terms).toHaveLength(count);
   expectTotalDerivatives(circuitOfTerms(basis, terms, 0), pointOf(3, random));
 });
 
 test('a weight that may fall as a power gets no higher power than the first', () => {
-  const terms = localTerms({ classes: [0], units: [1] }, false, true, 100).flat();
+  const terms = localTerms({ classes: [0], units: [1] }, undefined, true, 100).flat();
   expect(terms.map(({ power }) => power)).toEqual([0, 1]);
 });
 
@@ -119,6 +123,37 @@ test.each([
       .abs(),
   ).toBeLessThan(tolerance / 10);
   expectTotalDerivatives(program, z);
+});
+
+test('beside an angle, the Gaussian terms are total derivatives that come back after a turn', async () => {
+  const action = (z) => {
+    const [x, angle, y] = tf.unstack(z);
+    return tf.addN([
+      x.square(),
+      y.square(),
+      x.mul(y),
+      x.pow(4).div(50),
+      x.mul(angle.sin()).mul(complex(0, 0.1)),
+      angle.cos(),
+    ]);
+  };
+  const observed = { first: (z) => z.gather(0), coupled: (z) => z.gather(0).square().mul(z.gather(1).cos().add(2)) };
+  const problem = bindModel(modelOf(3, action, observed));
+  const [compiled, observables] = [await CompiledAction.compile(problem), await CompiledAction.ofObservables(problem)];
+  const random = signedRandom('beside an angle');
+  const points = Array.from({ length: 8 }, () => Float64Array.from({ length: 6 }, random));
+  const basis = { areAngles: [false, true, false], centres: Array(6).fill(0), scales: [0.5, 1, 0.5] };
+  const binary = await buildExported('wasm', (lanes) => [circuit(lanes)]);
+  const { inverse, terms } = gaussianTerms({ action: compiled, observables, entries: 2, binary }, basis, points);
+  expect(new Set(terms.flat(2).map(({ kind }) => kind))).toEqual(new Set(['constant', 'linear', 'polynomial']));
+  const [program, z, slopes] = [
+    circuitOfTerms({ ...basis, inverse }, terms.flat(2), 0),
+    pointOf(3, random),
+    pointOf(3, random),
+  ];
+  expectTotalDerivatives(program, z);
+  const turned = evaluate(program, z.with(1, z[1].add(2 * Math.PI)), slopes);
+  evaluate(program, z, slopes).forEach((term, k) => expect(term.sub(turned[k]).abs()).toBeLessThan(1e-12));
 });
 
 test('least squares finds the coefficients, of all columns or the first few, and passes over one that repeats', () => {

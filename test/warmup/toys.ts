@@ -8,6 +8,7 @@ import { bindModel } from '../../src/model/problem';
 import { Workbench } from '../../src/sampler/workbench';
 import { Budget } from '../../src/warmup/budget';
 import { disperse } from '../../src/warmup/disperse';
+import { withPeriods } from '../kernel/support';
 import { modelOf } from '../run/support';
 
 export const AMPLE = new Budget();
@@ -39,9 +40,10 @@ export const wells =
 /** A task whose jobs run on this thread, as it stands after a survey that found a rate of `rate`. */
 export async function taskOf(
   action,
-  { size = 1, rate = 1, flow = 'plain', observable = (z) => z.mean(), more = {}, ...choices } = {},
+  { size = 1, rate = 1, flow = 'plain', observable = (z) => z.mean(), more = {}, periods, ...choices } = {},
 ) {
-  const problem = bindModel(modelOf(size, action, { position: observable }, more));
+  const bound = bindModel(modelOf(size, action, { position: observable }, more));
+  const problem = periods ? withPeriods(bound, periods) : bound;
   const [workbench, kernels] = [new Workbench(), {}];
   return {
     problem,

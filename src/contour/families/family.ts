@@ -1,15 +1,16 @@
 import * as tf from '@tensorflow/tfjs';
+import type { Periods } from '../../periods';
 import { classCount, type ContourForm, type Sites } from '../learnt';
 
 /** Start contours z = x + i y(x; θ), among which warm-up looks for the one with the largest average phase. */
 export interface Family {
   /** y, which must be linear in θ. */
-  lift(x: tf.Tensor, theta: tf.Tensor, form: ContourForm, period: number | undefined): tf.Tensor;
+  lift(x: tf.Tensor, theta: tf.Tensor, form: ContourForm, periods: Periods): tf.Tensor;
   /**
    * log det(1 + i ∂y/∂x), in far fewer than N² operations. It is absent where that is the same at every x, and so
    * cancels in every mean.
    */
-  logDeterminant?(x: tf.Tensor, theta: tf.Tensor, form: ContourForm, period: number | undefined): tf.Tensor;
+  logDeterminant?(x: tf.Tensor, theta: tf.Tensor, form: ContourForm, periods: Periods): tf.Tensor;
 }
 
 export function standardised(x: tf.Tensor, { centres, scales }: Sites): tf.Tensor {

@@ -1,21 +1,22 @@
 import * as tf from '@tensorflow/tfjs';
+import type { Periods } from '../../periods';
 import { complex } from '../../tensor/ops';
-import { classCount, type ContourForm, linkClassCount, localTerms } from '../learnt';
+import { type ContourForm, linkClassCount, localParameterCount } from '../learnt';
 import { type Family, slopesOf, standardised } from './family';
 import { local, termsOf } from './local';
 
 /** The lift, with each variable read from `own`, and its neighbours from `others`. */
-function liftOf(own: tf.Tensor, others: tf.Tensor, theta: tf.Tensor, form: ContourForm, period?: number): tf.Tensor {
+function liftOf(own: tf.Tensor, others: tf.Tensor, theta: tf.Tensor, form: ContourForm, periods: Periods): tf.Tensor {
   const { links = [], scales } = form;
   const [lifted, sources, classes] = [0, 1, 2].map((column) => links.map((link) => link[column]));
-  const [, ownOdd] = termsOf(standardised(own, form), period).map((term) => term.gather(lifted));
-  const [one, odd, even] = termsOf(standardised(others, form), period).map((term) => term.gather(sources));
-  const first = classCount(form) * localTerms(period);
+  const [, ownOdd] = termsOf(standardised(own, form), periods).map((term) => term.gather(lifted));
+  const [one, odd, even] = termsOf(standardised(others, form), periods).map((term) => term.gather(sources));
+  const first = localParameterCount(form, periods);
   const weighted = [one, odd, even, ownOdd.mul(odd)].map((term, row) =>
     term.mul(theta.gather(classes.map((link) => first + row * linkClassCount(form) + link))),
   );
   const sums = tf.unsortedSegmentSum(tf.addN(weighted), lifted, scales.length);
-  return local.lift(own, theta, form, period).add(sums.mul(scales));
+  return local.lift(own, theta, form, periods).add(sums.mul(scales));
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { Problem } from '../../model/problem';
 import { type Measure, withMeasure } from '../../run/remeasure';
 import { type SaddleSearch, searchSaddles } from '../../saddles/search';
-import { wrap } from '../../saddles/vectors';
+import { wrap } from '../../periods';
 import { restoreSampler } from '../../sampler/settings';
 import type { Pair } from '../../stats';
 import { spreadOf } from './collector';

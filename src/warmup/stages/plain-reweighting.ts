@@ -1,4 +1,5 @@
 import type { FlowName } from '../../contour/settings';
+import { hasReals, isAngle } from '../../periods';
 import { spread } from '../../stats/descriptive';
 import { isUnconfined, landmarksOf } from '../chart';
 import { disperse, unflowedWalkers } from '../disperse';
@@ -72,7 +73,7 @@ async function missesWeight({ walkers, pilot, mixes }: Trial): Promise<boolean> 
 }
 
 function mayUntame({ flow, choices, problem }: Task & Surveyed): boolean {
-  return flow === 'tamed' && !choices.flow && !choices.lambda && !problem.period;
+  return flow === 'tamed' && !choices.flow && !choices.lambda && hasReals(problem.periods);
 }
 
 /** Taming caps the rise of Re S, so it cannot confine variables that have drifted off at τ = 0, poles or not. */
@@ -81,5 +82,7 @@ function confiningFlow(state: Task & Surveyed, unflowed: Walkers): FlowName {
   if (!mayUntame(state)) return flow;
   const points = unflowed.points();
   const widthOf = (i: number): number => spread(points.map((x) => x[i])) * Math.sqrt(scales.rate);
-  return points[0].some((_, i) => widthOf(i) > FLOW.unconfined) ? untamedFlow(state, scales) : flow;
+  const hasDrifted = (_: number, i: number): boolean =>
+    !isAngle(state.problem.periods, i) && widthOf(i) > FLOW.unconfined;
+  return points[0].some(hasDrifted) ? untamedFlow(state, scales) : flow;
 }

@@ -57,7 +57,10 @@ async function withFreshMixture(state: State, budget: Budget): Promise<StoredSet
   const { settings } = state.reused;
   const [lowest] = state.proposals[0].sources;
   const given = restoreSampler(settings).mixture;
-  if (given ? lowest.catalogue && isMapOf(given, lowest.catalogue) : !lowest.sampler.mixture) return settings;
+  // Jumps that wrap a real variable, or that do not wrap an angle, would not be exact.
+  const wrapsAlike = String(given?.periods) === String(state.problem.periods);
+  if (given ? wrapsAlike && lowest.catalogue && isMapOf(given, lowest.catalogue) : !lowest.sampler.mixture)
+    return settings;
   const walkers = lowest.fork();
   if (settings.tau[0] === settings.tau[1]) {
     await (settings.mixture && isGrown(settings.mixture) && canGrowMixture(state, walkers)

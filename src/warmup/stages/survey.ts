@@ -1,11 +1,12 @@
 import type { FlowName } from '../../contour/settings';
-import { canPrecondition, Rates } from '../../kernel/preconditioner';
+import { canPrecondition, type Rates } from '../../kernel/preconditioner';
 import { scalarFactor } from '../../linear/factor';
-import { cloud, firstMass, type Scales, typicalRate } from '../curvature';
+import { angularCurvature, kindsOf } from '../../periods';
+import { cloud, firstMass, ratesAt, type Scales, typicalRate } from '../curvature';
 import { FLOW, rounded, SURVEY } from '../policy';
 import { isFlowInReach } from '../reach';
 import type { Stage } from '../stage';
-import { angularScale, givenRange, type Task } from '../task';
+import { givenRange, type Task } from '../task';
 import { unitsOf } from '../units';
 
 export interface Surveyed {
@@ -21,7 +22,7 @@ export const survey: Stage<Task, Surveyed> = {
     const rate = fastestRate(task);
     const units = unitsOf(task, rate);
     let rates: Rates | undefined;
-    const measure = (): Rates => new Rates(action, cloud(task, firstMass(task, { rate, units })), units);
+    const measure = (): Rates => ratesAt(task, cloud(task, firstMass(task, { rate, units })), units);
     const scales = { rate, units, rates: () => (canPrecondition(action) ? (rates ??= measure()) : undefined) };
     const flow = chooseFlow(task, scales);
     return { found: { scales, flow }, saw: `${describeWidths(scales)}, ${flow} flow` };
@@ -35,8 +36,9 @@ function describeWidths({ rate, units }: Scales): string {
 
 /** Nothing is known of the variables' units, so this looks for the width w at which the curvature is 1/w². */
 function fastestRate(task: Task): number {
-  const { size, period } = task.problem;
-  const least = period ? SURVEY.leastRate.angle * angularScale(period) : SURVEY.leastRate.real;
+  const { size, periods } = task.problem;
+  const { angle, real } = SURVEY.leastRate;
+  const least = Math.max(...kindsOf(periods, size).map(({ period }) => angularCurvature(angle, period) || real));
   let [rate, first] = [1, 1];
   for (let iteration = 0; iteration < SURVEY.iterations; iteration++) {
     const found = typicalRate(task.action, cloud(task, scalarFactor(size, rate)));

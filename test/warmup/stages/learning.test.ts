@@ -74,3 +74,21 @@ test('a tilt has a wall only within the wedge of a quartic term, unless that ter
   // The wedge ends at 22.5°. Beyond it the barrier is 1 / (16 × coupling × |cos 4φ| / cos² 2φ) high.
   expect([await isWalled(0.1, 20), await isWalled(0.1, 25), await isWalled(1e-6, 25)]).toEqual([true, false, true]);
 });
+
+test('beside an angle, a real variable needs a wall at every value of the angle', async () => {
+  // The coefficient of x² is least at θ = π, where the walkers never go: the weight is e⁻⁴⁰ there.
+  const isWalled = async (depth) => {
+    const action = (z) => {
+      const [angle, x] = tf.unstack(z);
+      return angle.cos().mul(depth).add(1).mul(x.square()).sub(angle.cos().mul(20));
+    };
+    const task = await taskOf(action, { size: 2, periods: [2 * Math.PI, 0], rate: 10 });
+    const walkers = await walkersOf(task, {}, 0);
+    walkers.setMass(
+      walkers.sampler.mass,
+      walkers.chains.map((_, k) => Float64Array.of(2 * Math.PI * k, Math.sin(k))),
+    );
+    return isWalledIn(task, walkers);
+  };
+  expect([await isWalled(0.9), await isWalled(1.1)]).toEqual([true, false]);
+});
