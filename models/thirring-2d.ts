@@ -5,10 +5,10 @@ export default defineModel({
   name: 'thirring-2d',
   description: 'The Thirring model in 1+1 dimensions: two flavours of staggered fermions at finite density',
   params: { nt: 4, nx: 4, g2: 1, m: 0.25, mu: 1 },
-  size: ({ nt, nx }) => 2 * nt * nx,
-  period: 2 * Math.PI,
+  // The auxiliary field on the links that leave each site, in time and in space.
+  fields: ({ nt, nx }) => ({ A: { shape: [2, nt, nx], domain: 'angle' } }),
 
-  action(field, { nt, nx, g2, m, mu }) {
+  action({ A }, { nt, nx, g2, m, mu }) {
     const volume = nt * nx;
     const sites = Array.from({ length: volume }, (_, site) => ({ t: Math.floor(site / nx), x: site % nx }));
     // Each direction has the site that a link leads to, and its sign. Fermions are antiperiodic in time.
@@ -17,14 +17,14 @@ export default defineModel({
       sites.map(({ t, x }) => ({ to: t * nx + ((x + 1) % nx), sign: t % 2 ? -1 : 1 })),
     ];
     let dirac = tf.eye(volume).mul(m);
-    tf.unstack(field.reshape([2, volume, 1])).forEach((angles, direction) => {
+    tf.unstack(A.reshape([2, volume, 1])).forEach((angles, direction) => {
       const hop = tf.tensor(
         directions[direction].map(({ to, sign }) => sites.map((_, j) => (j === to ? sign / 2 : 0))),
       );
       const exponent = complex(direction === 0 ? mu : 0, angles);
       dirac = dirac.add(hop.mul(tf.exp(exponent))).sub(hop.mul(tf.exp(exponent.neg())).transpose());
     });
-    const bosonic = tf.sum(tf.sub(1, tf.cos(field))).mul(2 / g2);
+    const bosonic = tf.sum(tf.sub(1, tf.cos(A))).mul(2 / g2);
     return bosonic.sub(logDet(dirac));
   },
 

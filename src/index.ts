@@ -1,5 +1,6 @@
 export * from './authoring';
 export { builtInModels, loadModel, loadObservables } from './model/load';
+export type { FieldLayout } from './model/layout';
 export { bench, type BenchOptions, type BenchResult } from './api/bench';
 export { check, type CheckOptions, type CheckResult, type Comparison } from './api/check';
 export { probe, type ProbeOptions, type ProbeResult } from './api/probe';
@@ -20,7 +21,7 @@ export { scan, type ScanAxis, type ScanFailure, type ScanOptions, type ScanProgr
 export { formatScan } from './report/scan-text';
 export { analyze, type AnalyzeOptions, analyzeScan } from './api/analyze';
 export { type ExportFormat, type ExportOptions, type ExportResult, exportRun } from './api/export';
-export { measure, type MeasureOptions } from './api/measure';
+export { type FieldMeasureOptions, measure, type MeasureOptions } from './api/measure';
 export { resume, type ResumeOptions } from './api/resume';
 export { submit, type SubmitOptions, type SubmitResult } from './api/submit';
 export { explore, type ExploreOptions, exploreRun, type ExploreRunOptions } from './api/explore';

@@ -7,7 +7,8 @@ import { Random } from '../hmc/random';
 import { compileKernel } from '../kernel/compile';
 import { forceCost } from '../kernel/costs';
 import { Kernel } from '../kernel/kernel';
-import type { Model, Params } from '../model/model';
+import type { AnyModel, GivenParams, Params } from '../model/model';
+import { reportedParams } from '../model/params';
 import { bindModel, type Problem } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
 import { chooseEngine } from '../run/engine';
@@ -16,7 +17,7 @@ import { tracedDerivatives } from '../verify/derivatives';
 import { trialPoint } from '../verify/trial-points';
 
 export interface BenchOptions {
-  params?: Partial<Params>;
+  params?: GivenParams;
   /** The default is the one that a run would use. */
   engine?: Engine;
 }
@@ -52,7 +53,7 @@ const TIMING_MS = 400;
 const FEWEST_ROUNDS = 3;
 
 /** Times the plain flow's force, with ten steps, on one thread. */
-export async function bench(model: Model, options: BenchOptions = {}): Promise<BenchResult> {
+export async function bench(model: AnyModel, options: BenchOptions = {}): Promise<BenchResult> {
   conform(OPTIONS, options);
   const problem = bindModel(model, options.params);
   const engine = await chooseEngine(problem, options);
@@ -64,7 +65,7 @@ export async function bench(model: Model, options: BenchOptions = {}): Promise<B
   placeChains(kernel, problem);
   return {
     model: model.name,
-    params: { ...problem.params },
+    params: reportedParams(problem.params),
     size: problem.size,
     engine,
     lanes: compiled.binary.lanes,

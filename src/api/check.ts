@@ -4,7 +4,8 @@ import type { Flow } from '../contour/flow';
 import { FLOWS, START_CONTOURS } from '../contour/table';
 import { originalCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
-import type { Model, Params } from '../model/model';
+import type { AnyModel, GivenParams, Params } from '../model/model';
+import { reportedParams } from '../model/params';
 import { bindModel } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
 import { restoreSampler, type StoredSettings } from '../sampler/settings';
@@ -17,7 +18,7 @@ import type { CheckedSampler } from '../verify/settings-check';
 export type { Comparison };
 
 export interface CheckOptions {
-  params?: Partial<Params>;
+  params?: GivenParams;
   /** Chooses the points. The default is 1. */
   seed?: number;
   /** For the compiled route. The default is 'wasm'. */
@@ -51,13 +52,13 @@ const OPTIONS = optionsOf({
 } satisfies Entries<CheckOptions>);
 
 /** Compares the three routes to the force with each other and with finite differences, at a few random points. */
-export function check(model: Model, options: CheckOptions = {}): Promise<CheckResult> {
+export function check(model: AnyModel, options: CheckOptions = {}): Promise<CheckResult> {
   return checkContours(model, options, START_CONTOURS.model, Object.values(FLOWS));
 }
 
 /** `check`, for contours that are not in the tables. */
 export async function checkContours(
-  model: Model,
+  model: AnyModel,
   options: CheckOptions,
   start: Contour,
   flows: Flow[],
@@ -77,7 +78,7 @@ export async function checkContours(
   }).run();
   return {
     model: model.name,
-    params: { ...problem.params },
+    params: reportedParams(problem.params),
     size: problem.size,
     seed,
     engine,

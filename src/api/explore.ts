@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { InputError } from '../errors';
-import type { Model } from '../model/model';
+import type { AnyModel } from '../model/model';
 import { bindModel, type Problem } from '../model/problem';
 import { Collector } from '../report/explore/collector';
 import type { Exploration } from '../report/explore/exploration';
@@ -22,7 +22,7 @@ export interface ExploreOptions extends RunOptions {
 }
 
 /** As `sample`, but it keeps what the plots need. For the same options, the result is the same. */
-export async function explore(model: Model, options: ExploreOptions = {}): Promise<Exploration> {
+export async function explore(model: AnyModel, options: ExploreOptions = {}): Promise<Exploration> {
   conform(withFields({ saddles: v.optional(boolean) }), options);
   const { saddles = false, ...runOptions } = options;
   const began = process.uptime();

@@ -1,5 +1,5 @@
 import { loadObservables } from '../model/load';
-import type { Model, TensorFunction } from '../model/model';
+import type { AnyModel, FieldFunction, Fields, TensorFunction, TensorParams } from '../model/model';
 import { bindModel } from '../model/problem';
 import { compactResult } from '../report/inspect';
 import { EXECUTION_ENTRIES, RUN_ENTRIES } from '../run/check-options';
@@ -16,7 +16,12 @@ export interface MeasureOptions extends Measuring {
   /** The observables, or a file whose default export they are. The default is those that the model has now. */
   observables?: Record<string, TensorFunction> | string;
   /** The model or its file, if the file has moved or there never was one. */
-  model?: Model | string;
+  model?: AnyModel | string;
+}
+
+/** The same, for a model with `fields`. The compiler cannot see which kind a run has, so annotate the arguments. */
+export interface FieldMeasureOptions<F extends Fields = Fields> extends Omit<MeasureOptions, 'observables'> {
+  observables?: Record<string, FieldFunction<TensorParams, F>> | string;
 }
 
 const OPTIONS = optionsOf({
@@ -32,7 +37,15 @@ const OPTIONS = optionsOf({
  * Runs that were sampled without the Jacobian are first given their weights, and those whose settings were never
  * tested on their integral are given that test. Both are stored.
  */
-export async function measure(dirs: string | readonly string[], options: MeasureOptions = {}): Promise<Result> {
+export function measure(dirs: string | readonly string[], options?: MeasureOptions): Promise<Result>;
+export function measure<F extends Fields>(
+  dirs: string | readonly string[],
+  options?: FieldMeasureOptions<F>,
+): Promise<Result>;
+export async function measure(
+  dirs: string | readonly string[],
+  options: MeasureOptions | FieldMeasureOptions = {},
+): Promise<Result> {
   conform(OPTIONS, options);
   const collection = collect(runFolders(dirs), false);
   const { runs } = collection;
@@ -41,7 +54,8 @@ export async function measure(dirs: string | readonly string[], options: Measure
     const observables =
       typeof options.observables === 'string' ? await loadObservables(options.observables) : options.observables;
     // A new observable may reuse a name, and what the model says of that name would be wrong for it.
-    problem = bindModel({ ...problem.model, observables, exact: undefined, derived: undefined }, problem.params);
+    const model = { ...problem.model, observables, exact: undefined, derived: undefined };
+    problem = bindModel(model as AnyModel, problem.params);
   }
   await addWeights(runs, problem, options);
   await addEvidence(runs, problem, options);

@@ -9,7 +9,8 @@ import { logDeterminant, squaredNorm } from '../kernel/vectors';
 import { LIMITS } from '../limits';
 import { factorFromCholesky, SymmetricBand } from '../linear/band';
 import { scalarFactor, type SparseFactor } from '../linear/factor';
-import type { Model, Params } from '../model/model';
+import type { AnyModel, GivenParams, Params } from '../model/model';
+import { reportedParams } from '../model/params';
 import { bindModel } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
 import { restoreSampler, type StoredSettings } from '../sampler/settings';
@@ -33,7 +34,7 @@ import { type FlowPoint, isFiniteFlow, type Route, ROUTE_NAMES, type RouteName }
 import { TapeRoute } from '../verify/tape';
 
 export interface ProbeOptions {
-  params?: Partial<Params>;
+  params?: GivenParams;
   x: readonly number[];
   /** It is needed, unless there are `settings`: the default is then their highest. */
   tau?: number;
@@ -98,7 +99,7 @@ const OPTIONS = optionsOf(
 const LARGEST_EXPLICIT_JACOBIAN = 2048;
 
 /** Flows one point, and gives the action, the forces and log det J there. */
-export async function probe(model: Model, options: ProbeOptions): Promise<ProbeResult> {
+export async function probe(model: AnyModel, options: ProbeOptions): Promise<ProbeResult> {
   conform(OPTIONS, options);
   const { via = 'compiled', engine = 'wasm', withJacobian = false } = options;
   const problem = bindModel(model, options.params);
@@ -139,7 +140,7 @@ export async function probe(model: Model, options: ProbeOptions): Promise<ProbeR
   const pair = (value: Complex): Pair => value.toJSON();
   return {
     model: model.name,
-    params: { ...problem.params },
+    params: reportedParams(problem.params),
     via,
     flow: settings.flow,
     x: [...point.x],

@@ -1,4 +1,4 @@
-import type { Model } from '../model/model';
+import type { AnyModel } from '../model/model';
 import { compactResult } from '../report/inspect';
 import { EXECUTION_ENTRIES, LIMIT_ENTRIES, RUN_ENTRIES } from '../run/check-options';
 import type { Result } from '../run/result';
@@ -10,7 +10,7 @@ import { objectOrFile } from './store-options';
 
 export interface ResumeOptions extends Continuation {
   /** The model or its file, if the file has moved or there never was one. */
-  model?: Model | string;
+  model?: AnyModel | string;
 }
 
 const OPTIONS = optionsOf({

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import type { Model } from '../model/model';
+import type { AnyModel } from '../model/model';
 import { bindModel } from '../model/problem';
 import { SADDLE_SAMPLES, saddlesOf } from '../report/explore/geometry';
 import { inspectedAs } from '../report/inspect';
@@ -20,7 +20,7 @@ const DEFAULT_TRAJECTORIES = 500;
 const MOST_SAMPLES = 1000;
 
 /** Samples the integral, and lists the contributing saddles on whose thimbles the samples lie. */
-export async function saddles(model: Model, options: SaddlesOptions = {}): Promise<SaddlesResult> {
+export async function saddles(model: AnyModel, options: SaddlesOptions = {}): Promise<SaddlesResult> {
   conform(withFields({ samples: v.optional(whole(1, MOST_SAMPLES)) }), options);
   const { samples = SADDLE_SAMPLES, ...runOptions } = options;
   const problem = bindModel(model, options.params);

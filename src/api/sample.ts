@@ -1,4 +1,4 @@
-import type { Model } from '../model/model';
+import type { AnyModel } from '../model/model';
 import { bindModel } from '../model/problem';
 import { compactResult } from '../report/inspect';
 import { checkOptionsAlone } from '../run/check-options';
@@ -14,7 +14,7 @@ export interface SampleOptions extends RunOptions {
 }
 
 /** Tunes, samples and reweights. What `options` gives is kept, and the rest is tuned. */
-export async function sample(model: Model, options: SampleOptions = {}): Promise<Result> {
+export async function sample(model: AnyModel, options: SampleOptions = {}): Promise<Result> {
   checkOptionsAlone(options);
   const began = process.uptime();
   const problem = bindModel(model, options.params);

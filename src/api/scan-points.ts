@@ -1,7 +1,7 @@
 import { createHash, randomInt } from 'node:crypto';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
-import type { Params } from '../model/model';
+import type { GivenParams } from '../model/model';
 import { conform, finite, isObject, listOf, object, withFields, word } from '../schema';
 
 /** A parameter and its values: a list, or steps from one end towards the other, in either direction. */
@@ -10,7 +10,7 @@ export type ScanAxis =
 
 export interface ScanPoint {
   value: number;
-  params: Partial<Params>;
+  params: GivenParams;
   /** It depends on the scan's seed and this value alone, so a finer scan repeats the points of a coarser one. */
   seed: number;
   /** The name of its subfolder in a stored scan. */
@@ -62,7 +62,7 @@ export function drawScanSeed(): number {
 }
 
 /** The runs that a scan consists of. */
-export function scanPoints(options: { over: ScanAxis; params?: Partial<Params>; seed?: number }): ScanPoint[] {
+export function scanPoints(options: { over: ScanAxis; params?: GivenParams; seed?: number }): ScanPoint[] {
   const { over, params = {}, seed = drawScanSeed() } = options;
   const values = scanValues(over);
   conform(object(), params, 'params');

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import * as v from 'valibot';
 import { InputError, RunError } from '../errors';
-import type { Model } from '../model/model';
+import type { AnyModel } from '../model/model';
 import { bindModel } from '../model/problem';
 import { checkOptions, checkOptionsAlone } from '../run/check-options';
 import type { Progress, RunOptions } from '../run/options';
@@ -40,14 +40,15 @@ export interface ScanOptions extends Omit<RunOptions, 'onProgress'> {
 
 /** Refuses a scan before its first run if any point is invalid. */
 export async function checkScanPoints(
-  model: Model,
+  model: AnyModel,
   name: string,
   points: ScanPoint[],
   options: RunOptions,
 ): Promise<void> {
   for (const { value, params } of points) {
     try {
-      checkOptions(options, bindModel(model, params).size);
+      const { size, fields } = bindModel(model, params);
+      checkOptions(options, size, fields);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       throw new InputError(`at ${name} = ${value}: ${error.message}`, { cause: error });
@@ -71,7 +72,7 @@ async function claimFolder(dir: string, name: string, points: ScanPoint[], signa
  * One run for each value of a parameter, in order. A point that cannot run is left out, and an abort leaves out those
  * not yet sampled, so read each result's `params`. This rejects only where there is no result at all.
  */
-export async function scan(model: Model, options: ScanOptions): Promise<Result[]> {
+export async function scan(model: AnyModel, options: ScanOptions): Promise<Result[]> {
   conform(withFields({ onProgress: v.optional(callback()), onFailure: v.optional(callback()) }), options);
   const { over, onProgress, onFailure, ...shared } = options;
   checkOptionsAlone(shared);

@@ -1,11 +1,11 @@
 // Options that the functions on stored runs have in common.
 import type { Range } from '../hmc/curve';
-import type { Model } from '../model/model';
+import type { AnyModel } from '../model/model';
 import { RUN_ENTRIES } from '../run/check-options';
 import { type Entries, isObject, kind, type Schema, whole } from '../schema';
 import type { Selection } from '../store/selection';
 
-export function objectOrFile<Value = Model>(): Schema<Value | string> {
+export function objectOrFile<Value = AnyModel>(): Schema<Value | string> {
   return kind("an object or a file's path", (value) => isObject(value) || typeof value === 'string');
 }
 

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
-import type { Model } from '../model/model';
+import type { AnyModel } from '../model/model';
 import { bindModel } from '../model/problem';
 import { sourceOf } from '../model/source';
 import { checkOptions, checkOptionsAlone } from '../run/check-options';
@@ -60,7 +60,7 @@ const OWN_OPTIONS = withFields({
 });
 
 /** Tunes once, here, and submits a Slurm job array of independent shards. `analyze(out)` merges them. */
-export async function submit(model: Model, options: SubmitOptions): Promise<SubmitResult> {
+export async function submit(model: AnyModel, options: SubmitOptions): Promise<SubmitResult> {
   conform(OWN_OPTIONS, options);
   const { out, shards = 1, over, dryRun, writeOnly, partition, time, account, sbatch, ...run } = options;
   checkOptionsAlone(run);
@@ -75,7 +75,7 @@ export async function submit(model: Model, options: SubmitOptions): Promise<Subm
   if (over && scanned) await checkScanPoints(model, over.name, scanned, { ...run, chains });
   const points = scanned ?? [{ params, seed }];
   const problem = bindModel(model, points[0].params);
-  checkOptions({ ...run, chains }, problem.size);
+  checkOptions({ ...run, chains }, problem.size, problem.fields);
   if (!sourceOf(model)) throw new InputError('the nodes need the model as a file: load it with loadModel');
 
   const plan = planOfShards(shards, over && scanned && { name: over.name, values: scanned.map(({ value }) => value) });

@@ -1,8 +1,8 @@
 import { Option } from 'commander';
 import { InputError } from '../errors';
-import type { Params } from '../model/model';
+import type { ParamValues } from '../model/model';
 import { suggest } from '../suggest';
-import { parseNumber, plainText } from './numbers';
+import { parseRealOrComplex, plainText } from './numbers';
 
 /** Reads what was typed after a flag. `what` is the flag, for a message. */
 export type Parser<Value> = (typed: string, what: string) => Value;
@@ -48,15 +48,17 @@ export function parseAssignment(typed: string, what: string, form = 'name=value'
   return [name, value];
 }
 
-function addParameter(typed: string, params: Params = {}): Params {
+function addParameter(typed: string, params: ParamValues = {}): ParamValues {
   const [name, value] = parseAssignment(typed, '--set');
   if (Object.hasOwn(params, name)) throw new InputError(`--set ${name} is given twice`);
-  return { ...params, [name]: parseNumber(value, `--set ${name}`) };
+  return { ...params, [name]: parseRealOrComplex(value, `--set ${name}`) };
 }
 
 /** Gathers the parameters in the field `set`. */
 export function setFlag(): Option {
-  return new Option('--set <name=value>', 'a parameter of the model; repeat the flag for each').argParser(addParameter);
+  return new Option('--set <name=value>', 'a parameter, such as mu=0.5 or s=1+2i; repeat the flag for each').argParser(
+    addParameter,
+  );
 }
 
 export function engineFlag(byDefault: string): Option {

@@ -1,4 +1,5 @@
 import { InputError } from '../errors';
+import type { Pair } from '../graph/complex';
 
 /** Hyphens, dashes and minus signs, as a PDF or a word processor hands them over. */
 export const DASHES = '\u2010-\u2015\u2212\ufe58\ufe63\uff0d';
@@ -53,6 +54,27 @@ export function parseNumber(typed: string, what: string): number {
   if (!Number.isFinite(value)) throw new InputError(`${what}: '${text}' is out of the range of 64-bit numbers`);
   // JSON has no −0, so a run that was given one could not be told again from its result.
   return value === 0 ? 0 : value;
+}
+
+/** The sign between two terms. One that starts the text, or belongs to an exponent or a denominator, is not. */
+const BETWEEN_TERMS = /(?<=[\d.ij]) ?(?=[+-])/i;
+/** The unit may stand before its factor or after it, and before a denominator, as in i/2 and 3i/2. */
+const IMAGINARY = /^([+-]?) ?(?:[ij] ?[*·] ?([\d.].*)|(?:([\d.][^ij]*?) ?[*·]? ?)?[ij] ?(\/.*)?)$/i;
+
+/** A real number, or a complex one such as 1+0.5i, 1+0.5j, -2i or i. */
+export function parseRealOrComplex(typed: string, what: string): number | Pair {
+  // Python prints a complex number in brackets.
+  const text = plainText(typed).replace(/^\( ?(.*[ij].*?) ?\)$/i, '$1');
+  if (/^[[(].*,.*[\])]$/.test(text)) throw new InputError(`${what}: write a complex number as 1+0.5i, not '${text}'`);
+  if (!/(?<![a-z])[ij](?![a-z])/i.test(text)) return parseNumber(text, what);
+  const terms = text.split(BETWEEN_TERMS);
+  const real = terms.filter((term) => !IMAGINARY.test(term));
+  if (terms.length - real.length !== 1 || real.length > 1 || /[ij]/i.test(real.join())) {
+    throw new InputError(`${what}: '${text}' is not a complex number such as 1+0.5i or -2i`);
+  }
+  const [, sign, after, before, denominator = ''] = terms.flatMap((term) => IMAGINARY.exec(term) ?? []);
+  const imaginary = `${sign}${after ?? before ?? 1}${denominator}`;
+  return [parseNumber(real[0] ?? '0', what), parseNumber(imaginary, what)];
 }
 
 /** A whole number from 0 up, such as 1e5. */

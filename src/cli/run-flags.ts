@@ -4,7 +4,7 @@ import { FLOW_NAMES } from '../contour/settings';
 import { InputError } from '../errors';
 import { INTEGRATOR_NAMES } from '../hmc/dynamics';
 import { decodeSource } from '../model/decode';
-import type { Params } from '../model/model';
+import type { ParamValues } from '../model/model';
 import { checkOptionsAlone } from '../run/check-options';
 import type { Limits, RunOptions } from '../run/options';
 import { lessTime } from '../run/time-limit';
@@ -20,7 +20,7 @@ export interface RunFlags
   extends OutputFlags, Omit<RunOptions, 'params' | 'signal' | 'onProgress' | 'settings' | 'evidence'> {
   /** What the file holds. */
   settings?: Pick<RunOptions, 'settings' | 'evidence'>;
-  set?: Params;
+  set?: ParamValues;
   out?: string;
 }
 

@@ -1,9 +1,11 @@
 import { InputError } from '../errors';
 import { isObject } from '../schema';
 import { suggest } from '../suggest';
-import type { Model, Params, TensorFunction } from './model';
+import { layoutOf } from './fields';
+import type { AnyModel, FieldModel, Fields, Model, Params, ParamValues, TensorFunction, VectorModel } from './model';
+import { isFinitePair } from './params';
 
-interface Field {
+interface Entry {
   required: boolean;
   expected: string;
   accepts(value: unknown): boolean;
@@ -11,11 +13,16 @@ interface Field {
 
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 
-const FIELDS: Record<keyof Model, Field> = {
+const ENTRIES: Record<keyof Model | keyof FieldModel, Entry> = {
   name: { required: true, expected: 'a string', accepts: (value) => typeof value === 'string' && value !== '' },
   description: { required: false, expected: 'a string', accepts: (value) => typeof value === 'string' },
   params: { required: true, expected: 'an object of defaults, such as { mu: 0.5 } or {}', accepts: isObject },
-  size: { required: true, expected: 'a function, such as ({ n }) => n', accepts: isFunction },
+  fields: {
+    required: false,
+    expected: 'an object, such as { phi: { shape: [4] } }, or a function of the parameters that gives one',
+    accepts: (value) => isObject(value) || isFunction(value),
+  },
+  size: { required: false, expected: 'a function, such as ({ n }) => n', accepts: isFunction },
   action: { required: true, expected: 'a function of z and the parameters', accepts: isFunction },
   observables: { required: true, expected: 'an object of functions, such as { x: (z) => z.sum() }', accepts: isObject },
   derived: {
@@ -49,22 +56,41 @@ export function assertObservables(observables: object): asserts observables is R
   }
 }
 
-export function assertModel(model: unknown): asserts model is Model {
+/** The variables are given in one of two ways. */
+function assertVariables(model: Record<string, unknown>): void {
+  // Not the `size` that a model with fields is given when it is loaded.
+  const { fields, size, period } = { ...model };
+  if (fields === undefined) {
+    if (model.size !== undefined) return;
+    throw new InputError(`the model's size is missing: it must be ${ENTRIES.size.expected}, unless there are fields`);
+  }
+  if (size !== undefined) {
+    throw new InputError('a model has fields or size, not both: remove size, since the shapes of the fields give it');
+  }
+  if (period !== undefined) {
+    throw new InputError("a model has fields or period, not both: remove period, and give each angle domain: 'angle'");
+  }
+  if (!isFunction(fields)) layoutOf(fields);
+}
+
+export function assertModel(model: unknown): asserts model is AnyModel {
   if (!isObject(model)) throw new InputError('a model is an object, as defineModel({ … }) gives');
   for (const key of Object.keys(model)) {
-    if (!Object.hasOwn(FIELDS, key)) {
-      throw new InputError(`a model has no field ${key}; ${suggest(key, Object.keys(FIELDS))}`);
+    if (!Object.hasOwn(ENTRIES, key)) {
+      throw new InputError(`a model has no field ${key}; ${suggest(key, Object.keys(ENTRIES))}`);
     }
   }
-  for (const [key, { required, expected, accepts }] of Object.entries(FIELDS)) {
+  for (const [key, { required, expected, accepts }] of Object.entries(ENTRIES)) {
     if (model[key] === undefined ? required : !accepts(model[key])) {
       throw new InputError(
         `the model's ${key} ${model[key] === undefined ? 'is missing: it ' : ''}must be ${expected}`,
       );
     }
   }
+  assertVariables(model);
   for (const [name, value] of Object.entries(model.params as object)) {
-    if (!Number.isFinite(value)) throw new InputError(`the default of the parameter ${name} must be a finite number`);
+    if (Number.isFinite(value) || isFinitePair(value)) continue;
+    throw new InputError(`the default of the parameter ${name} must be a finite number, or [re, im] if it is complex`);
   }
   assertObservables(model.observables as object);
   for (const [name, derived] of Object.entries(model.derived ?? {})) {
@@ -75,8 +101,11 @@ export function assertModel(model: unknown): asserts model is Model {
   }
 }
 
-/** Checks the form of a model and returns it. The names of the parameters are inferred from `params`. */
-export function defineModel<P extends Params>(model: Model<P>): Model<P> {
-  assertModel(model as unknown);
+/** Checks the form of a model and returns it. The types of its functions' arguments follow from `params` and `fields`. */
+export function defineModel<P extends Params>(model: Model<P>): Model<P>;
+export function defineModel<P extends ParamValues>(model: VectorModel<P>): VectorModel<P>;
+export function defineModel<P extends ParamValues, F extends Fields>(model: FieldModel<P, F>): FieldModel<P, F>;
+export function defineModel(model: unknown): unknown {
+  assertModel(model);
   return model;
 }

@@ -6,9 +6,10 @@ import { suggest } from '../suggest';
 import { withoutBanner } from '../tensor/outside';
 import { blame, displayPath, errorAt } from './blame';
 import { assertModel, assertObservables } from './define';
-import type { Model, TensorFunction } from './model';
+import { type AnyModel, hasFields, type Model, type ParamValues, type TensorFunction } from './model';
 import { BUILT_IN_FOLDER, EXTENSIONS, isFile, loadFile } from './modules';
 import { rememberSource } from './source';
+import { variablesOf } from './variables';
 
 export { type ModelSource, sourceOf } from './source';
 
@@ -37,8 +38,21 @@ function loadDefault(path: string, example: string): { value: unknown; text: str
   return { value, text };
 }
 
-/** A built-in model by its name, or the default export of a TypeScript or JavaScript file. */
-export async function loadModel(nameOrPath: string): Promise<Model> {
+/** Programs ask any loaded model for its `size`. It is not enumerable, so a copy does not have it beside `fields`. */
+function withSize(model: AnyModel): AnyModel {
+  if (!hasFields(model)) return model;
+  return Object.defineProperty({ ...model }, 'size', {
+    value: (params: ParamValues) => variablesOf(model, params).size,
+  });
+}
+
+/**
+ * A built-in model by its name, or the default export of a TypeScript or JavaScript file. The compiler cannot see what
+ * kind it is: say so where it matters, as in `loadModel<FieldModel>('thirring-2d')`.
+ */
+export function loadModel<Kind extends AnyModel = Model>(nameOrPath: string): Promise<Kind>;
+export function loadModel(nameOrPath: string): Promise<Model>;
+export async function loadModel(nameOrPath: string): Promise<AnyModel> {
   const builtIn = builtInModels().includes(nameOrPath);
   const path = builtIn ? join(BUILT_IN_FOLDER, `${nameOrPath}.ts`) : findFile(nameOrPath);
   if (!path && /[\\/.]/.test(nameOrPath)) throw noSuchFile(nameOrPath);
@@ -49,7 +63,7 @@ export async function loadModel(nameOrPath: string): Promise<Model> {
     return value;
   });
   rememberSource(model, { path, text, builtIn });
-  return model;
+  return withSize(model);
 }
 
 /** The observables of a file whose default export is a record of them, or a whole model. */

@@ -1,32 +1,39 @@
 import { createHash } from 'node:crypto';
 import * as tf from '@tensorflow/tfjs';
-import { InputError } from '../errors';
 import type { StoredFormulas } from '../graph/formulas';
 import { LIMITS } from '../limits';
 import { isObject } from '../schema';
-import { suggest } from '../suggest';
 import { join } from '../tensor/linear';
 import { blame, errorAt } from './blame';
 import { assertModel } from './define';
 import { exactDerived, recordDerived } from './derived';
-import type { ExactValues, Model, Params } from './model';
+import type { FieldLayout } from './layout';
+import type { AnyModel, ExactValues, GivenParams, ParamValues, VectorModel } from './model';
+import { resolveParams } from './params';
 import { Programs } from './programs';
 import { Recording } from './recording';
 import { placeOf } from './source';
-import { checkPeriod, checkResponse, type Recordings } from './spot-checks';
+import { checkEnds, checkPeriods, checkResponse, type Recordings } from './spot-checks';
+import { variablesOf } from './variables';
 
-/** A model at given parameters, checked. `action`, `observe` and `contour` are called inside a trace. */
+/**
+ * A model at given parameters, checked. `action`, `observe` and `contour` are called inside a trace, on one vector of
+ * coordinates that each run over the whole line or round a circle.
+ */
 export interface Problem {
-  model: Model;
-  params: Params;
+  model: AnyModel;
+  params: ParamValues;
   size: number;
+  /** How the model's own variables follow from the coordinates. Absent where they are that vector itself. */
+  fields?: FieldLayout[];
+  /** Set where all variables are angles. */
   period: number | undefined;
   /** Each variable's period, or 0 where it is no angle. Absent where none is one. */
   periods: readonly number[] | undefined;
   /** A vector has a `length`, and a scalar has none. */
   observables: { name: string; length?: number }[];
   derived?: StoredFormulas;
-  /** A scalar. */
+  /** A scalar. It includes the Jacobian of the maps into the fields' domains. */
   action(z: tf.Tensor): tf.Tensor;
   /** All entries of all observables, as one vector. */
   observe(z: tf.Tensor): tf.Tensor;
@@ -39,7 +46,7 @@ export interface Problem {
   singular: boolean;
   /** Whether S itself or an observable has one. */
   singularIntegrand: boolean;
-  /** A SHA-256 of the action, the contour and the period. Observables, comments and formatting do not enter. */
+  /** A SHA-256 of the action, the contour and the periods. Observables, comments and formatting do not enter. */
   actionHash: string;
   observablesHash: string;
   warnings: { code: string; message: string }[];
@@ -52,34 +59,6 @@ const ROUNDED_CONSTANT = {
     'The model uses a tensor that was made outside its functions, so tfjs has rounded it to 7 digits. ' +
     'Keep the numbers in a plain array, and make the tensor inside the function.',
 };
-
-function resolveParams(model: Model, given: Partial<Params>): Params {
-  if (!isObject(given)) throw new InputError('the parameters must be an object, such as { mu: 0.5 }');
-  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
-  for (const [name, value] of entries) {
-    if (!Object.hasOwn(model.params, name)) {
-      throw new InputError(`${model.name} has no parameter ${name}; ${suggest(name, Object.keys(model.params))}`);
-    }
-    if (!Number.isFinite(value)) {
-      const shown = typeof value === 'string' ? `the text '${value}'` : String(value);
-      throw new InputError(`the parameter ${name} must be a finite number, not ${shown}`);
-    }
-  }
-  const params = Object.freeze({ ...model.params, ...(Object.fromEntries(entries) as Params) });
-  const complaint = blame(`${placeOf(model)}, in validate`, () => model.validate?.(params));
-  if (complaint) throw errorAt(placeOf(model), String(complaint));
-  return params;
-}
-
-function resolveSize(model: Model, params: Params): number {
-  const place = placeOf(model);
-  const size = blame(`${place}, in size`, () => model.size(params));
-  if (size > LIMITS.variables) throw errorAt(place, `${size} variables are past the limit of ${LIMITS.variables}`);
-  if (!Number.isInteger(size) || size < 1) {
-    throw errorAt(place, `the number of variables must be a whole number from 1 up, not ${String(size)}`);
-  }
-  return size;
-}
 
 /** Traces a program twice: workers, resumed runs and each step of a flow must all see the same function. */
 function recordSteady(
@@ -108,7 +87,7 @@ function checkedExact(
   observables: Problem['observables'],
   derived: Problem['derived'],
 ): ExactValues | undefined {
-  const values = blame(`${place}, in exact`, () => model.exact?.(params)) ?? undefined;
+  const values = blame(`${place}, in exact`, () => (model as VectorModel).exact?.(params)) ?? undefined;
   if (values === undefined) return undefined;
   if (!isObject(values)) throw errorAt(place, 'exact must return an object of values, or undefined');
   const isPair = (value: unknown): boolean =>
@@ -128,12 +107,14 @@ function checkedExact(
 }
 
 /** Fixes a model's parameters, and checks all that can be checked before sampling. */
-export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
+export function bindModel(model: AnyModel, given: GivenParams = {}): Problem {
   assertModel(model);
   const params = resolveParams(model, given);
-  const size = resolveSize(model, params);
-  const programs = new Programs(model, params);
-  const { place } = programs;
+  const place = placeOf(model);
+  const complaint = blame(`${place}, in validate`, () => (model as VectorModel).validate?.(params));
+  if (complaint) throw errorAt(place, String(complaint));
+  const { size, fields, period, periods } = variablesOf(model, params);
+  const programs = new Programs(model, params, fields);
   const action = (z: tf.Tensor): tf.Tensor => programs.action(z);
   const contour = model.contour && ((x: tf.Tensor): tf.Tensor => programs.contour(x));
 
@@ -150,7 +131,8 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     observables: tracedObservables.recording,
     contour: tracedContour?.recording,
   };
-  if (model.period !== undefined) checkPeriod(programs, recordings, size, model.period);
+  if (periods) checkPeriods(programs, recordings, periods);
+  if (fields && contour) checkEnds(programs, fields);
   for (const parameter of programs.responses) checkResponse(programs, parameter, size);
 
   const observables = Object.keys(model.observables).map((name, index) => {
@@ -164,8 +146,9 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     model,
     params,
     size,
-    period: model.period,
-    periods: model.period === undefined ? undefined : Array<number>(size).fill(model.period),
+    ...(fields && { fields }),
+    period,
+    periods,
     observables,
     derived,
     action,
@@ -175,7 +158,7 @@ export function bindModel(model: Model, given: Partial<Params> = {}): Problem {
     hasDeterminant: gradient.hasDeterminant(),
     singular: gradient.isSingular(),
     singularIntegrand: recordings.action.isSingular() || recordings.observables.isSingular(),
-    actionHash: sha256([size, tracedAction.hash, tracedContour?.hash, model.period]),
+    actionHash: sha256([size, tracedAction.hash, tracedContour?.hash, period ?? periods]),
     observablesHash: sha256([observables, tracedObservables.hash]),
     warnings: Object.values(recordings).some((recording) => recording?.rounded) ? [{ ...ROUNDED_CONSTANT }] : [],
     exact: () => (exact ??= { values: checkedExact(programs, observables, derived) }).values,

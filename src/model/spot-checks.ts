@@ -1,6 +1,11 @@
 import seedrandom from 'seedrandom';
 import { Complex } from '../graph/complex';
-import { errorAt } from './blame';
+import { blame, errorAt } from './blame';
+import { endsOf } from './domains';
+import { split } from './field-tensors';
+import { declaredFields } from './fields';
+import { boundedFields, type Layout, OwnValues, perVariable, variableNames } from './layout';
+import { hasFields, type Fields, type ParamValues } from './model';
 import type { Programs } from './programs';
 import { Recording } from './recording';
 
@@ -24,11 +29,35 @@ export interface Recordings {
   contour?: Recording;
 }
 
-/** exp(−S) and the observables must repeat in each variable, and the contour must close. */
-export function checkPeriod(programs: Programs, recordings: Recordings, size: number, period: number): void {
+/** Angles that are tested together, and the words for them. */
+interface Angles {
+  /** For each variable, its period if it is one of them, and otherwise 0. */
+  periods: readonly number[];
+  claim: string;
+  move: string;
+  /** The contour's argument. */
+  argument: string;
+}
+
+function anglesOf({ fields }: Programs, periods: readonly number[]): Angles[] {
+  if (!fields) {
+    return [{ periods, claim: `the period is ${periods[0]}`, move: 'a variable moves by that much', argument: 'x' }];
+  }
+  const owners = perVariable(fields, ({ name }) => name);
+  return fields
+    .filter(({ domain }) => domain === 'angle')
+    .map(({ name }) => ({
+      periods: periods.map((period, i) => (owners[i] === name ? period : 0)),
+      claim: `the field ${name} is an angle`,
+      move: 'it moves by 2π',
+      argument: name,
+    }));
+}
+
+/** exp(−S) and the observables must repeat in each angle, and the contour must close. */
+export function checkPeriods(programs: Programs, recordings: Recordings, allPeriods: readonly number[]): void {
   const random = seedrandom('period');
-  const z = testPoint(size, random);
-  const fault = (what: string): Error => errorAt(programs.place, `the period is ${period}, but ${what}`);
+  const z = testPoint(allPeriods.length, random);
   const differs = (difference: Complex, value: Complex): boolean => difference.abs() > 1e-8 * (1 + value.abs());
   const names = Object.keys(programs.model.observables);
   const owners = recordings.observables.shapes.flatMap(([length = 1], index) => Array(length).fill(names[index]));
@@ -38,43 +67,103 @@ export function checkPeriod(programs: Programs, recordings: Recordings, size: nu
     recordings.contour?.at(z),
   ];
 
-  // One variable alone shows a sign, as in cos(x/2); unequal turns of all of them leave no term unmoved.
-  const turnings = [z.map((_, i) => Number(i === 0)), ...[0, 1].map(() => z.map(() => Math.ceil(7 * random())))];
-  for (const turns of turnings) {
-    const shifted = z.map((entry, i) => entry.add(turns[i] * period));
-    if (differs(actionDifference(recordings.action.at(shifted)[0], action), action)) {
-      throw fault('exp(−S) changes when a variable moves by that much');
+  for (const { periods, claim, move, argument } of anglesOf(programs, allPeriods)) {
+    const fault = (what: string): Error => errorAt(programs.place, `${claim}, but ${what}`);
+    const first = periods.findIndex(Boolean);
+    // One variable alone shows a sign, as in cos(x/2); unequal turns of all of them leave no term unmoved.
+    const turnings = [z.map((_, i) => Number(i === first)), ...[0, 1].map(() => z.map(() => Math.ceil(7 * random())))];
+    for (const turns of turnings) {
+      const shifted = z.map((entry, i) => entry.add(turns[i] * periods[i]));
+      if (differs(actionDifference(recordings.action.at(shifted)[0], action), action)) {
+        throw fault(`exp(−S) changes when ${move}`);
+      }
+      recordings.observables.at(shifted).forEach((value, i) => {
+        if (differs(value.sub(observed[i]), value)) throw fault(`the observable ${owners[i]} changes when ${move}`);
+      });
+      recordings.contour?.at(shifted).forEach((value, i) => {
+        if (!start || !differs(value.sub(start[i]).sub(turns[i] * periods[i]), value)) return;
+        if (periods[i] || !programs.fields)
+          throw fault(`the contour does not move by one period when ${argument} does`);
+        throw fault(`the contour of ${variableNames(programs.fields)[i]} changes when ${move}`);
+      });
     }
-    recordings.observables.at(shifted).forEach((value, i) => {
-      if (differs(value.sub(observed[i]), value)) {
-        throw fault(`the observable ${owners[i]} changes when a variable moves by that much`);
-      }
-    });
-    recordings.contour?.at(shifted).forEach((value, i) => {
-      if (start && differs(value.sub(start[i]).sub(turns[i] * period), value)) {
-        throw fault('the contour does not move by one period when x does');
-      }
-    });
   }
+}
+
+/** Subsets of `count` things, such that for any two there is one that holds the first and not the second. */
+function separatingSets(count: number): ((index: number) => boolean)[] {
+  const bits = Array.from({ length: Math.ceil(Math.log2(count)) }, (_, bit) => bit);
+  return [() => true, ...bits.flatMap((bit) => [0, 1].map((set) => (index: number) => ((index >> bit) & 1) === set))];
+}
+
+/** A contour that moves the end of a domain gives another integral, and no sample would show it. */
+export function checkEnds(programs: Programs, fields: Layout): void {
+  if (boundedFields(fields).length === 0) return;
+  const ends = perVariable(fields, ({ domain }) => endsOf(domain));
+  const contour = new Recording(ends.length, (x) => programs.fieldContour(fields, split(fields, x)));
+  const at = (x: number[]): Complex[] => contour.at(x.map((entry) => new Complex(entry)));
+  const inside = new OwnValues(fields).realPoint(testPoint(ends.length, seedrandom('ends')).map(({ re }) => re));
+  const usualMoves = at(inside).map((z, i) => z.sub(inside[i]).abs() || 0);
+  for (const side of [0, 1]) {
+    for (const isChosen of separatingSets(ends.length)) {
+      const isAtEnd = ends.map((pair, i) => isChosen(i) && Number.isFinite(pair[side]));
+      if (!isAtEnd.includes(true)) continue;
+      const x = inside.map((entry, i) => (isAtEnd[i] ? ends[i][side] : entry));
+      // At the end itself a formula may have only a limit, as x log x has.
+      const beside = x.map((end, i) => end + Math.sign(inside[i] - end) * Math.max(1e-15 * Math.abs(end), 1e-100));
+      const images = [at(x), at(beside)];
+      const stays = (z: Complex, i: number): boolean =>
+        z.sub(x[i]).abs() <= 1e-9 * usualMoves[i] + 1e-14 * Math.abs(x[i]) + 1e-50;
+      const moved = isAtEnd.findIndex((chosen, i) => chosen && !images.some((image) => stays(image[i], i)));
+      if (moved < 0) continue;
+      throw errorAt(
+        programs.place,
+        `the contour moves the end ${variableNames(fields)[moved]} = ${x[moved]} of a domain, ` +
+          'and so gives another integral: its shift must vanish there',
+      );
+    }
+  }
+}
+
+/** The derivative of log Z then has a term from the end, which is the mean of no observable. */
+function checkFixedDomains({ model, params, place }: Programs, parameter: string, moved: ParamValues): void {
+  if (!hasFields(model)) return;
+  const [before, after] = [params, moved].map(
+    (values) => blame(`${place}, in fields`, () => declaredFields(model, values)) as Fields,
+  );
+  const name = Object.keys(before).find((name) => after[name] && `${before[name].domain}` !== `${after[name].domain}`);
+  if (name === undefined) return;
+  throw errorAt(
+    place,
+    `response('${parameter}') would miss that the domain of ${name} moves with ${parameter}: ` +
+      `give the field a fixed domain, and scale it by ${parameter} in the action`,
+  );
 }
 
 /** An action can read a parameter in ways that autodiff does not see, such as `mu === 0` or `tf.abs(mu)`. */
 export function checkResponse(programs: Programs, parameter: string, size: number): void {
   const z = testPoint(size, seedrandom('response'));
-  const value = programs.params[parameter];
-  const actionAt = (moved: number): Complex =>
-    new Recording(size, (point) => programs.action(point, { ...programs.params, [parameter]: moved })).at(z)[0];
+  const isReal = typeof programs.params[parameter] === 'number';
+  const value = Complex.from(programs.params[parameter]);
+  const movedBy = (step: Complex): ParamValues => ({
+    ...programs.params,
+    [parameter]: isReal ? value.re + step.re : value.add(step).toJSON(),
+  });
+  const actionAt = (step: Complex): Complex =>
+    new Recording(size, (point) => programs.action(point, movedBy(step))).at(z)[0];
   const [derivative] = new Recording(size, (point) => programs.derivative(parameter, point)).at(z);
-  const disagrees = (step: number): boolean => {
-    const [above, below] = [actionAt(value + step), actionAt(value - step)];
-    const error = actionDifference(above, below)
-      .div(2 * step)
-      .sub(derivative);
-    return error.abs() > 1e-6 * derivative.abs() + (1e-13 * (1 + above.abs())) / step;
+  const disagrees = (step: Complex): boolean => {
+    const [above, below] = [actionAt(step), actionAt(step.neg())];
+    const error = actionDifference(above, below).div(step.mul(2)).sub(derivative);
+    return error.abs() > 1e-6 * derivative.abs() + (1e-13 * (1 + above.abs())) / step.abs();
   };
   // The scale on which S varies is unknown, so agreement at any of these steps will do.
-  const steps = [1e-5 * Math.max(1, Math.abs(value)), 1e-5 * Math.abs(value), 1e-7].filter((step) => step > 0);
-  if (steps.every(disagrees)) {
+  const lengths = [1e-5 * Math.max(1, value.abs()), 1e-5 * value.abs(), 1e-7].filter((length) => length > 0);
+  // Only in both directions does it show that the action is holomorphic in a complex parameter.
+  for (const direction of isReal ? [new Complex(1)] : [new Complex(1), new Complex(0, 1)]) {
+    const steps = lengths.map((length) => direction.mul(length));
+    for (const step of [steps[0], steps[0].neg()]) checkFixedDomains(programs, parameter, movedBy(step));
+    if (!steps.every(disagrees)) continue;
     throw errorAt(
       programs.place,
       `response('${parameter}') disagrees with a finite difference of the action: ` +

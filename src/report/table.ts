@@ -1,4 +1,5 @@
-import type { Params } from '../model/model';
+import type { ParamValues } from '../model/model';
+import { paramText } from '../model/params';
 
 const LINE_WIDTH = 100;
 /** Control characters, line separators, and the marks that reverse the direction of text. */
@@ -40,15 +41,15 @@ export function formatCount(count: number): string {
   return digits.length > 4 ? digits.replace(/\B(?=(\d{3})+$)/g, ' ') : digits;
 }
 
-/** Like `n=9 xf=-1`, as --set reads them. */
-export function formatParams(params: Readonly<Params>): string {
+/** Like `n=9 xf=-1 sigma=1+0.5i`, as --set reads them. */
+export function formatParams(params: Readonly<ParamValues>): string {
   return printable(
     Object.entries(params)
-      .map(([name, value]) => `${name}=${Number(value.toPrecision(10))}`)
+      .map(([name, value]) => `${name}=${paramText(value, (part) => String(Number(part.toPrecision(10))))}`)
       .join(' '),
   );
 }
 
-export function formatHeading({ model, params }: { model: string; params: Readonly<Params> }): string {
+export function formatHeading({ model, params }: { model: string; params: Readonly<ParamValues> }): string {
   return `${printable(model)}   ${formatParams(params)}`.trimEnd();
 }

@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { EVIDENCE } from '../diagnose/evidence';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
+import { coordinatesOf, type Layout } from '../model/layout';
 import { checkSettings, SAMPLER_ENTRIES, tauRange } from '../sampler/settings-schema';
 import {
   boolean,
@@ -66,7 +67,7 @@ export const RUN_ENTRIES: Entries<RunOptions> = {
 const OPTIONS = optionsOf({ ...RUN_ENTRIES, out: word("a folder's path") });
 
 /** Throws an `InputError` for anything wrong in the options of a run on `size` variables. */
-export function checkOptions(options: RunOptions, size: number): void {
+export function checkOptions(options: RunOptions, size: number, fields?: Layout): void {
   checkOptionsAlone(options);
   const { chains = 1, settings } = options;
   if (chains * size > LIMITS.chainVariables) {
@@ -78,7 +79,13 @@ export function checkOptions(options: RunOptions, size: number): void {
     throw new InputError(
       `the starting point ${stray.join(',')} has ${stray.length} coordinates, but the model has ${size} variables`,
     );
+  startingCoordinates(options, fields);
   if (settings !== undefined) checkSettings(settings, size);
+}
+
+/** Starting points are given in the model's own values, and warm-up takes them in the sampler's coordinates. */
+export function startingCoordinates({ startingPoints }: Choices, fields?: Layout): number[][] | undefined {
+  return startingPoints?.map((point) => coordinatesOf(fields, point, 'a starting point'));
 }
 
 /** The part of `checkOptions` that needs no model. */

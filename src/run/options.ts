@@ -1,6 +1,6 @@
 import type { Engine } from '../compile/targets/engine';
 import type { Evidence } from '../diagnose/evidence';
-import type { Params } from '../model/model';
+import type { GivenParams } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
 import type { Estimates } from '../stats';
 import type { Choices } from '../warmup/choices';
@@ -42,7 +42,7 @@ export interface Execution {
 }
 
 export interface RunOptions extends Choices, Estimators, Limits, Execution {
-  params?: Partial<Params>;
+  params?: GivenParams;
   /** The default is drawn at random, and reported in the result. */
   seed?: number;
   /** Tells apart runs that share a seed: each shard has its own random streams. */

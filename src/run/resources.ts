@@ -38,7 +38,7 @@ export async function withResources<Value>(
   recorder: Recorder | undefined,
   use: (resources: Resources) => Promise<Value>,
 ): Promise<Value> {
-  checkOptions(options, problem.size);
+  checkOptions(options, problem.size, problem.fields);
   const { signal, onProgress, maxTime = Infinity } = options;
   signal?.throwIfAborted();
   const timeLimit = new TimeLimit(maxTime);

@@ -1,6 +1,7 @@
 import { kernelForm } from '../contour/settings';
 import { gatherEvidence } from '../diagnose/gather';
 import { Formulas } from '../graph/formulas';
+import { reportedParams } from '../model/params';
 import type { Problem } from '../model/problem';
 import { equippedSampler, extrasOf } from '../sampler/extras';
 import type { StoredSettings } from '../sampler/settings';
@@ -80,7 +81,7 @@ export function runProblem(
     return resultOf(
       {
         model: problem.model.name,
-        params: { ...problem.params },
+        params: reportedParams(problem.params),
         seed,
         engine,
         stoppedBy,

@@ -10,6 +10,7 @@ import { type HandOver, handOver, handOverAsItIs, mirrored, withCrossings } from
 import { reuse, tune } from '../warmup/schedule';
 import type { Task } from '../warmup/task';
 import { Walkers } from '../warmup/walkers';
+import { startingCoordinates } from './check-options';
 import type { RunOptions } from './options';
 import type { Resources } from './resources';
 
@@ -88,7 +89,7 @@ async function settleSampler(
   const task: Task = {
     problem,
     action,
-    choices: options,
+    choices: { ...options, startingPoints: startingCoordinates(options, problem.fields) },
     seed: identity.seed,
     executor: {
       async run(compiled, sampler, job, chains) {

@@ -4,6 +4,7 @@ import { standardsOf } from '../diagnose/standards';
 import type { Warning } from '../diagnose/warnings';
 import { InputError } from '../errors';
 import { Formulas } from '../graph/formulas';
+import { reportedParams } from '../model/params';
 import { basinShares, chartedBasins } from '../run/basin-shares';
 import { type Result, resultOf } from '../run/result';
 import { extrasOf } from '../sampler/extras';
@@ -86,7 +87,7 @@ export async function analyzeSelected(selected: Selected, observation: Observati
   return resultOf(
     {
       model: model.name,
-      params: model.params,
+      params: reportedParams(model.params),
       seed,
       engine,
       ...(exact && { exact }),

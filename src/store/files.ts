@@ -5,7 +5,8 @@ import { InputError, RunError } from '../errors';
 
 /**
  * A file bears the first version that can hold it, so that an older release refuses only what it would misread.
- * Version 2 is a manifest whose sampler jumps, hops or lifts, has something learnt, or adds to the rows. See docs/stored-runs.md.
+ * Version 2 is a manifest whose sampler jumps, hops or lifts, has something learnt, or adds to the rows, or whose
+ * model has fields or a complex parameter. See docs/stored-runs.md.
  */
 export const FORMAT = { first: 1, extended: 2, latest: 2 } as const;
 

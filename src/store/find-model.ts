@@ -4,7 +4,7 @@ import { basename, dirname, extname, join, parse, resolve } from 'node:path';
 import { InputError } from '../errors';
 import { displayPath } from '../model/blame';
 import { builtInModels, loadModel } from '../model/load';
-import type { Model } from '../model/model';
+import type { AnyModel } from '../model/model';
 import { isFile } from '../model/modules';
 import { bindModel, type Problem } from '../model/problem';
 import { withPlainFormulas } from '../model/recording';
@@ -19,19 +19,19 @@ interface Run {
 
 export interface ModelNeeds {
   /** The model or its file, where it is not where the run found it. */
-  model?: Model | string;
+  model?: AnyModel | string;
   /** Whether the observables must be those of the run, as the action must. */
   sameObservables?: boolean;
 }
 
 /** The model of a stored run, checked to have the run's action. This runs the model's code. */
-export async function modelOf(run: Run, model?: Model | string): Promise<Model> {
+export async function modelOf(run: Run, model?: AnyModel | string): Promise<AnyModel> {
   return (await problemOf(run, { model })).model;
 }
 
 /** The same, at the run's parameters. */
 export async function problemOf(run: Run, { model, sameObservables = false }: ModelNeeds = {}): Promise<Problem> {
-  const check = (found: Model): Problem => checked(run, found, sameObservables);
+  const check = (found: AnyModel): Problem => checked(run, found, sameObservables);
   if (model !== undefined) return check(typeof model === 'string' ? await loadModel(model) : model);
   const { source, name } = run.manifest.model;
   if (!source) {
@@ -52,7 +52,7 @@ export async function problemOf(run: Run, { model, sameObservables = false }: Mo
   return check(await loadStoredSource({ ...source, path }));
 }
 
-function checked({ dir, manifest: { model: stored } }: Run, model: Model, sameObservables: boolean): Problem {
+function checked({ dir, manifest: { model: stored } }: Run, model: AnyModel, sameObservables: boolean): Problem {
   // A parameter that the model has dropped shows as a changed action, if it mattered.
   const params = Object.entries(stored.params).filter(([name]) => Object.hasOwn(model?.params ?? {}, name));
   const problem = bindModel(model, Object.fromEntries(params));
@@ -88,7 +88,7 @@ function withPlainLogistics({ model, params }: Problem): Problem | undefined {
   }
 }
 
-async function loadStoredSource(source: ModelSource): Promise<Model> {
+async function loadStoredSource(source: ModelSource): Promise<AnyModel> {
   const folder = mkdtempSync(join(tmpdir(), 'thimble-model-'));
   // As deep as the original, so that a relative import cannot reach a stranger's file in the temporary folder.
   const copy = join(folder, source.path.slice(parse(source.path).root.length));

@@ -7,6 +7,8 @@ import { InputError } from '../errors';
 import { Formulas } from '../graph/formulas';
 import type { Step } from '../graph/stored';
 import { LIMITS } from '../limits';
+import { FIELD_NAME, NAMED_DOMAINS } from '../model/fields';
+import { type FieldLayout, variablesIn } from '../model/layout';
 import type { ExactValues } from '../model/model';
 import { CHOICE_ENTRIES } from '../run/check-options';
 import type { Choices, Limits, RunOptions } from '../run/options';
@@ -24,6 +26,7 @@ import {
   NAME,
   object,
   oneOf,
+  pairOf,
   positive,
   recordOf,
   ruled,
@@ -70,10 +73,19 @@ const FORMULAS = ruled(
   },
 );
 
+const END = v.nullable(finite);
+
+const FIELD = withFields({
+  name: kind<string>('the name of a field', (name) => typeof name === 'string' && FIELD_NAME.test(name)),
+  shape: listOf(whole(1, LIMITS.variables)),
+  domain: v.lazy((domain) => (Array.isArray(domain) ? pairOf(END) : oneOf(NAMED_DOMAINS, 'domain'))),
+} satisfies Entries<FieldLayout>);
+
 const MODEL = withFields({
   name: string,
-  params: recordOf(finite),
+  params: recordOf(v.lazy((value) => (Array.isArray(value) ? pairOf(finite) : finite))),
   size: whole(1, LIMITS.variables),
+  fields: v.optional(listOf(FIELD, 1, LIMITS.variables)),
   period: v.optional(positive),
   observables: SHAPES,
   derived: v.optional(FORMULAS),
@@ -87,7 +99,10 @@ const MODEL = withFields({
 
 const MANIFEST = withFields({
   versions: recordOf(string),
-  model: MODEL,
+  model: ruled(
+    MODEL,
+    ({ fields, size }) => fields && variablesIn(fields) !== size && `the fields of ${NAME} do not have ${size} entries`,
+  ),
   seed: whole(0),
   shard: whole(0),
   chains: whole(1, LIMITS.chains),
@@ -131,7 +146,8 @@ export function writeManifest(dir: string, manifest: Manifest): void {
   const isLifting = flow === 'lifting' || manifest.choices.flow === 'lifting';
   const isLearnt = contour || standIn || symmetry || largestKick || manifest.choices.contour;
   const { improved, bridged } = extrasOf(manifest.settings ?? {});
-  const isExtended = mixture || hops || isLifting || isLearnt || improved || bridged || manifest.logZ;
+  const isNewModel = manifest.model.fields || Object.values(manifest.model.params).some(Array.isArray);
+  const isExtended = isNewModel || mixture || hops || isLifting || isLearnt || improved || bridged || manifest.logZ;
   replaceFile(join(dir, FILES.manifest), seal(manifest, isExtended ? FORMAT.extended : FORMAT.first));
 }
 

@@ -16,7 +16,7 @@ import { Writer } from './writer';
 
 /** Runs a problem, and keeps the run in a folder that holds none yet. */
 export async function startRun(dir: string, problem: Problem, options: RunOptions): Promise<Result> {
-  checkOptions(options, problem.size);
+  checkOptions(options, problem.size, problem.fields);
   const model = describeModel(problem);
   refuseIfOccupied(dir);
   // The first look for a C compiler is slow. With it done, the manifest follows the folder at once.

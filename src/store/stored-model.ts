@@ -3,7 +3,9 @@ import type { Warning } from '../diagnose/warnings';
 import { Complex, type Pair } from '../graph/complex';
 import type { StoredFormulas } from '../graph/formulas';
 import { Random } from '../hmc/random';
-import type { ExactValues, Params } from '../model/model';
+import { type FieldLayout, periodsIn } from '../model/layout';
+import type { ExactValues, ParamValues } from '../model/model';
+import { isSameValue, paramText } from '../model/params';
 import type { Problem } from '../model/problem';
 import { Recording } from '../model/recording';
 import { type ModelSource, sourceOf } from '../model/source';
@@ -12,8 +14,9 @@ import type { ObservableShape } from '../stats/samples';
 /** All that a run keeps of its model. Analysis needs no more than this, and so runs none of the model's code. */
 export interface StoredModel {
   name: string;
-  params: Params;
+  params: ParamValues;
   size: number;
+  fields?: FieldLayout[];
   period?: number;
   observables: ObservableShape[];
   derived?: StoredFormulas;
@@ -30,7 +33,7 @@ export interface StoredModel {
 const FINGERPRINT_ROUNDING = 1e-12;
 
 export function describeModel(problem: Problem): StoredModel {
-  const { model, params, size, period, observables, derived, actionHash, observablesHash, warnings } = problem;
+  const { model, params, size, fields, period, observables, derived, actionHash, observablesHash, warnings } = problem;
   const found = sourceOf(model);
   const source = found?.builtIn ? { ...found, path: basename(found.path) } : found;
   const hashes = { actionHash, observablesHash, fingerprint: fingerprintOf(problem) };
@@ -38,6 +41,7 @@ export function describeModel(problem: Problem): StoredModel {
     name: model.name,
     params,
     size,
+    fields,
     period,
     observables,
     derived,
@@ -60,16 +64,23 @@ function fingerprintOf({ size, action, observe, contour = (x) => x }: Problem): 
   return { action: values((x) => action(contour(x))), observables: values(observe) };
 }
 
+/** Each variable's period, or 0. */
+function periodsText({ size, period = 0, fields }: StoredModel): string {
+  return String(fields ? periodsIn(fields) : Array<number>(size).fill(period));
+}
+
 /** What tells two integrals apart, in words, or nothing if they are the same. */
 export function integralDifference(one: StoredModel, other: StoredModel): string | undefined {
   const shared = Object.keys(one.params).filter((name) => Object.hasOwn(other.params, name));
-  const changed = shared.filter((name) => one.params[name] !== other.params[name]);
+  const changed = shared.filter((name) => !isSameValue(one.params[name], other.params[name]));
   const isSameAction =
     one.actionHash === other.actionHash ||
-    (one.size === other.size && one.period === other.period && isRetraced(one, other, 'action'));
+    (periodsText(one) === periodsText(other) && isRetraced(one, other, 'action'));
   if (!isSameAction && one.name !== other.name) return `the model is ${one.name} against ${other.name}`;
   if (changed.length > 0) {
-    return changed.map((name) => `${name} = ${one.params[name]} against ${other.params[name]}`).join(', ');
+    return changed
+      .map((name) => `${name} = ${paramText(one.params[name])} against ${paramText(other.params[name])}`)
+      .join(', ');
   }
   return isSameAction ? undefined : 'the action, the contour or the period differs';
 }

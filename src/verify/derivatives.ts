@@ -1,9 +1,11 @@
-import { Complex } from '../graph/complex';
+import type { Complex } from '../graph/complex';
 import { interpret } from '../graph/interpret';
 import { traceDerivatives } from '../kernel/trace-step';
 import { blame, errorAt } from '../model/blame';
+import { hasFields, type VectorModel } from '../model/model';
 import type { Problem } from '../model/problem';
 import { placeOf } from '../model/source';
+import { complexList, fieldDerivatives } from './field-derivatives';
 
 /** The action and its first two derivatives, as functions of numbers. */
 export interface Derivatives {
@@ -22,17 +24,18 @@ export function tracedDerivatives(problem: Problem): Derivatives {
 }
 
 /** The model's own derivatives, if it has them. The action itself is always the traced one. */
-export function handDerivatives({ model, params, size }: Problem, traced: Derivatives): Derivatives | undefined {
-  const { derivatives } = model;
+export function handDerivatives(
+  { model, params, size, fields = [] }: Problem,
+  traced: Derivatives,
+): Derivatives | undefined {
+  if (hasFields(model))
+    return model.derivatives && { ...traced, ...fieldDerivatives(model.derivatives, params, fields, placeOf(model)) };
+  const { derivatives } = model as VectorModel;
   if (!derivatives) return undefined;
-  const isComplex = (entry?: Partial<Complex>): boolean =>
-    typeof entry?.re === 'number' && typeof entry.im === 'number';
   const checked = (name: string, compute: () => Complex[]): Complex[] => {
-    const vector = blame(`${placeOf(model)}, in derivatives.${name}`, compute);
-    if (!Array.isArray(vector) || vector.length !== size || ![...vector].every(isComplex)) {
-      throw errorAt(placeOf(model), `derivatives.${name} must return an array of ${size} Complex numbers`);
-    }
-    return vector.map(({ re, im }) => new Complex(re, im));
+    const vector = complexList(blame(`${placeOf(model)}, in derivatives.${name}`, compute), size);
+    if (vector) return vector;
+    throw errorAt(placeOf(model), `derivatives.${name} must return an array of ${size} Complex numbers`);
   };
   // They get copies, which they are free to overwrite.
   return {

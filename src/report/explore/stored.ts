@@ -1,5 +1,5 @@
 import { InputError } from '../../errors';
-import type { Model } from '../../model/model';
+import type { AnyModel } from '../../model/model';
 import type { Problem } from '../../model/problem';
 import { analyzeRuns } from '../../store/analysis';
 import { collect, listed, runFolders } from '../../store/collection';
@@ -12,7 +12,7 @@ import { saddlesOf, withGeometry } from './geometry';
 
 export interface StoredChoices {
   /** The model or its file, if it has moved. With false, none of the model's code is run, and z is left out. */
-  model?: Model | string | false;
+  model?: AnyModel | string | false;
   /** Whether to find the saddles. The default is to, for up to 64 variables. */
   saddles?: boolean;
   signal?: AbortSignal;
