@@ -1,5 +1,6 @@
 import { Complex } from '../graph/complex';
 import { deviation, dot, largest, principal, relative } from '../kernel/vectors';
+import { type Layout, variableNames } from '../model/layout';
 import type { Difference } from './differences';
 import type { Forces } from './route';
 
@@ -9,6 +10,8 @@ export interface Comparison {
   deviation: number;
   tolerance: number;
   passed: boolean;
+  /** In a model with fields: the variable at which derivatives that the user wrote are furthest off. */
+  variable?: string;
 }
 
 /** A finite difference is held to this, and to a multiple of its own estimated error. */
@@ -22,7 +25,18 @@ export class Comparisons {
   readonly skipped: string[] = [];
 
   /** `tolerance` is for two routes to one quantity. */
-  constructor(private readonly tolerance: number) {}
+  constructor(
+    private readonly tolerance: number,
+    private readonly fields?: Layout,
+  ) {}
+
+  /** Of two vectors with an entry for each variable. */
+  addEntries(name: string, values: Complex[], reference: Complex[], floor = 0): void {
+    const gaps = values.map((value, i) => value.sub(reference[i]).abs()).map((gap) => (gap >= 0 ? gap : Infinity));
+    const furthest = gaps.reduce((best, gap, i) => (gap > gaps[best] ? i : best), 0);
+    const variable = this.fields && variableNames(this.fields)[furthest];
+    this.add(name, deviation(values, reference, floor), this.tolerance, variable);
+  }
 
   addDifference(what: string, derivative: Complex, { value, error }: Difference, size: number): void {
     const scale = Math.max(size, value.abs(), error);
@@ -32,12 +46,13 @@ export class Comparisons {
     else this.skipped.push(`${name}: the action is not finite around one point`);
   }
 
-  add(name: string, measured: number, tolerance = this.tolerance): void {
+  add(name: string, measured: number, tolerance = this.tolerance, variable?: string): void {
     // JSON has neither NaN nor infinity.
     const deviation = Number.isFinite(measured) ? measured : Number.MAX_VALUE;
     const before = this.worst.get(name);
     if (before && before.deviation / before.tolerance >= deviation / tolerance) return;
-    this.worst.set(name, { name, deviation, tolerance, passed: deviation <= tolerance });
+    const passed = deviation <= tolerance;
+    this.worst.set(name, { name, deviation, tolerance, passed, ...(!passed && variable && { variable }) });
   }
 
   list(): Comparison[] {

@@ -7,7 +7,7 @@ import { Complex } from '../graph/complex';
 import { Random } from '../hmc/random';
 import { compileKernel } from '../kernel/compile';
 import { randomDirection, trialFactor } from '../kernel/trials';
-import { deviation, dot, largest, squaredNorm, toComplex } from '../kernel/vectors';
+import { dot, largest, squaredNorm, toComplex } from '../kernel/vectors';
 import type { Problem } from '../model/problem';
 import { type Comparison, Comparisons, forceDeviations, logDeviation } from './comparisons';
 import { CompiledRoute } from './compiled';
@@ -54,7 +54,7 @@ export class CrossCheck {
     private readonly problem: Problem,
     private readonly settings: CrossCheckSettings,
   ) {
-    this.comparisons = new Comparisons(settings.tolerance);
+    this.comparisons = new Comparisons(settings.tolerance, problem.fields);
     this.random = Random.fromLabels('check', settings.seed);
     this.traced = tracedDerivatives(problem);
     this.byHand = handDerivatives(problem, this.traced);
@@ -86,15 +86,12 @@ export class CrossCheck {
 
       const slope = differentiate((step) => traced.action(moved(step)), WIDEST_STEP * radius);
       this.comparisons.addDifference('dS/dz', dot(gradient, along), slope, Math.sqrt(squaredNorm(gradient)));
-      if (declared) this.comparisons.add('dS/dz: tf.customGrad against traced', deviation(declared(z), gradient));
+      if (declared) this.comparisons.addEntries('dS/dz: tf.customGrad against traced', declared(z), gradient);
       if (!byHand) continue;
       const vector = along.map((re, i) => new Complex(re, across[i]));
       const [product, tracedProduct] = [byHand, traced].map(({ hessianTimes }) => hessianTimes(z, vector));
-      this.comparisons.add('dS/dz: hand against traced', deviation(byHand.gradient(z), gradient));
-      this.comparisons.add(
-        'Hessian: hand against traced',
-        deviation(product, tracedProduct, largest(gradient) / radius),
-      );
+      this.comparisons.addEntries('dS/dz: hand against traced', byHand.gradient(z), gradient);
+      this.comparisons.addEntries('Hessian: hand against traced', product, tracedProduct, largest(gradient) / radius);
     }
   }
 
