@@ -8,6 +8,8 @@ import { figure, percent, RUN_LONGER, warnIf, warning } from './warnings';
 /** A basin between which and others the sampler jumps, as warm-up saw it. */
 export interface ChartedBasin {
   centre: readonly number[];
+  /** The centre in words, where the variables have names. */
+  place?: string;
   /** Its share of Σ|w|. */
   weight: number;
   /** The share of an observable's spread by which leaving it out would move the mean. */
@@ -42,8 +44,9 @@ export function leastVisited(
 export function basinVisits(neglect: Neglect | undefined): Check {
   if (!neglect || neglect.entries >= THRESHOLDS.basinEntries) return PASSED;
   const { basin, entries } = neglect;
+  const { place = `x = ${describePoint(basin.centre)}` } = basin;
   const message =
-    `The basin at x = ${describePoint(basin.centre)}, with about ${percent(basin.weight)} of the weight, was entered ` +
+    `The basin at ${place}, with about ${percent(basin.weight)} of the weight, was entered ` +
     `${Math.floor(entries)} times, and its weight needs ${THRESHOLDS.basinEntries}. ${RUN_LONGER}, or lower --tau.`;
   return outcomeOf([warning('few-basin-visits', message)]);
 }
