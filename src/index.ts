@@ -10,7 +10,7 @@ export { InputError, RunError } from './errors';
 export { LIMITS } from './limits';
 export { formatResult } from './report/text';
 export type { Choices, Estimators, Execution, Limits, Progress, RunOptions } from './run/options';
-export type { Result, StopReason } from './run/result';
+export type { Result, ResultWith, StopReason } from './run/result';
 export type { BasinShare } from './run/basin-shares';
 export type { Check, CheckName, Evidence, SearchRecord } from './diagnose/evidence';
 export type { Warning } from './diagnose/warnings';

@@ -4,6 +4,7 @@ import type { Flow } from '../contour/flow';
 import { FLOWS, START_CONTOURS } from '../contour/table';
 import { originalCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
+import type { FieldLayout } from '../model/layout';
 import type { AnyModel, GivenParams, Params } from '../model/model';
 import { reportedParams } from '../model/params';
 import { bindModel } from '../model/problem';
@@ -33,6 +34,8 @@ export interface CheckResult {
   model: string;
   params: Params;
   size: number;
+  /** If the model has fields. */
+  fields?: FieldLayout[];
   seed: number;
   engine: Engine;
   /** Whether the model has hand-derived derivatives. Without them, the hand route is fed traced ones. */
@@ -80,6 +83,7 @@ export async function checkContours(
     model: model.name,
     params: reportedParams(problem.params),
     size: problem.size,
+    ...(problem.fields && { fields: problem.fields }),
     seed,
     engine,
     handDerivatives: model.derivatives !== undefined,

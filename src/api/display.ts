@@ -36,7 +36,7 @@ export function display(...values: Displayable[]): void {
     if (typeof value === 'string' && value.startsWith('<svg')) showPlot(value);
     else if (isResult(value)) show(formatHeading(value), resultSection(value), formatBrief(value));
     else if (isExploration(value)) showExploration(value);
-    else if (isSaddles(value)) show(formatHeading(value), saddlesSection(value), formatSaddles(value));
+    else if (isSaddles(value)) show(formatHeading(value), saddlesSection(value, value.fields), formatSaddles(value));
     else if (Array.isArray(value) && value.length > 0 && value.every(isResult)) showScan(value);
     else if (value instanceof Promise) throw new InputError('display was given a promise: put `await` before the call');
     else throw new InputError(`display takes a plot, a result, a scan, an exploration or saddles, not ${shown(value)}`);
@@ -62,7 +62,7 @@ function showPlot(svg: string): void {
 function showExploration(exploration: Exploration): void {
   const { result, saddles, notes } = exploration;
   const remarks = notes.map((note) => markup`<p>${note}</p>`);
-  const content = markup`${resultSection(result)}${saddles && saddlesSection(saddles)}${remarks}`;
+  const content = markup`${resultSection(result)}${saddles && saddlesSection(saddles, result.fields)}${remarks}`;
   show(formatHeading(result), content, [formatBrief(result), ...notes].join('\n'));
   if (notebook()) for (const { svg } of galleryOf(exploration)) showPlot(svg);
 }

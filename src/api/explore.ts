@@ -5,6 +5,7 @@ import { bindModel, type Problem } from '../model/problem';
 import { Collector } from '../report/explore/collector';
 import type { Exploration } from '../report/explore/exploration';
 import { saddlesOf, withGeometry } from '../report/explore/geometry';
+import { inOwnValues } from '../report/explore/own-values';
 import { exploreStored, type StoredChoices } from '../report/explore/stored';
 import { compactExploration } from '../report/inspect';
 import { RUN_ENTRIES } from '../run/check-options';
@@ -32,7 +33,7 @@ export async function explore(model: AnyModel, options: ExploreOptions = {}): Pr
   if (saddles && !options.signal?.aborted) {
     exploration.saddles = await saddlesOf(exploration, problem, undefined, options.signal);
   }
-  return compactExploration(exploration);
+  return compactExploration(inOwnValues(exploration));
 }
 
 export type ExploreRunOptions = StoredChoices;
@@ -49,6 +50,7 @@ export async function exploreRun(dir: string, options: ExploreRunOptions = {}): 
   return compactExploration(await exploreStored(dir, options));
 }
 
+/** Its points are still in the sampler's coordinates. */
 export async function exploreProblem(problem: Problem, options: RunOptions): Promise<Exploration> {
   if ((options as { out?: unknown }).out !== undefined) {
     throw new InputError('there is no option out here: store the run with `sample`, and open it with `exploreRun`');

@@ -1,5 +1,8 @@
+import type { FieldLayout } from '../model/layout';
 import { builtInModels, loadModel } from '../model/load';
 import type { Params } from '../model/model';
+import { reportedParams } from '../model/params';
+import { variablesOf } from '../model/variables';
 
 export interface ModelListing {
   name: string;
@@ -8,17 +11,23 @@ export interface ModelListing {
   params: Params;
   /** The number of variables at the defaults. */
   size: number;
+  /** At the defaults too, if the model has fields. */
+  fields?: FieldLayout[];
   observables: string[];
 }
 
 /** The built-in models. */
 export async function listModels(): Promise<ModelListing[]> {
   const models = await Promise.all(builtInModels().map(loadModel));
-  return models.map((model) => ({
-    name: model.name,
-    description: model.description,
-    params: { ...model.params },
-    size: model.size(model.params),
-    observables: Object.keys(model.observables),
-  }));
+  return models.map((model) => {
+    const { size, fields } = variablesOf(model, model.params);
+    return {
+      name: model.name,
+      description: model.description,
+      params: reportedParams(model.params),
+      size,
+      ...(fields && { fields }),
+      observables: Object.keys(model.observables),
+    };
+  });
 }

@@ -9,9 +9,19 @@ import { logDeterminant, squaredNorm } from '../kernel/vectors';
 import { LIMITS } from '../limits';
 import { factorFromCholesky, SymmetricBand } from '../linear/band';
 import { scalarFactor, type SparseFactor } from '../linear/factor';
+import { logSlopeOf } from '../model/domains';
+import {
+  boundedFields,
+  coordinatesOf,
+  type FieldLayout,
+  type Layout,
+  mapsOf,
+  OwnValues,
+  variableNames,
+} from '../model/layout';
 import type { AnyModel, GivenParams, Params } from '../model/model';
 import { reportedParams } from '../model/params';
-import { bindModel } from '../model/problem';
+import { bindModel, type Problem } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
 import { restoreSampler, type StoredSettings } from '../sampler/settings';
 import { checkSettings } from '../sampler/settings-schema';
@@ -30,11 +40,12 @@ import {
 import { CompiledRoute } from '../verify/compiled';
 import { handDerivatives, tracedDerivatives } from '../verify/derivatives';
 import { HandRoute } from '../verify/hand';
-import { type FlowPoint, isFiniteFlow, type Route, ROUTE_NAMES, type RouteName } from '../verify/route';
+import { type FlowPoint, type Forces, isFiniteFlow, type Route, ROUTE_NAMES, type RouteName } from '../verify/route';
 import { TapeRoute } from '../verify/tape';
 
 export interface ProbeOptions {
   params?: GivenParams;
+  /** For a model with fields: their own values, one field after another and row by row. */
   x: readonly number[];
   /** It is needed, unless there are `settings`: the default is then their highest. */
   tau?: number;
@@ -58,6 +69,9 @@ export interface ProbeOptions {
 export interface ProbeResult {
   model: string;
   params: Params;
+  /** If the model has fields: they, and the name of each entry of `x` and `z`, which are in their own values. */
+  fields?: FieldLayout[];
+  variables?: string[];
   via: RouteName;
   flow: FlowName;
   x: number[];
@@ -74,6 +88,11 @@ export interface ProbeResult {
   logDetJacobian: Pair;
   /** With `settings`: Re S less the part of log |det J| that HMC samples, and minus its derivatives. */
   sampled?: { action: number; force: number[]; tauForce: number };
+  /**
+   * Where a field is bounded: `x` and `z` in the sampler's coordinates, and the action as the model writes it. The
+   * forces and J are then in those coordinates, and `action` includes the Jacobian of the map from them.
+   */
+  mapped?: { x: number[]; z: Pair[]; writtenAction: Pair };
   /** With `withJacobian`: entry [i][j] is ∂zᵢ/∂xⱼ. */
   jacobian?: Pair[][];
 }
@@ -104,7 +123,7 @@ export async function probe(model: AnyModel, options: ProbeOptions): Promise<Pro
   const { via = 'compiled', engine = 'wasm', withJacobian = false } = options;
   const problem = bindModel(model, options.params);
   if (options.settings) checkSettings(options.settings, problem.size);
-  const point = pointOf(options, problem.size);
+  const point = pointOf(options, problem);
   const settings = settingsOf(options, problem.size, point.tau);
   if ((withJacobian || via !== 'compiled') && problem.size > LARGEST_EXPLICIT_JACOBIAN) {
     const what = withJacobian ? 'withJacobian' : `the ${via} route`;
@@ -137,16 +156,18 @@ export async function probe(model: AnyModel, options: ProbeOptions): Promise<Pro
   const logDet = jacobian && via !== 'compiled' ? logDeterminant(jacobian) : route.logDetJacobian(point);
   if (!Number.isFinite(logDet.abs())) throw new InputError('the Jacobian is singular or overflows at this x and τ');
   const full = options.settings && (await routeOn(sampling)).forces(point);
+  const { fields } = problem;
   const pair = (value: Complex): Pair => value.toJSON();
   return {
     model: model.name,
     params: reportedParams(problem.params),
+    ...(fields && { fields, variables: variableNames(fields) }),
     via,
     flow: settings.flow,
-    x: [...point.x],
+    x: [...options.x],
     tau: point.tau,
     flowSteps: settings.flowSteps,
-    z: forces.z.map(pair),
+    z: new OwnValues(fields).complexPoint(forces.z.map(pair)),
     action: pair(forces.action),
     force: forces.force,
     tauForce: forces.tauForce,
@@ -155,14 +176,21 @@ export async function probe(model: AnyModel, options: ProbeOptions): Promise<Pro
     ...(full && {
       sampled: { action: full.action.re - (full.sampled?.re ?? 0), force: full.force, tauForce: full.tauForce },
     }),
+    ...(fields && boundedFields(fields).length > 0 && { mapped: mappedOf(fields, point, forces) }),
     ...(jacobian && { jacobian: jacobian.map((row) => row.map(pair)) }),
   };
 }
 
-function pointOf({ x, settings, tau = settings?.tau[1] }: ProbeOptions, size: number): FlowPoint {
+function pointOf({ x, settings, tau = settings?.tau[1] }: ProbeOptions, { size, fields }: Problem): FlowPoint {
   if (tau === undefined) throw new InputError('tau is missing: it must be a finite number from 0 up');
   if (x.length !== size) throw new InputError(`x has ${x.length} entries, but the model has ${size} variables`);
-  return { x, tau };
+  return { x: coordinatesOf(fields, x, 'x'), tau };
+}
+
+function mappedOf(fields: Layout, { x }: FlowPoint, { z, action }: Forces): ProbeResult['mapped'] {
+  const logSlopes = mapsOf(fields).map((map, i) => logSlopeOf(map, z[i]));
+  const writtenAction = logSlopes.reduce((sum, term) => sum.add(term), action).toJSON();
+  return { x: [...x], z: z.map((entry) => entry.toJSON()), writtenAction };
 }
 
 const DEFAULT_STEPS = 10;

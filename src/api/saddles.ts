@@ -1,7 +1,9 @@
 import * as v from 'valibot';
+import { variableNames } from '../model/layout';
 import type { AnyModel } from '../model/model';
 import { bindModel } from '../model/problem';
 import { SADDLE_SAMPLES, saddlesOf } from '../report/explore/geometry';
+import { saddlesInOwnValues } from '../report/explore/own-values';
 import { inspectedAs } from '../report/inspect';
 import { formatSaddles, type SaddlesResult } from '../report/saddles-text';
 import type { RunOptions } from '../run/options';
@@ -31,7 +33,8 @@ export async function saddles(model: AnyModel, options: SaddlesOptions = {}): Pr
   const exploration = await exploreProblem(problem, { controlVariates: false, ...runOptions, ...limit, contour });
   const { result } = exploration;
   onProgress?.({ stage: 'sampling', detail: 'following samples to their saddles', trajectories: result.trajectories });
-  const search = await saddlesOf(exploration, problem, samples, signal);
-  const { params, seed, warnings } = result;
-  return inspectedAs({ model: result.model, params, seed, ...search, warnings }, formatSaddles);
+  const { params, fields, seed, warnings } = result;
+  const search = saddlesInOwnValues(await saddlesOf(exploration, problem, samples, signal), fields);
+  const named = fields && { fields, variables: variableNames(fields) };
+  return inspectedAs({ model: result.model, params, ...named, seed, ...search, warnings }, formatSaddles);
 }

@@ -1,9 +1,9 @@
-import type { AnyModel } from '../model/model';
+import type { AnyModel, Model, ParamValues } from '../model/model';
 import { bindModel } from '../model/problem';
 import { compactResult } from '../report/inspect';
 import { checkOptionsAlone } from '../run/check-options';
 import type { RunOptions } from '../run/options';
-import type { Result } from '../run/result';
+import type { Result, ResultWith } from '../run/result';
 import { runProblem } from '../run/run';
 import { lessTime } from '../run/time-limit';
 import { startRun } from '../store/start';
@@ -14,6 +14,11 @@ export interface SampleOptions extends RunOptions {
 }
 
 /** Tunes, samples and reweights. What `options` gives is kept, and the rest is tuned. */
+export function sample(model: Model, options?: SampleOptions): Promise<Result>;
+export function sample<P extends ParamValues>(
+  model: AnyModel & { params: P },
+  options?: SampleOptions,
+): Promise<ResultWith<P>>;
 export async function sample(model: AnyModel, options: SampleOptions = {}): Promise<Result> {
   checkOptionsAlone(options);
   const began = process.uptime();

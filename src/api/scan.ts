@@ -2,11 +2,11 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import * as v from 'valibot';
 import { InputError, RunError } from '../errors';
-import type { AnyModel } from '../model/model';
+import type { AnyModel, Model, ParamValues } from '../model/model';
 import { bindModel } from '../model/problem';
 import { checkOptions, checkOptionsAlone } from '../run/check-options';
 import type { Progress, RunOptions } from '../run/options';
-import type { Result } from '../run/result';
+import type { Result, ResultWith } from '../run/result';
 import { callback, conform, withFields } from '../schema';
 import { withLock } from '../store/lock';
 import { readPlan, writePlan } from '../store/plan';
@@ -72,6 +72,11 @@ async function claimFolder(dir: string, name: string, points: ScanPoint[], signa
  * One run for each value of a parameter, in order. A point that cannot run is left out, and an abort leaves out those
  * not yet sampled, so read each result's `params`. This rejects only where there is no result at all.
  */
+export function scan(model: Model, options: ScanOptions): Promise<Result[]>;
+export function scan<P extends ParamValues>(
+  model: AnyModel & { params: P },
+  options: ScanOptions,
+): Promise<ResultWith<P>[]>;
 export async function scan(model: AnyModel, options: ScanOptions): Promise<Result[]> {
   conform(withFields({ onProgress: v.optional(callback()), onFailure: v.optional(callback()) }), options);
   const { over, onProgress, onFailure, ...shared } = options;

@@ -1,5 +1,6 @@
 // The sampler's coordinate u runs over the whole line. These are the maps that carry it into a domain with an end.
 import { Complex, type Pair } from '../graph/complex';
+import { ELEMENTARY } from '../graph/elementary';
 
 /** As JSON holds it: an infinite end is null. */
 export type StoredDomain = 'real' | 'angle' | 'positive' | [low: number | null, high: number | null];
@@ -62,6 +63,14 @@ export function mappedPoint(map: DomainMap | undefined, u: Complex): MappedPoint
     slope: bell.mul(Math.abs(opposite - anchor)),
     logSlopeDerivatives: [rest.sub(share).mul(direction), bell.mul(-2)],
   };
+}
+
+/** log(dx/du), on the branch that the traced action takes. */
+export function logSlopeOf(map: DomainMap | undefined, u: Complex): Complex {
+  if (!map) return new Complex(0);
+  if (map.opposite === undefined) return u.mul(map.direction);
+  const outward = u.re < 0 ? u : u.neg();
+  return outward.sub(ELEMENTARY.log1p(outward.exp()).mul(2)).add(Math.log(Math.abs(map.opposite - map.anchor)));
 }
 
 /** The inverse, for a real value. It is not finite unless that lies strictly between the ends. */

@@ -1,6 +1,7 @@
 // How a model's fields lie in the sampler's one vector: in their order, each row by row.
 import { InputError } from '../errors';
 import { Complex, type Pair } from '../graph/complex';
+import { wrap } from '../periods';
 import { coordinateOf, type DomainMap, domainText, mapOf, mappedPoint, type StoredDomain } from './domains';
 
 /** A field at given parameters, as plain data. */
@@ -67,7 +68,7 @@ export class OwnValues {
 
   /** An angle is taken to within π of zero. */
   real(u: number, variable: number): number {
-    if (this.periods[variable]) return u - ANGLE_PERIOD * Math.round(u / ANGLE_PERIOD);
+    if (this.periods[variable]) return wrap(u, this.periods[variable]);
     return this.maps[variable] ? mappedPoint(this.maps[variable], new Complex(u)).value.re : u;
   }
 

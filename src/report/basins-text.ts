@@ -1,32 +1,35 @@
 import { describePoint } from '../diagnose/basins';
 import { figure, percent } from '../diagnose/warnings';
+import { boundedFields } from '../model/layout';
+import { describeFields } from '../run/basin-shares';
 import type { Result } from '../run/result';
 import { formatCount } from './table';
 
 /** A heading and a row for each basin. Nothing, where there is only one. */
-export function basinRows({ basins = [] }: Result): string[][] {
+export function basinRows({ basins = [], fields }: Result): string[][] {
   if (basins.length < 2) return [];
   const isMeasured = basins[0].entries !== undefined;
   const rows = basins.map(({ centre, share, contribution: [re, im] = [0, 0], entries = 0 }) => [
-    describePoint(centre),
+    fields ? describeFields(fields, centre) : describePoint(centre),
     percent(share),
     ...(isMeasured ? [`${part(re, im)} ${im < 0 ? '-' : '+'} ${part(Math.abs(im), re)}i`, formatCount(entries)] : []),
   ]);
   const heading = [
-    'basin at x',
+    fields ? 'basin at' : 'basin at x',
     ...(isMeasured ? ['share of |w|', 'share of Z', 'entries'] : ['estimated share of |w|']),
   ];
   return [heading, ...rows.map((row) => row.map((cell) => cell.replace(/(?<!e)-/g, '−')))];
 }
 
 /** How many basins there are, and how far they were looked for. */
-export function searchText({ basins = [], search }: Result): string | undefined {
+export function searchText({ basins = [], search, fields }: Result): string | undefined {
   if (!search) return undefined;
   const found = search.complete ? `${basins.length || 'no minimum'} found` : 'too many to list, as found';
+  const measure = boundedFields(fields).length > 0 ? 'a coordinate of' : '|x| =';
   const reach =
     search.reach === null
       ? 'all round the circle'
-      : `as far out as |x| = ${figure(Number(search.reach.toPrecision(1)))}`;
+      : `as far out as ${measure} ${figure(Number(search.reach.toPrecision(1)))}`;
   return `${found} by ${formatCount(search.scouts)} scouts from ${reach}`;
 }
 

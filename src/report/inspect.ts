@@ -24,7 +24,7 @@ export function compactResult(result: Result): Result {
 export function compactExploration(exploration: Exploration): Exploration {
   compactResult(exploration.result);
   return inspectedAs(exploration, ({ result, saddles }) =>
-    [formatBrief(result), ...(saddles ? table(saddleRows(saddles), '  ') : [])].join('\n'),
+    [formatBrief(result), ...(saddles ? table(saddleRows(saddles, result.fields), '  ') : [])].join('\n'),
   );
 }
 

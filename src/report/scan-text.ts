@@ -1,14 +1,22 @@
+import { Complex } from '../graph/complex';
+import type { ParamValues } from '../model/model';
 import type { Result } from '../run/result';
-import { formatReal } from '../stats/format';
+import { formatEstimate, formatReal } from '../stats/format';
 import { formatCount, formatHeading, table, wrap } from './table';
 import { estimateCell, exactCells, formatTau, rowsOf, signed, warningLines } from './text';
 
 const INDENT = '  ';
 
+/** A complex parameter is scanned over real values, which are shown as they were given. */
+export function scannedText(value: ParamValues[string]): string {
+  const { re, im } = Complex.from(value);
+  return im === 0 ? formatReal(re, 0) : formatEstimate([re, im], [0, 0]);
+}
+
 /** A table for each observable, with a row for each value of the parameter `name`, and then how each run went. */
 export function formatScan(results: readonly Result[], name: string): string {
   if (results.length === 0) return 'The scan has no results.';
-  const valueOf = ({ params }: Result): string => formatReal(params[name], 0);
+  const valueOf = ({ params }: Result): string => scannedText(params[name]);
   const fixed = Object.fromEntries(Object.entries(results[0].params).filter(([other]) => other !== name));
 
   // The length of a vector may change from point to point.

@@ -1,13 +1,14 @@
-import type { ChartedBasin } from '../diagnose/basins';
+import { type ChartedBasin, describePoint } from '../diagnose/basins';
 import type { SearchRecord } from '../diagnose/evidence';
 import type { Pair } from '../graph/complex';
 import { isSlight } from '../hmc/mixture';
+import { type Layout, OwnValues, partsOf } from '../model/layout';
 import type { StoredSettings } from '../sampler/settings';
 import { type ChainCounts, totalOver } from '../stats/samples';
 
 /** A region around a minimum of Re S on the contour. On a flowed contour it is, as a rule, a thimble. */
 export interface BasinShare {
-  /** In the real variables x that the contour starts from. */
+  /** In the real variables x that the contour starts from. Fields have their own values. */
   centre: number[];
   /** Of Σ|w|. It is measured where there are `entries`, and is warm-up's estimate where not. */
   share: number;
@@ -17,14 +18,25 @@ export interface BasinShare {
   entries?: number;
 }
 
+const SHOWN_FIELDS = 6;
+
+/** Like `phi = (0.1, 2), r = 3`. */
+export function describeFields(fields: Layout, x: readonly number[]): string {
+  const named = partsOf(fields, x).map((part, k) => `${fields[k].name} = ${describePoint(part)}`);
+  return [...named.slice(0, SHOWN_FIELDS), ...(fields.length > SHOWN_FIELDS ? ['…'] : [])].join(', ');
+}
+
 /** By their numbers. A sampler that does not jump has none. */
-export function chartedBasins({ mixture }: Pick<StoredSettings, 'mixture'>): ChartedBasin[] {
+export function chartedBasins({ mixture }: Pick<StoredSettings, 'mixture'>, fields?: Layout): ChartedBasin[] {
+  const values = new OwnValues(fields);
   const components = mixture?.components ?? [];
   return Array.from({ length: Math.max(-1, ...components.map(({ basin }) => basin)) + 1 }, (_, number) => {
     const own = components.filter(({ basin }) => basin === number);
     const sum = (name: 'weight' | 'influence'): number => own.reduce((total, component) => total + component[name], 0);
+    const centre = values.realPoint(own[0]?.centre ?? []);
     return {
-      centre: own[0]?.centre ?? [],
+      centre,
+      ...(fields && { place: describeFields(fields, centre) }),
       weight: sum('weight'),
       influence: sum('influence'),
       hasSlightCells: own.some(isSlight),
@@ -38,9 +50,13 @@ export function basinShares(
   search: SearchRecord | undefined,
   counts: readonly ChainCounts[],
   weighted: boolean,
+  fields?: Layout,
 ): BasinShare[] {
-  const charted = chartedBasins(settings);
-  if (charted.length === 0) return search?.basins ?? [];
+  const charted = chartedBasins(settings, fields);
+  if (charted.length === 0) {
+    const values = new OwnValues(fields);
+    return search?.basins.map((basin) => ({ ...basin, centre: values.realPoint(basin.centre) })) ?? [];
+  }
   const highest = Math.max(...counts.map(({ basins }) => basins?.logScale ?? -Infinity));
   const sums = (name: 'modulus' | 'real' | 'imaginary'): number[] =>
     charted.map((_, k) =>

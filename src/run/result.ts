@@ -2,7 +2,8 @@ import type { Engine } from '../compile/targets/engine';
 import { checkOf, type Evidence, type SearchRecord } from '../diagnose/evidence';
 import { verdictOf } from '../diagnose/verdict';
 import type { Warning } from '../diagnose/warnings';
-import type { ExactValues, Params } from '../model/model';
+import type { FieldLayout } from '../model/layout';
+import type { ExactValues, Params, ParamValues } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
 import { entriesOf, type Estimate, type Estimates, isVector, type ScalarEstimate, type Summary } from '../stats';
 import { noLogZ } from '../stats/log-z';
@@ -15,7 +16,10 @@ export type StopReason = 'trajectories' | 'target-error' | 'default-precision' |
 /** Which run a result comes from. */
 export interface Provenance {
   model: string;
+  /** A complex one is `[re, im]`. */
   params: Params;
+  /** If the model has fields: their order, shapes and domains. A point is then a list of their entries, row by row. */
+  fields?: FieldLayout[];
   seed: number;
   engine: Engine;
   /** Every tuned setting. Pass it back as the option `settings` to skip tuning. */
@@ -56,6 +60,9 @@ export interface Result extends Provenance {
   /** The outcome of each check. Pass it back beside `settings`, and on the same integral they need no new test. */
   evidence: Evidence;
 }
+
+/** A result of a model whose parameters the compiler knows, and so which of them are complex. */
+export type ResultWith<P extends ParamValues> = Result & { params: P };
 
 export interface Findings {
   /** The integral's hash, which the evidence must name. */

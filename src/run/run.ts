@@ -40,7 +40,7 @@ export function runProblem(
     recorder?.settle(handOver);
     const sampler = equippedSampler(handOver.settings);
     const compiled = await resources.compile(kernelForm(sampler, problem.size));
-    const basins = chartedBasins(handOver.settings);
+    const basins = chartedBasins(handOver.settings, problem.fields);
     const weighted = options.jacobian !== false;
 
     let checkpoint = resumption?.checkpoint;
@@ -82,6 +82,7 @@ export function runProblem(
       {
         model: problem.model.name,
         params: reportedParams(problem.params),
+        ...(problem.fields && { fields: problem.fields }),
         seed,
         engine,
         stoppedBy,
@@ -92,7 +93,7 @@ export function runProblem(
         integral: problem.actionHash,
         estimates: summary,
         evidence: gatherEvidence(evidence, { summary, counts, weighted, basins, logZ: options.logZ }),
-        basins: basinShares(settings, evidence.search, counts, weighted),
+        basins: basinShares(settings, evidence.search, counts, weighted, problem.fields),
         chains,
         counts,
         weighted,

@@ -69,7 +69,7 @@ export async function analyzeSelected(selected: Selected, observation: Observati
     // The runs are known to be one integral, though different versions may have traced it to different hashes.
     const warmUp = mergeEvidence(ensemble.runs.map(({ evidence }) => ({ ...evidence, integral: model.actionHash })));
     const keptShare = 1 - drop / mean(ensemble.runs.map(({ records }) => records));
-    const [counts, basins] = [countsOrLoss(ensemble.runs), chartedBasins(ensemble.runs[0].settings)];
+    const [counts, basins] = [countsOrLoss(ensemble.runs), chartedBasins(ensemble.runs[0].settings, model.fields)];
     const standards = standardsOf(warmUp, countsOf(ensemble.runs), basins);
     const summary = summarize(accumulator, reweight(accumulator, standards));
     const logZ = bridged || ensemble.runs.some((run) => run.manifest.logZ && !run.settings.bridge);
@@ -88,6 +88,7 @@ export async function analyzeSelected(selected: Selected, observation: Observati
     {
       model: model.name,
       params: reportedParams(model.params),
+      ...(model.fields && { fields: model.fields }),
       seed,
       engine,
       ...(exact && { exact }),
@@ -102,6 +103,7 @@ export async function analyzeSelected(selected: Selected, observation: Observati
         runs[0].evidence.search,
         countsOf(ensembles[0].runs),
         ensembles[0].runs.every((run) => run.manifest.jacobian),
+        model.fields,
       ),
       chains: runs.reduce((sum, { chains }) => sum + chains, 0),
       counts: countsOf(runs),

@@ -61,10 +61,11 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
       remarks.push(...run.warnings());
       dropLaterWeights(run);
     }
-    // The samples do not depend on the derived quantities, so those may change.
-    const { derived } = problem;
+    // The samples do not depend on the derived quantities, or on what the fields are called, so those may change.
+    const { derived, fields } = problem;
     const model = {
       ...manifest.model,
+      fields,
       ...((derived || manifest.model.derived) && { derived, exact: problem.exact() }),
     };
     const writer = new Writer(dir, lock, () => ({ ...manifest, model, limits }), checkpoint);

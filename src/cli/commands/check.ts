@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { CheckOptions, CheckResult } from '../../api/check';
+import { fieldsText } from '../../report/fields-text';
 import { formatHeading, table, wrap } from '../../report/table';
 import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
 import { engineFlag, flag, setFlag } from '../flags';
@@ -10,12 +11,12 @@ import { readSettings, type RunFlags } from '../run-flags';
 type CheckFlags = OutputFlags & Omit<CheckOptions, 'params' | 'settings'> & Pick<RunFlags, 'set' | 'settings'>;
 
 function formatCheck(result: CheckResult): string {
-  const { comparisons, skipped, handDerivatives } = result;
-  const rows = comparisons.map(({ name, deviation, tolerance, passed }) => [
+  const { comparisons, skipped, handDerivatives, fields } = result;
+  const rows = comparisons.map(({ name, deviation, tolerance, passed, variable }) => [
     name,
     deviation < Number.MAX_VALUE ? deviation.toExponential(1) : 'not finite',
     tolerance.toExponential(0),
-    passed ? 'ok' : 'FAILED',
+    passed ? 'ok' : `FAILED${variable ? `, most at ${variable}` : ''}`,
   ]);
   const failures = comparisons.filter(({ passed }) => !passed).length;
   const notes = [
@@ -24,6 +25,7 @@ function formatCheck(result: CheckResult): string {
   ];
   return [
     formatHeading(result),
+    ...(fields ? wrap(`fields: ${fieldsText(fields)}`) : []),
     '',
     ...table([['comparison', 'deviation', 'allowed'], ...rows], '  '),
     '',

@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
 import type { ModelListing } from '../../api/models';
+import { fieldsText } from '../../report/fields-text';
 import { formatParams, printable, table, wrap } from '../../report/table';
 import { newCommand } from '../command';
 import { type OutputFlags, print } from '../output';
 
-function formatModel({ name, description = '', params, size, observables }: ModelListing): string {
+function formatModel({ name, description = '', params, size, fields, observables }: ModelListing): string {
   const facts = [
     ['parameters', formatParams(params) || 'none'],
-    ['variables', String(size)],
+    ['variables', fields ? `${size}, in ${fieldsText(fields)}` : String(size)],
     ['observables', observables.join(', ')],
   ];
   return [printable(name), ...wrap(description, '  '), ...table(facts, '  ')].join('\n');

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { ProbeOptions, ProbeResult } from '../../api/probe';
 import { FLOW_NAMES } from '../../contour/settings';
-import { formatHeading, table } from '../../report/table';
+import { coordinatesText } from '../../report/fields-text';
+import { formatHeading, table, wrap } from '../../report/table';
 import { formatEstimate, formatReal } from '../../stats/format';
 import type { Pair } from '../../stats/results';
 import { ROUTE_NAMES } from '../../verify/route';
@@ -14,11 +15,12 @@ import { readSettings, type RunFlags } from '../run-flags';
 type ProbeFlags = OutputFlags & Omit<ProbeOptions, 'params' | 'settings'> & Pick<RunFlags, 'set' | 'settings'>;
 
 function formatProbe(result: ProbeResult): string {
-  const { x, z, force, tau, flow, flowSteps, via, jacobian = [], sampled } = result;
+  const { x, z, force, tau, flow, flowSteps, via, jacobian = [], sampled, variables, mapped } = result;
   const real = (value: number): string => formatReal(value, 0);
   const complex = (value: Pair): string => formatEstimate(value, [0, 0]);
   const totals = [
-    ['action', complex(result.action)],
+    ...(mapped ? [['action as written', complex(mapped.writtenAction)]] : []),
+    [mapped ? 'S' : 'action', complex(result.action)],
     ['log det J', complex(result.logDetJacobian)],
     ['τ-force', real(result.tauForce)],
     ['−|dS/dz|²', real(result.naiveTauForce)],
@@ -29,19 +31,30 @@ function formatProbe(result: ProbeResult): string {
         ]
       : []),
   ];
+  const nameOf = (i: number): string => variables?.[i] ?? String(i);
   const sites = x.map((value, i) => [
-    String(i),
+    nameOf(i),
     real(value),
     complex(z[i]),
+    ...(mapped ? [real(mapped.x[i])] : []),
     real(force[i]),
     ...(sampled ? [real(sampled.force[i])] : []),
   ]);
-  const entries = jacobian.flatMap((row, i) => row.map((entry, j) => [`J[${i}][${j}]`, complex(entry)]));
+  const entries = jacobian.flatMap((row, i) =>
+    row.map((entry, j) => [`J[${nameOf(i)}][${nameOf(j)}]`, complex(entry)]),
+  );
+  const heading = [
+    variables ? 'variable' : 'i',
+    'x',
+    'z',
+    ...(mapped ? ['coordinate'] : []),
+    'force',
+    ...(sampled ? ['sampled force'] : []),
+  ];
   return [
     `${formatHeading(result)}\n${flow} flow to τ = ${tau} in ${flowSteps} steps, by the ${via} route`,
-    ...[totals, [['i', 'x', 'z', 'force', ...(sampled ? ['sampled force'] : [])], ...sites], entries].map((rows) =>
-      table(rows, '  ').join('\n'),
-    ),
+    ...[totals, [heading, ...sites], entries].map((rows) => table(rows, '  ').join('\n')),
+    wrap(coordinatesText(result.fields) ?? '').join('\n'),
   ]
     .filter(Boolean)
     .join('\n\n');

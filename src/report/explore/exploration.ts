@@ -2,7 +2,10 @@ import type { Result } from '../../run/result';
 import type { SaddleSearch } from '../../saddles/search';
 import type { Estimate, Pair } from '../../stats';
 
-/** A result, with what its plots need. It is plain data, of a size that does not grow with the run's length. */
+/**
+ * A result, with what its plots need. It is plain data, of a size that does not grow with the run's length.
+ * Where the result has `fields`, every point is in their own values.
+ */
 export interface Exploration {
   result: Result;
   /** The number of variables. */

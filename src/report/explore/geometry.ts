@@ -14,10 +14,10 @@ export const SADDLE_SAMPLES = 200;
 /** Adds what lies in the complex plane: z of each sample and, for one variable, the contour itself. */
 export function withGeometry(exploration: Exploration, problem: Problem): Promise<Exploration> {
   const { settings } = exploration.result;
-  const { period } = problem;
+  const { period, periods } = problem;
   const samples = exploration.samples.map((sample) => ({
     ...sample,
-    x: period === undefined ? sample.x : sample.x.map((angle) => wrap(angle, period)),
+    x: sample.x.map((entry, i) => (periods?.[i] ? wrap(entry, periods[i]) : entry)),
   }));
   return withMeasure(problem, settings, { engine: 'wasm', threads: 1, jacobian: false }, async (measure) => {
     const { flowed } = await measure(samples.map(({ x, tau }) => ({ x: Float64Array.from(x), tau })));

@@ -9,6 +9,7 @@ import { select, stretchesOf } from '../../store/selection';
 import { Collector } from './collector';
 import type { Exploration } from './exploration';
 import { saddlesOf, withGeometry } from './geometry';
+import { inOwnValues } from './own-values';
 
 export interface StoredChoices {
   /** The model or its file, if it has moved. With false, none of the model's code is run, and z is left out. */
@@ -52,7 +53,7 @@ export async function exploreStored(dir: string, { model, saddles, signal }: Sto
     // A model that was asked for by name must load. The stored samples say most things without one.
     if (model || !(error instanceof InputError)) throw error;
     bare.notes.push(`The complex plane and the saddles are left out, since they need the model: ${error.message}.`);
-    return bare;
+    return inOwnValues(bare);
   }
   const exploration = await withGeometry(bare, problem);
   if (saddles ?? size <= QUICK_SIZE) exploration.saddles = await saddlesOf(exploration, problem, undefined, signal);
@@ -61,5 +62,5 @@ export async function exploreStored(dir: string, { model, saddles, signal }: Sto
       `With more than ${QUICK_SIZE} variables, the saddles are found only on request (--saddles).`,
     );
   }
-  return exploration;
+  return inOwnValues(exploration);
 }

@@ -1,6 +1,6 @@
-import type { Params } from '../../model/model';
 import type { Result } from '../../run/result';
 import type { Exploration } from '../explore/exploration';
+import { fieldsText } from '../fields-text';
 import { type Exhibit, galleryOf, scanGalleryOf } from '../plots/gallery';
 import { formatScan } from '../scan-text';
 import { formatParams } from '../table';
@@ -42,7 +42,11 @@ pre { font-size: 0.85rem; padding: 1rem; border-radius: 6px; overflow-x: auto; }
 summary { cursor: pointer; }
 `);
 
-function page(model: string, params: Params, body: Markup, text: string): string {
+function page(
+  { model, params, fields }: Pick<Result, 'model' | 'params' | 'fields'>,
+  body: Markup,
+  text: string,
+): string {
   return markup`${new Markup(SIGNATURE)}
 <html lang="en">
 <head>
@@ -54,7 +58,7 @@ function page(model: string, params: Params, body: Markup, text: string): string
 <style>${STYLE}</style>
 </head>
 <body>
-<header><h1>${model}</h1><p>${formatParams(params)}</p></header>
+<header><h1>${model}</h1><p>${formatParams(params)}</p>${fields && markup`<p>Fields: ${fieldsText(fields)}</p>`}</header>
 <main>
 ${body}
 <h2>In full</h2>
@@ -77,14 +81,14 @@ export function runPage(exploration: Exploration): string {
   const { result, saddles, notes } = exploration;
   const body = markup`${resultSection(result)}
 ${notes.map((note) => markup`<p class="note">${note}</p>`)}
-${saddles && markup`<h2>Saddles</h2>${saddlesSection(saddles)}`}
+${saddles && markup`<h2>Saddles</h2>${saddlesSection(saddles, result.fields)}`}
 ${gallery(galleryOf(exploration))}`;
-  return page(result.model, result.params, body, formatResult(result));
+  return page(result, body, formatResult(result));
 }
 
 export function scanPage(results: readonly Result[], name: string): string {
   const [{ model, params }] = results;
   const fixed = Object.fromEntries(Object.entries(params).filter(([other]) => other !== name));
   const body = markup`${scanSection(results, name)}${gallery(scanGalleryOf(results, name))}`;
-  return page(model, fixed, body, formatScan(results, name));
+  return page({ model, params: fixed }, body, formatScan(results, name));
 }

@@ -1,9 +1,11 @@
 import type { Warning } from '../../diagnose/warnings';
+import type { Layout } from '../../model/layout';
 import type { Result } from '../../run/result';
 import type { SaddleSearch } from '../../saddles/search';
 import { formatReal } from '../../stats';
 import { basinRows, searchText } from '../basins-text';
 import { saddleRows, searchSummary } from '../saddles-text';
+import { scannedText } from '../scan-text';
 import { formatCount } from '../table';
 import { contourText, estimateCell, exactCells, formatTau, gainText, rowsOf } from '../text';
 import { type Markup, markup } from './markup';
@@ -65,15 +67,15 @@ ${verdictOf(result.reliable, explanation, result.warnings)}
 ${tableOf([0, 1].map((part) => facts.map((fact) => fact[part])))}${basins.length > 0 && tableOf(basins)}`;
 }
 
-export function saddlesSection(search: SaddleSearch): Markup {
+export function saddlesSection(search: SaddleSearch, fields?: Layout): Markup {
   const found =
-    search.saddles.length > 0 ? tableOf(saddleRows(search)) : markup`<p>No contributing saddle was found.</p>`;
-  return markup`${found}<p>${searchSummary(search)}</p>`;
+    search.saddles.length > 0 ? tableOf(saddleRows(search, fields)) : markup`<p>No contributing saddle was found.</p>`;
+  return markup`${found}<p>${searchSummary(search, fields)}</p>`;
 }
 
 /** The verdict on a scan over the parameter `name`, and a row for each estimate of each run. */
 export function scanSection(results: readonly Result[], name: string): Markup {
-  const valueOf = ({ params }: Result): string => formatReal(params[name], 0);
+  const valueOf = ({ params }: Result): string => scannedText(params[name]);
   const doubtful = results.filter(({ reliable }) => !reliable).map(valueOf);
   const explanation =
     doubtful.length === 0

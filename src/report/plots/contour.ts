@@ -1,5 +1,7 @@
 import { InputError } from '../../errors';
+import { variableNames } from '../../model/layout';
 import type { Pair } from '../../stats';
+import { suggest } from '../../suggest';
 import { spreadOf } from '../explore/collector';
 import type { Exploration, KeptSample } from '../explore/exploration';
 import { checkNeeds, type PlotOptions } from './choices';
@@ -10,17 +12,37 @@ const DOTS = 900;
 const SHADES = 5;
 
 export interface ContourOptions extends PlotOptions {
-  /** Which of several variables to show, from 0. */
-  variable?: number;
+  /** Which of several variables to show: its number from 0, or a name such as 'r' or 'phi[0][2]'. */
+  variable?: number | string;
+}
+
+function namesOf({ size, result: { fields } }: Exploration): string[] {
+  return variableNames(fields ?? [{ name: 'z', shape: size === 1 ? [] : [size], domain: 'real' }]);
+}
+
+/** A field's bare name stands for its first entry. */
+function indexOf(variable: number | string, names: string[]): number {
+  if (typeof variable !== 'string') {
+    if (Number.isInteger(variable) && variable >= 0 && variable < names.length) return variable;
+    throw new InputError(`variable must be a whole number from 0 to ${names.length - 1}, not ${variable}`);
+  }
+  const index = names.findIndex((name) => name === variable || name.startsWith(`${variable}[`));
+  if (index >= 0) return index;
+  const fieldOf = (name: string): string => name.split('[')[0];
+  const entries = names.filter((name) => fieldOf(name) === fieldOf(variable));
+  const advice =
+    entries.length > 0
+      ? `the last of that field is ${entries.at(-1)}`
+      : suggest(fieldOf(variable), [...new Set(names.map(fieldOf))]);
+  throw new InputError(`there is no variable ${variable}; ${advice}`);
 }
 
 /** The samples in the complex plane of one variable, with the saddles. With one variable in all, also the curves. */
-export function contour(exploration: Exploration, { variable = 0, title }: ContourOptions = {}): string {
+export function contour(exploration: Exploration, options: ContourOptions = {}): string {
   checkNeeds('contour', exploration, 'model');
   const { size, contours, saddles: search } = exploration;
-  if (!Number.isInteger(variable) || variable < 0 || variable >= size) {
-    throw new InputError(`variable must be a whole number from 0 to ${size - 1}, not ${variable}`);
-  }
+  const names = namesOf(exploration);
+  const variable = indexOf(options.variable ?? 0, names);
   const saddles = search?.saddles ?? [];
   const curves = (
     lines: Pair[][],
@@ -58,9 +80,9 @@ export function contour(exploration: Exploration, { variable = 0, title }: Conto
       hollow: true,
     });
   }
-  const name = size === 1 ? 'z' : `z[${variable}]`;
+  const name = names[variable];
   return render({
-    title: title ?? 'The samples in the complex plane',
+    title: options.title ?? 'The samples in the complex plane',
     xLabel: `Re ${name}`,
     panels: [{ yLabel: `Im ${name}`, layers }],
     // With several variables this is a projection, in which angles mean nothing, and it is often very flat.

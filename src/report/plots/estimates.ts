@@ -1,4 +1,6 @@
 import { InputError } from '../../errors';
+import { Complex } from '../../graph/complex';
+import { isSameValue } from '../../model/params';
 import type { Result } from '../../run/result';
 import { isVector, type Pair } from '../../stats';
 import { partName } from '../../stats/results';
@@ -64,7 +66,18 @@ export interface ScanPlotOptions extends ObservableOptions {
 
 export function scannedParameter(results: readonly Result[]): string | undefined {
   const names = Object.keys(results[0].params);
-  return names.find((name) => results.some(({ params }) => params[name] !== results[0].params[name])) ?? names[0];
+  return (
+    names.find((name) => results.some(({ params }) => !isSameValue(params[name], results[0].params[name]))) ?? names[0]
+  );
+}
+
+/** A complex parameter is drawn along whichever of its parts varies. */
+function axisOf(results: readonly Result[], over: string): { label: string; part: 're' | 'im' } {
+  const values = results.map(({ params }) => Complex.from(params[over]));
+  if (values.every(({ im }) => im === 0)) return { label: over, part: 're' };
+  if (values.every(({ im }) => im === values[0].im)) return { label: `Re ${over}`, part: 're' };
+  if (values.every(({ re }) => re === values[0].re)) return { label: `Im ${over}`, part: 'im' };
+  throw new InputError(`both parts of ${over} vary, so plots.scan has no axis to draw it along`);
 }
 
 /** An observable against a parameter, beside the exact values. Hollow points are of runs that are not reliable. */
@@ -79,13 +92,14 @@ export function scan(results: readonly Result[], options: ScanPlotOptions = {}):
   // The length of a vector may change from point to point.
   const longest = results.reduce((best, result) => (rowsOf(result).length > rowsOf(best).length ? result : best));
   const { name } = chosenRow(longest, options.observable);
+  const { label, part } = axisOf(results, over);
   const points = results.flatMap((result) => {
     const row = rowsOf(result).find((other) => other.name === name);
-    return row ? [{ ...row, x: result.params[over], reliable: result.reliable }] : [];
+    return row ? [{ ...row, x: Complex.from(result.params[over])[part], reliable: result.reliable }] : [];
   });
   points.sort((a, b) => a.x - b.x);
-  const title = options.title ?? `${name} against ${over}`;
-  return render({ title, xLabel: over, panels: comparisonPanels(name, points, options.reference) });
+  const title = options.title ?? `${name} against ${label}`;
+  return render({ title, xLabel: label, panels: comparisonPanels(name, points, options.reference) });
 }
 
 /** The entries of a vector observable, such as a correlator. */

@@ -13,6 +13,7 @@ export interface Exhibit {
 
 /** A model may have hundreds. */
 const SHOWN_OBSERVABLES = 6;
+const SHOWN_FIELDS = 6;
 
 const CAPTIONS = {
   contour: 'Each dot is one sample. The flow presses the contour, and so the samples, onto the thimbles.',
@@ -35,19 +36,21 @@ export function galleryOf(exploration: Exploration): Exhibit[] {
   const { result } = exploration;
   const names = Object.keys(result.observables);
   const one = (
-    name: 'contour' | 'learning' | 'jacobian' | 'phases' | 'tauHistogram' | 'history' | 'autocorrelation',
+    name: 'learning' | 'jacobian' | 'phases' | 'tauHistogram' | 'history' | 'autocorrelation',
     ...needs: Need[]
   ): Exhibit[] => (meets(exploration, ...needs) ? [{ svg: plots[name](exploration), caption: CAPTIONS[name] }] : []);
   const vectors = meets(exploration, 'weights')
     ? estimatesOf(result).flatMap(([name, one]) => (isVector(one) ? name : []))
     : [];
+  const variables = result.fields?.slice(0, SHOWN_FIELDS).map(({ name }) => name) ?? [0];
+  const planes = meets(exploration, 'model') ? variables : [];
   const byWindow = meets(exploration, 'range', 'weights') ? names : [];
   return [
     ...vectors
       .slice(0, SHOWN_OBSERVABLES)
       .map((observable) => ({ svg: plots.vector(result, { observable }), caption: CAPTIONS.vector })),
     ...(result.settings.contour?.history ? one('learning') : []),
-    ...one('contour', 'model'),
+    ...planes.map((variable) => ({ svg: plots.contour(exploration, { variable }), caption: CAPTIONS.contour })),
     ...byWindow
       .slice(0, SHOWN_OBSERVABLES)
       .map((observable) => ({ svg: plots.windows(exploration, { observable }), caption: CAPTIONS.windows })),

@@ -1,3 +1,4 @@
+import { variableNames } from '../../model/layout';
 import type { Spool } from './spool';
 import { partNames, shareOf, type Table } from './table';
 
@@ -13,7 +14,6 @@ export async function* csv(table: Table, spool: Spool): AsyncGenerator<string | 
       table.observables,
       (name, part, index) => `${prefix}_${name}${index === undefined ? '' : `[${index}]`}_${part}`,
     );
-  const variables = Array.from({ length: table.variables }, (_, i) => `x[${i}]`);
   const heading = [
     'chain',
     'sample',
@@ -23,7 +23,7 @@ export async function* csv(table: Table, spool: Spool): AsyncGenerator<string | 
     ...columns('reweighted'),
     ...columns('unweighted'),
     ...columns('improved'),
-    ...variables,
+    ...variableNames(table.variables),
   ];
   yield `${heading.map(quoted).join(',')}\n`;
   for await (const block of table.blocks()) {

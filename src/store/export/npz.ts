@@ -1,5 +1,6 @@
 import { Zip, ZipPassThrough } from 'fflate';
 import { InputError } from '../../errors';
+import { entriesIn } from '../../model/layout';
 import { bytesOf } from '../files';
 import type { Spool } from './spool';
 import { type Block, shareOf, type Table, withPlainNames } from './table';
@@ -12,9 +13,18 @@ const ITEM_BYTES = { '<i8': 8, '<f8': 8, '<c16': 16 } as const;
 interface NumPyArray {
   name: string;
   type: keyof typeof ITEM_BYTES;
-  /** Of the second axis, if there is one. The first runs over the samples. */
-  length?: number;
+  /** After the first axis, which runs over the samples. */
+  shape?: number[];
   of(block: Block): ArrayBufferView;
+}
+
+/** So many of each sample's numbers, from the `first`. */
+function columnsOf(all: Float64Array, block: Block, first: number, count: number): Float64Array {
+  const numbers = new Float64Array(block.indices.length * count);
+  for (const sample of block.indices.keys()) {
+    numbers.set(shareOf(all, block, sample).subarray(first, first + count), sample * count);
+  }
+  return numbers;
 }
 
 function arraysOf({ observables, variables }: Table): NumPyArray[] {
@@ -29,24 +39,22 @@ function arraysOf({ observables, variables }: Table): NumPyArray[] {
     const [first, doubles] = [next, 2 * (length ?? 1)];
     next += doubles;
     for (const kind of ['reweighted', 'unweighted', 'improved'] as const) {
-      const of = (block: Block): Float64Array => {
-        const numbers = new Float64Array(block.indices.length * doubles);
-        for (const sample of block.indices.keys()) {
-          numbers.set(shareOf(block[kind], block, sample).subarray(first, first + doubles), sample * doubles);
-        }
-        return numbers;
-      };
-      arrays.push({ name: `${kind}_${name}`, type: '<c16', length, of });
+      const of = (block: Block): Float64Array => columnsOf(block[kind], block, first, doubles);
+      arrays.push({ name: `${kind}_${name}`, type: '<c16', shape: length === undefined ? [] : [length], of });
     }
   }
-  if (variables > 0)
-    arrays.push({ name: 'x', type: '<f8', length: variables, of: ({ configurations }) => configurations });
+  let variable = 0;
+  for (const { name, shape } of variables) {
+    const [first, count] = [variable, entriesIn({ shape })];
+    variable += count;
+    arrays.push({ name, type: '<f8', shape, of: (block) => columnsOf(block.configurations, block, first, count) });
+  }
   return arrays;
 }
 
 /** Version 1.0 of numpy/lib/format.py: a magic string, a length, and a Python dictionary padded to 64 bytes. */
-function header({ type, length }: NumPyArray, samples: number): Buffer {
-  const fields = `{'descr': '${type}', 'fortran_order': False, 'shape': (${samples}, ${length ?? ''}), }`;
+function header({ type, shape = [] }: NumPyArray, samples: number): Buffer {
+  const fields = `{'descr': '${type}', 'fortran_order': False, 'shape': (${samples}, ${shape.join(', ')}), }`;
   const bytes = Buffer.alloc(64 * Math.ceil((fields.length + 11) / 64), ' ');
   bytes.write(`\x93NUMPY\x01\x00\x00\x00${fields}`, 'latin1');
   bytes.writeUInt16LE(bytes.length - 10, 8);
@@ -57,7 +65,7 @@ function header({ type, length }: NumPyArray, samples: number): Buffer {
 /** A zip file of .npy arrays, as `numpy.savez` writes. Doubles hardly compress, so they are stored as they are. */
 export async function* npz(table: Table, spool: Spool): AsyncGenerator<Uint8Array> {
   const arrays = arraysOf(table);
-  const sampleBytes = arrays.reduce((sum, { type, length = 1 }) => sum + ITEM_BYTES[type] * length, 0);
+  const sampleBytes = arrays.reduce((sum, { type, shape = [] }) => sum + ITEM_BYTES[type] * entriesIn({ shape }), 0);
   const bytes = sampleBytes * table.lengths.reduce((sum, length) => sum + length, 0);
   if (bytes > LARGEST_BYTES) {
     throw new InputError(

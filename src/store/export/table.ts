@@ -1,4 +1,5 @@
 import { InputError } from '../../errors';
+import { type Layout, OwnValues } from '../../model/layout';
 import type { Result } from '../../run/result';
 import { entriesOf, type Pair } from '../../stats';
 import { COLUMN, type ObservableShape, rowWidth } from '../../stats/samples';
@@ -6,6 +7,7 @@ import { analyzeSelected, type ObservedRows, storedObservation } from '../analys
 import type { Collection } from '../collection';
 import { checksum } from '../files';
 import { filtered, select, type Selection, type Stretch, stretchesOf } from '../selection';
+import type { StoredModel } from '../stored-model';
 
 /** Consecutive samples of one chain. Complex numbers are pairs, and a sample's entries lie together. */
 export interface Block {
@@ -22,6 +24,7 @@ export interface Block {
   improved: Float64Array;
   /** Ō + (O′ − Ō) w / ⟨w⟩. Its plain mean is the estimate Ō, and the error of that mean is the error of the ratio. */
   reweighted: Float64Array;
+  /** x, with fields in their own values. */
   configurations: Float64Array;
 }
 
@@ -31,8 +34,8 @@ export interface Table {
   observables: readonly ObservableShape[];
   /** The estimate of each entry of each observable. */
   means: Pair[];
-  /** Variables in each exported configuration: none, unless they were asked for. */
-  variables: number;
+  /** The arrays that make up each exported configuration: none, unless they were asked for. */
+  variables: Layout;
   /** Samples in each chain. */
   lengths: number[];
   /** The same for the same runs, and different for others. */
@@ -102,20 +105,31 @@ export async function tableOf(
     throw new InputError(`the weights of ${dir} give no estimate, so there is nothing to export`);
   const count = lengths.reduce((total, length) => total + length, 0);
   const logMean: Pair = [sum.logScale + Math.log(Math.hypot(sum.re, sum.im) / count), Math.atan2(sum.im, sum.re)];
+  const own = new OwnValues(model.fields);
   const streams = ensemble.runs.map(({ manifest: { seed, shard } }) => [seed, shard]);
   return {
     result,
     observables: model.observables,
     means,
-    variables: withConfigurations ? model.size : 0,
+    variables: withConfigurations ? variablesOf(model) : [],
     lengths,
     identifier: checksum(JSON.stringify([model.actionHash, ensemble.settings, streams])).toString('hex'),
     async *blocks() {
       for await (const stretches of stretchesOf(ensemble, selection, withConfigurations)) {
-        for (const stretch of stretches) yield blockOf(usable(stretch, width), width, logMean, means, columns);
+        for (const stretch of stretches) {
+          const block = blockOf(usable(stretch, width), width, logMean, means, columns);
+          yield { ...block, configurations: block.configurations.map((u, at) => own.real(u, at % model.size)) };
+        }
       }
     },
   };
+}
+
+/** The prefix keeps a field apart from the other columns, and says that these are its values before the contour. */
+function variablesOf({ fields, size }: StoredModel): Layout {
+  return (
+    fields?.map((field) => ({ ...field, name: `x_${field.name}` })) ?? [{ name: 'x', shape: [size], domain: 'real' }]
+  );
 }
 
 /** Without the samples that the estimates leave out as not finite. A weight of zero is a weight. */
