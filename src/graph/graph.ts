@@ -1,5 +1,6 @@
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
+import type { Bounds } from './bounds';
 import { Complex } from './complex';
 import { ELEMENTARY, type Elementary } from './elementary';
 import { invert } from './invert';
@@ -74,6 +75,8 @@ export class Graph {
   readonly constants: Complex[] = [];
   readonly inputs: Input[] = [];
   readonly calls: Call[] = [];
+  /** Set once the graph has a variable on a half line or an interval. */
+  bounds?: Bounds;
   private readonly constantNodes = new Map<number, Map<number, Node>>();
   readonly zero = this.constant(0);
   readonly one = this.constant(1);
@@ -142,7 +145,8 @@ export class Graph {
 
   apply(name: Elementary, a: Node): Node {
     const value = this.valueOf(a);
-    return value ? this.fold(ELEMENTARY[name](value)) : this.append(Op.Apply, a, FUNCTION_NAMES.indexOf(name));
+    if (value) return this.fold(ELEMENTARY[name](value));
+    return this.bounds?.apply(name, a) ?? this.append(Op.Apply, a, FUNCTION_NAMES.indexOf(name));
   }
 
   call(routine: Routine, operands: Int32Array): Int32Array {
@@ -176,7 +180,9 @@ export class Graph {
   private binary(op: Op, method: 'add' | 'sub' | 'mul' | 'div', a: Node, b: Node): Node {
     const first = this.valueOf(a);
     const second = first && this.valueOf(b);
-    return first && second ? this.fold(first[method](second)) : this.append(op, a, b);
+    return first && second
+      ? this.fold(first[method](second))
+      : (this.bounds?.binary(op, a, b) ?? this.append(op, a, b));
   }
 
   private fold(value: Complex): Node {
