@@ -39,7 +39,7 @@ function whyNoNumber(text: string): string {
     return `'${text}' has a decimal comma: write ${text.replace(',', '.')}`;
   }
   if (/^[+-]?(nan|inf|infinity|∞)$/i.test(text)) return `'${text}' is not a finite number`;
-  if (/\d ?\*?[ij]$/i.test(text)) return `'${text}' is complex, but a real number is needed`;
+  if (/(^|[\d+-]) ?\*?[ij]$/i.test(text)) return `'${text}' is complex, but a real number is needed`;
   return `'${text}' is not a number such as 0.5, 1e-3 or 1/6`;
 }
 

@@ -1,5 +1,7 @@
 // The maps of domains.ts as tfjs programs, between the sampler's vector and a tensor for each field.
 import * as tf from '@tensorflow/tfjs';
+import { Bounds } from '../graph/bounds';
+import { activeBackend } from '../tensor/backend';
 import { cut, join } from '../tensor/linear';
 import { toNodes } from '../tensor/trace';
 import { type DomainMap, mapOf } from './domains';
@@ -9,10 +11,32 @@ function along(direction: 1 | -1, x: tf.Tensor): tf.Tensor {
   return direction > 0 ? x : tf.neg(x);
 }
 
+/** The graph is also told how far each entry is from its ends, for which it has uses: see graph/bounds.ts. */
 function valueOf({ anchor, direction, opposite }: DomainMap, u: tf.Tensor): tf.Tensor {
   const inward = along(direction, u);
-  const offset = opposite === undefined ? along(direction, tf.exp(inward)) : tf.sigmoid(inward).mul(opposite - anchor);
-  return offset.add(anchor);
+  const ofWidth = (end: number, logit: tf.Tensor): tf.Tensor => tf.sigmoid(logit).mul(Math.abs(end - anchor));
+  const distance = opposite === undefined ? tf.exp(inward) : ofWidth(opposite, inward);
+  const value = along(direction, distance).add(anchor);
+
+  const ends = [{ at: anchor, direction, distances: toNodes(distance) }];
+  if (opposite !== undefined) {
+    ends.push({
+      at: opposite,
+      direction: direction > 0 ? -1 : 1,
+      distances: toNodes(ofWidth(opposite, tf.neg(inward))),
+    });
+  }
+  const { graph } = activeBackend();
+  const bounds = (graph.bounds ??= new Bounds(graph));
+  const logs = toNodes(inward);
+  toNodes(value).forEach((node, i) => {
+    bounds.declareEnds(
+      node,
+      ends.map(({ distances, ...end }) => ({ ...end, distance: distances[i] })),
+    );
+    if (opposite === undefined) bounds.declarePositive(ends[0].distances[i], logs[i]);
+  });
+  return value;
 }
 
 /** Of each entry. Its branch is of no account, since only its exponential enters the weight. */
@@ -22,7 +46,7 @@ function logSlopeOf({ anchor, direction, opposite }: DomainMap, u: tf.Tensor): t
   return inward.sub(tf.softplus(inward).mul(2)).add(Math.log(Math.abs(opposite - anchor)));
 }
 
-/** Any branch will do here too: the maps repeat after 2πi. */
+/** On the principal branch, whose cut is the rest of the real axis. */
 function coordinateOf({ anchor, direction, opposite }: DomainMap, x: tf.Tensor): tf.Tensor {
   const distance = along(direction, x.sub(anchor));
   return along(

@@ -13,7 +13,7 @@ import { resolveParams } from './params';
 import { Programs } from './programs';
 import { Recording } from './recording';
 import { placeOf } from './source';
-import { checkEnds, checkPeriods, checkResponse, type Recordings } from './spot-checks';
+import { checkEnds, checkPeriods, checkResponse, checkWinding, type Recordings } from './spot-checks';
 import { variablesOf } from './variables';
 
 /**
@@ -132,7 +132,10 @@ export function bindModel(model: AnyModel, given: GivenParams = {}): Problem {
     contour: tracedContour?.recording,
   };
   if (periods) checkPeriods(programs, recordings, periods);
-  if (fields && contour) checkEnds(programs, fields);
+  if (fields && recordings.contour) {
+    checkEnds(programs, fields);
+    checkWinding(programs, recordings.contour, fields);
+  }
   for (const parameter of programs.responses) checkResponse(programs, parameter, size);
 
   const observables = Object.keys(model.observables).map((name, index) => {

@@ -4,7 +4,7 @@ import { blame, errorAt } from './blame';
 import { endsOf } from './domains';
 import { split } from './field-tensors';
 import { declaredFields } from './fields';
-import { boundedFields, type Layout, OwnValues, perVariable, variableNames } from './layout';
+import { boundedFields, type Layout, mapsOf, OwnValues, perVariable, variableNames } from './layout';
 import { hasFields, type Fields, type ParamValues } from './model';
 import type { Programs } from './programs';
 import { Recording } from './recording';
@@ -122,6 +122,29 @@ export function checkEnds(programs: Programs, fields: Layout): void {
           'and so gives another integral: its shift must vanish there',
       );
     }
+  }
+}
+
+/** Coordinates out to here are looked at: e⁻²⁰ from an end, and e²⁰ along a half line. */
+const WINDING_REACH = 20;
+
+/** A contour that crosses the real axis outside a domain has no continuous coordinate. */
+export function checkWinding({ place }: Programs, contour: Recording, fields: Layout): void {
+  const maps = mapsOf(fields);
+  if (!maps.some(Boolean)) return;
+  const point = testPoint(maps.length, seedrandom('winding'));
+  let before: Complex[] | undefined;
+  for (let shift = -WINDING_REACH; shift <= WINDING_REACH; shift++) {
+    const now = contour.at(point.map(({ re }, i) => new Complex(maps[i] ? re + shift : re)));
+    const jumped = now.findIndex(({ im }, i) => maps[i] && before && Math.abs(im - before[i].im) > Math.PI);
+    if (jumped >= 0) {
+      const name = variableNames(fields)[jumped];
+      throw errorAt(
+        place,
+        `the contour takes ${name} round an end of its domain: it may cross the real axis only inside`,
+      );
+    }
+    before = now;
   }
 }
 

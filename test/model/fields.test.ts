@@ -108,6 +108,51 @@ describe('fields', () => {
     expect(evaluate(problem.action, [u])[0].re).toBeCloseTo(Math.abs(u) - Math.log(+domain[1] - +domain[0]), 11);
   });
 
+  it.each<[Domain, number, (x: tf.Tensor) => tf.Tensor]>([
+    [[0, 1], 200, (x) => tf.sub(1, x)],
+    [[0, 1], 200, (x) => x.sub(1).neg()],
+    [[0, 1], 200, (x) => x.neg().add(1)],
+    [[0, 1], 200, (x) => x.mul(-1).log1p().exp()],
+    [[-3, -2], -200, (x) => x.add(3)],
+    [[7, Infinity], -200, (x) => x.sub(7)],
+    [[-Infinity, 7], 200, (x) => tf.sub(7, x)],
+    [[-Infinity, 0], 200, (x) => x.neg()],
+  ])('give the distance to an end of %j with all its digits, however near', (domain, u, distance) => {
+    const problem = onDomain(domain, (x) => distance(x).log(), { observables: { gap: ({ x }) => distance(x) } });
+    expect(evaluate(problem.observe, [u])[0].re / Math.exp(-200)).toBeCloseTo(1, 12);
+    // The weight 1/distance just makes up for the map.
+    expectClose(evaluate(tf.grad(problem.action), [u]), [0], 1e-14);
+  });
+
+  it.each<[(r: tf.Tensor) => tf.Tensor, (u: Complex) => Complex]>([
+    [(r) => r.log(), (u) => u],
+    [(r) => r.pow(0.3), (u) => u.mul(0.3).exp()],
+    [
+      (r) => r.mul(complex(0, 4)).rsqrt(),
+      (u) =>
+        u
+          .add(new Complex(0, Math.PI / 2))
+          .div(-2)
+          .exp()
+          .div(2),
+    ],
+    [(r) => tf.div(3, r.square()).neg().log(), (u) => u.mul(-2).add(new Complex(Math.log(3), Math.PI))],
+    [(r) => r.sqrt().mul(r).log(), (u) => u.mul(1.5)],
+  ])('continue logarithms and powers on a half line past the cut: %#', (written, continued) => {
+    const problem = onDomain('positive', written, { observables: { value: ({ x }) => written(x) } });
+    for (const u of [new Complex(0.7), new Complex(0.7, 4), new Complex(-1, -11)]) {
+      expectClose(evaluate(problem.observe, [u]), [continued(u)], 1e-14);
+      expectDerivatives(problem.action, [u]);
+    }
+    expect(problem.singularIntegrand).toBe(false);
+  });
+
+  it('keep the cut of a factor that is not positive', () => {
+    const problem = onDomain('positive', (r) => r, { observables: { log: ({ x }) => x.mul(x.sub(3)).log() } });
+    expectClose(evaluate(problem.observe, [Math.LN2]), [new Complex(Math.LN2, Math.PI)], 1e-15);
+    expect(problem.singularIntegrand).toBe(true);
+  });
+
   it('leave a loaded model its size, and a copy of it valid', async () => {
     const model = await loadModel('thirring-2d');
     expect(model.size({ ...model.params, nt: 6 })).toBe(48);
@@ -213,6 +258,7 @@ describe("a contour in the fields' own values", () => {
       /theta is an angle, but the contour of r changes/,
     ],
     [(fields) => ({ ...fields, r: complex(fields.r, 1e-12) }), /moves the end r = 0 of a domain/],
+    [({ r, ...rest }) => ({ ...rest, r: r.mul(tf.exp(complex(0, r.tanh().mul(4)))) }), /takes r round an end/],
   ])('is checked: %#', (contour, message) => {
     expectRefusal(() => bind({ contour }), message);
   });
