@@ -1,7 +1,7 @@
 import eslint from '@eslint/js';
 import typescript from 'typescript-eslint';
 
-const lower = ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'stats'];
+const lower = ['matrix', 'graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'stats'];
 const method = [
   'contour',
   'kernel',
@@ -19,11 +19,12 @@ const method = [
 
 /** What each folder of `src` may import, beside itself and the files at the top of `src`. */
 const layers = {
-  graph: [],
+  matrix: [],
+  graph: ['matrix'],
   linear: [],
-  tensor: ['graph'],
-  compile: ['graph', 'linear'],
-  model: ['graph', 'tensor'],
+  tensor: ['matrix', 'graph'],
+  compile: ['matrix', 'graph', 'linear'],
+  model: ['matrix', 'graph', 'tensor'],
   hmc: ['linear'],
   stats: ['graph', 'linear'],
   contour: ['graph', 'linear', 'tensor', 'model'],
@@ -31,7 +32,7 @@ const layers = {
   verify: ['graph', 'linear', 'tensor', 'compile', 'model', 'hmc', 'contour', 'kernel'],
   saddles: ['graph', 'linear', 'model', 'contour', 'kernel'],
   diagnose: ['stats'],
-  singular: ['graph', 'tensor', 'model', 'hmc', 'contour', 'kernel', 'diagnose'],
+  singular: ['matrix', 'graph', 'tensor', 'model', 'hmc', 'contour', 'kernel', 'diagnose'],
   variates: ['graph', 'linear', 'stats', 'kernel'],
   bridge: ['graph', 'linear', 'hmc', 'stats', 'contour', 'kernel'],
   sampler: ['graph', 'linear', 'hmc', 'stats', 'contour', 'kernel', 'variates', 'bridge'],

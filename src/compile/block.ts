@@ -30,7 +30,7 @@ export interface BlockContext {
   /** Arrays that hold real parts alone. */
   realArrays: ReadonlySet<string>;
   /** Writes a routine's call, and says how many operations it takes. */
-  callRoutine(code: Builder, call: RoutineCall, operands: Int): number;
+  callRoutine(code: Builder, call: RoutineCall, address: number): number;
 }
 
 export interface CompiledBlock {
@@ -78,8 +78,7 @@ class BlockWriter {
         }
         writeTableCalls(code, memory, waiting.splice(0), arrays);
         if ('routine' in item) {
-          const operands = code.int(this.scratch + item.start * this.entryBytes(SCRATCH));
-          this.cost += this.context.callRoutine(code, item, operands);
+          this.cost += this.context.callRoutine(code, item, this.scratch + item.start * this.entryBytes(SCRATCH));
         } else this.regularLoop(code, arrays, item);
       }
       writeTableCalls(code, memory, waiting, arrays);

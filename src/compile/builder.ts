@@ -117,6 +117,17 @@ export class Builder {
     this.body.push({ kind: 'if', condition, body });
   }
 
+  /** Runs the code of one of `count` cases. */
+  choose(chosen: Int, count: number, write: (index: number) => void): void {
+    const bisect = (low: number, high: number): void => {
+      if (high - low === 1) return write(low);
+      const middle = (low + high) >> 1;
+      this.when(chosen.less(middle), () => bisect(low, middle));
+      this.when(this.int(middle - 1).less(chosen), () => bisect(middle, high));
+    };
+    bisect(0, count);
+  }
+
   call(name: string, ...operands: IntLike[]): void {
     this.body.push({ kind: 'call', name, operands: operands.map((operand) => this.intLocal(operand)) });
   }

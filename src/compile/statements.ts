@@ -1,7 +1,9 @@
 import type { Complex } from '../graph/complex';
-import { type Expression, type Expressions, type Id } from '../graph/expressions';
-import { resultCount, type Routine } from '../graph/graph';
-import { invertScratch, seriesScratch } from './routines/linear-algebra';
+import { type Expression, type Expressions, type Id, ZERO } from '../graph/expressions';
+import type { LinearRoutine } from '../graph/graph';
+import type { Plan } from '../matrix/plan';
+import { isMatrixRoutine, planRoutine } from '../matrix/routines';
+import { seriesScratch } from './routines/linear-algebra';
 
 /** A longer sum becomes a loop over its terms. */
 const LONGEST_SUM = 32;
@@ -32,7 +34,7 @@ export interface Statement {
 }
 
 export interface RoutineCall {
-  routine: Routine;
+  routine: LinearRoutine | Plan;
   /** Where in the scratch array its operands are put, and its results found. */
   start: number;
   operandCount: number;
@@ -50,10 +52,11 @@ export interface Schedule {
 const UNUSED = -1;
 const SHARED = -2;
 
-/** The entries after its results that a routine works in. */
-function spareFor(routine: Routine, operandCount: number): number {
-  if (routine === 'invert') return invertScratch(Math.sqrt(operandCount));
-  return routine === 'precondition' ? 0 : seriesScratch(operandCount);
+/** Where a routine has its operands and its results among its entries of the scratch array. */
+function layoutOf(routine: LinearRoutine | Plan, count: number): Pick<Plan, 'inputs' | 'outputs' | 'ownSlots'> {
+  if (typeof routine !== 'string') return routine;
+  const inPlace = new Map(Array.from({ length: count }, (_, k) => [k, k]));
+  return { inputs: inPlace, outputs: inPlace, ownSlots: count + (routine === 'precondition' ? 0 : seriesScratch(count)) };
 }
 
 /** Cheaper to repeat than to store and load. */
@@ -88,8 +91,8 @@ export function schedule(expressions: Expressions, rows: Store[][], known: Reado
     stores.forEach(({ id }) => claim(id, index));
     return statements[index];
   };
-  const reserve = (id: Id, count: number, size = count): Place[] => {
-    const places = Array.from({ length: count }, (_, index) => ({ array: SCRATCH, index }));
+  const reserve = (id: Id, size: number): Place[] => {
+    const places = Array.from({ length: size }, (_, index) => ({ array: SCRATCH, index }));
     temporaries.push({ id, size, places });
     return places;
   };
@@ -125,14 +128,16 @@ export function schedule(expressions: Expressions, rows: Store[][], known: Reado
         writers.set(id, [start, ...terms]);
       }
     } else if (expression.kind === 'call') {
-      const { routine, operands } = expression;
-      const count = resultCount(routine, operands.length);
-      const places = reserve(id, count, count + spareFor(routine, operands.length));
+      const [{ routine: name, operands }, results] = [expression, resultPlaces.get(id) ?? []];
+      const wanted = results.map(([, index]) => index);
+      const routine = isMatrixRoutine(name) ? planRoutine(name, operands, expressions.sum(ZERO, []), wanted) : name;
+      const { inputs, outputs, ownSlots } = layoutOf(routine, operands.length);
+      const places = reserve(id, ownSlots);
       writers.set(
         id,
-        operands.map((operand, k) => openAndClaim([{ id: operand, place: places[k] }])),
+        Array.from(inputs, ([k, slot]) => openAndClaim([{ id: operands[k], place: places[slot] }])),
       );
-      for (const [result, index] of resultPlaces.get(id) ?? []) homes.set(result, { place: places[index] });
+      for (const [result, index] of results) homes.set(result, { place: places[outputs.get(index) as number] });
       calls.set(id, { routine, start: 0, operandCount: operands.length, level: 0 });
     } else {
       const family = families.get(id);

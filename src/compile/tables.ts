@@ -68,13 +68,7 @@ export function writeTableCalls(code: Builder, memory: MemoryPlan, calls: TableC
   const start = memory.table(records);
   const callRecord = (record: Int): void => {
     const [chosen, from, to] = [0, 4, 8].map((offset) => code.loadInt(record.add(offset)));
-    const bisect = (low: number, high: number): void => {
-      if (high - low === 1) return code.call(names[low], from, to, ...arrays);
-      const middle = (low + high) >> 1;
-      code.when(chosen.less(middle), () => bisect(low, middle));
-      code.when(code.int(middle - 1).less(chosen), () => bisect(middle, high));
-    };
-    bisect(0, names.length);
+    code.choose(chosen, names.length, (index) => code.call(names[index], from, to, ...arrays));
   };
   code.loop(start, start + records.byteLength, callRecord, 12);
 }

@@ -1,9 +1,11 @@
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
 import type { Bounds } from './bounds';
+import { isMatrixRoutine, type MatrixRoutine, planRoutine, shapeOf } from '../matrix/routines';
 import { Complex } from './complex';
 import { ELEMENTARY, type Elementary } from './elementary';
 import { invert } from './invert';
+import { evaluatePlan } from './matrices';
 
 /** One complex scalar of a graph. Operands always have smaller numbers than their users. */
 export type Node = number;
@@ -22,17 +24,17 @@ export enum Op {
   Apply,
   /** A routine on many operands; its place in `calls` sits in `left`. */
   Call,
-  /** Result number `right` of the call in `left`. */
+  /** Result number `right` of the call in `left`. A call's results are the nodes that follow it. */
   Result,
 }
 
 /**
  * Work that is done by a routine, and not scalar by scalar.
- * - `invert` takes the n² entries of a matrix, row by row, and gives those of its inverse, then its log det.
+ * - A `MatrixRoutine` has its matrices among its operands.
  * - `precondition` multiplies a vector by a real symmetric matrix that is set at run time.
  * - `series k` multiplies its real part by a real matrix that is set at run time. Number 2k + 1 is the transpose of 2k.
  */
-export type Routine = 'invert' | LinearRoutine;
+export type Routine = MatrixRoutine | LinearRoutine;
 export type LinearRoutine = 'precondition' | `series ${number}`;
 
 /** The k of a series. */
@@ -60,7 +62,7 @@ export interface Input {
 export const FUNCTION_NAMES = Object.keys(ELEMENTARY) as Elementary[];
 
 export function resultCount(routine: Routine, operandCount: number): number {
-  return routine === 'invert' ? operandCount + 1 : operandCount;
+  return isMatrixRoutine(routine) ? shapeOf(routine, operandCount).results : operandCount;
 }
 
 /**
@@ -149,15 +151,38 @@ export class Graph {
     return this.bounds?.apply(name, a) ?? this.append(Op.Apply, a, FUNCTION_NAMES.indexOf(name));
   }
 
-  call(routine: Routine, operands: Int32Array): Int32Array {
-    if (routine === 'invert' && operands.every((node) => this.valueOf(node))) {
-      const entries = Array.from(operands, (node) => this.valueOf(node) as Complex);
-      return Int32Array.from(invert(entries), (value) => this.fold(value));
+  /** Gives all results, with zero in the place of those that are not `wanted`. */
+  call(routine: Routine, operands: Int32Array, wanted: (index: number) => boolean = () => true): Int32Array {
+    const results = new Int32Array(resultCount(routine, operands.length)).fill(this.zero);
+    const indices: number[] = [];
+    for (let index = 0; index < results.length; index++) if (wanted(index)) indices.push(index);
+    if (indices.length === 0) return results;
+    if (isMatrixRoutine(routine) && operands.every((node) => this.op[node] === Op.Constant)) {
+      const valueAt = (index: number): Complex => this.valueOf(operands[index]) as Complex;
+      const inverted = routine === 'invert' && invert(Array.from(operands, (_, index) => valueAt(index)));
+      const resultAt = inverted
+        ? (index: number): Complex => inverted[index]
+        : evaluatePlan(planRoutine(routine, operands, this.zero, indices), valueAt);
+      for (const index of indices) results[index] = this.fold(resultAt(index));
+    } else {
+      const call = this.append(Op.Call, this.calls.push({ routine, operands }) - 1);
+      for (const index of indices) results[index] = this.append(Op.Result, call, index);
     }
-    const call = this.append(Op.Call, this.calls.push({ routine, operands }) - 1);
-    return Int32Array.from({ length: resultCount(routine, operands.length) }, (_, index) =>
-      this.append(Op.Result, call, index),
-    );
+    return results;
+  }
+
+  /** Does what a node of another graph does, on operands of this one. It must be no call, and no result. */
+  repeat(other: Graph, node: Node, operandOf: (operand: Node) => Node): Node {
+    const [op, left, right] = [other.op[node], other.left[node], other.right[node]];
+    if (op === Op.Constant) return this.fold(other.constants[left]);
+    if (op === Op.Input) return this.append(op, this.inputs.push(other.inputs[left]) - 1);
+    return this.append(op, operandOf(left), op <= Op.Divide ? operandOf(right) : right);
+  }
+
+  resultsOf(call: Node): Node[] {
+    const results: Node[] = [];
+    for (let node = call + 1; node < this.size && this.op[node] === Op.Result; node++) results.push(node);
+    return results;
   }
 
   forEachOperand(node: Node, visit: (operand: Node) => void): void {

@@ -1,7 +1,8 @@
+import { isMatrixRoutine, planRoutine } from '../matrix/routines';
 import { Complex } from './complex';
 import { ELEMENTARY } from './elementary';
 import { FUNCTION_NAMES, type Graph, type LinearRoutine, type Node, Op } from './graph';
-import { invert } from './invert';
+import { evaluatePlan } from './matrices';
 
 export type Inputs = Record<string, readonly Complex[]>;
 /** Multiplies by the matrix that a routine has at run time. */
@@ -16,7 +17,7 @@ export function interpret(
 ): Complex[] {
   const uses = graph.countUses(outputs);
   const values = new Float64Array(2 * graph.size);
-  const results = new Map<Node, Complex[]>();
+  const results = new Map<Node, (index: number) => Complex>();
   const read = (node: Node): Complex => new Complex(values[2 * node], values[2 * node + 1]);
 
   const rules: Record<Op, (left: number, right: number, node: Node) => Complex> = {
@@ -31,11 +32,17 @@ export function interpret(
     [Op.Apply]: (a, index) => ELEMENTARY[FUNCTION_NAMES[index]](read(a)),
     [Op.Call]: (index, _, node) => {
       const { routine, operands } = graph.calls[index];
-      const given = Array.from(operands, read);
-      results.set(node, routine === 'invert' ? invert(given) : multiply(given, routine));
+      if (isMatrixRoutine(routine)) {
+        const wanted = graph.resultsOf(node).flatMap((result) => (uses[result] ? graph.right[result] : []));
+        const plan = planRoutine(routine, operands, graph.zero, wanted);
+        results.set(node, evaluatePlan(plan, (operand) => read(operands[operand])));
+      } else {
+        const product = multiply(Array.from(operands, read), routine);
+        results.set(node, (entry) => product[entry]);
+      }
       return new Complex(0);
     },
-    [Op.Result]: (call, index) => (results.get(call) as Complex[])[index],
+    [Op.Result]: (call, index) => results.get(call)?.(index) as Complex,
   };
 
   for (let node = 0; node < graph.size; node++) {

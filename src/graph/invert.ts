@@ -1,6 +1,9 @@
 import { Complex } from './complex';
 
-/** The entries of a matrix's inverse, row by row, and then its log det: Gauss–Jordan with partial pivoting. */
+/**
+ * The entries of a matrix's inverse, row by row, and then its log det: Gauss–Jordan with partial pivoting. Constant
+ * matrices fold by this and not by a plan, since the hash by which a stored run knows its action holds their last bits.
+ */
 export function invert(entries: readonly Complex[]): Complex[] {
   const size = Math.round(Math.sqrt(entries.length));
   const rows = Array.from({ length: size }, (_, i) => [

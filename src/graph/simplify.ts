@@ -2,6 +2,7 @@ import { Complex } from './complex';
 import type { Elementary } from './elementary';
 import { type Expression, Expressions, type Id, isZero, ONE, ZERO } from './expressions';
 import { FUNCTION_NAMES, type Graph, type Node, Op } from './graph';
+import { withoutIdleProducts } from './idle-products';
 
 /** A shared sum this short is merged into its users: that turns differences of differences into a stencil. */
 const SHORT_SUM = 2;
@@ -20,8 +21,9 @@ export interface Simplified<Name extends string> {
 }
 
 /** Brings what `outputs` need into normal form: like terms are collected, and constants leave the products. */
-export function simplify<Name extends string>(graph: Graph, outputs: Record<Name, Int32Array>): Simplified<Name> {
-  const entries = Object.entries<Int32Array>(outputs);
+export function simplify<Name extends string>(recorded: Graph, outputs: Record<Name, Int32Array>): Simplified<Name> {
+  const [graph, renumber] = withoutIdleProducts(recorded, Object.values<Int32Array>(outputs));
+  const entries = Object.entries<Int32Array>(outputs).map(([name, nodes]) => [name, nodes.map(renumber)] as const);
   const simplifier = new Simplifier(
     graph,
     entries.flatMap(([, nodes]) => [...nodes]),
@@ -38,6 +40,7 @@ class Simplifier {
   private readonly ids: Int32Array;
   private readonly factors: Complex[] = [];
   private readonly factorOf: Int32Array;
+  private zero?: Id;
 
   constructor(
     private readonly graph: Graph,
@@ -60,6 +63,7 @@ class Simplifier {
   }
 
   idOf(node: Node): Id {
+    if (node === this.graph.zero) return (this.zero ??= this.expressions.sum(ZERO, []));
     const [factor, id] = this.scaled(node);
     return this.isUnit(id) ? this.expressions.sum(factor, []) : this.expressions.sum(ZERO, [[id, factor]]);
   }

@@ -1,4 +1,5 @@
 // A graph as JSON holds it, so that a stored run can evaluate it without the model's code.
+import { isMatrixRoutine, shapeOf } from '../matrix/routines';
 import type { Elementary } from './elementary';
 import { FUNCTION_NAMES, Graph, type Node, Op } from './graph';
 
@@ -11,6 +12,8 @@ export interface StoredGraph {
 }
 
 const BINARY = ['add', 'subtract', 'multiply', 'divide'] as const;
+
+const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);
 
 /** Only what the outputs need. */
 export function storeGraph(graph: Graph, outputs: Int32Array): StoredGraph {
@@ -50,7 +53,9 @@ export function restoreGraph(
     if (operation === 'input') return known(inputs.get(String(first))?.[known(second)]);
     if (operation === 'conjugate') return graph.conjugate(nodeAt(first));
     if (operation === 'power') return graph.power(nodeAt(first), known(second));
-    if (operation === 'invert') return graph.call(operation, Int32Array.from(operands, nodeAt));
+    if (isMatrixRoutine(operation) && sum(shapeOf(operation, operands.length).operands) === operands.length) {
+      return graph.call(operation, Int32Array.from(operands, nodeAt));
+    }
     if (operation === 'result') return known((made[Number(first)] as Int32Array | undefined)?.[known(second)]);
     const binary = BINARY.find((name) => name === operation);
     if (binary) return graph[binary](nodeAt(first), nodeAt(second));

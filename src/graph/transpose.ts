@@ -1,4 +1,6 @@
-import { type Graph, type LinearRoutine, type Node, Op, transposedRoutine } from './graph';
+import { isMatrixRoutine } from '../matrix/routines';
+import { type Graph, type Node, Op, resultCount, transposedRoutine } from './graph';
+import { transposeRoutine } from './matrices';
 
 /**
  * Transposes a linear map that the graph holds, under the pairing Re Σ u·v.
@@ -22,13 +24,15 @@ export function transpose(graph: Graph, inputs: Int32Array, outputs: Int32Array,
   for (let node = size - 1; node >= 0; node--) {
     const [op, left, right, weight] = [graph.op[node], graph.left[node], graph.right[node], sums[node]];
     if (!linear[node] || op === Op.Input || op === Op.Result) continue;
-    if (op === Op.Call && graph.calls[left].routine !== 'invert') {
-      // A call's results are the nodes that follow it.
+    if (op === Op.Call) {
       const { operands, routine } = graph.calls[left];
-      const incoming = sums.slice(node + 1, node + 1 + operands.length);
+      const incoming = new Int32Array(resultCount(routine, operands.length)).fill(graph.zero);
+      for (const result of graph.resultsOf(node)) incoming[graph.right[result]] = sums[result];
       if (incoming.every((sum) => sum === graph.zero)) continue;
-      const results = graph.call(transposedRoutine(routine as LinearRoutine), incoming);
-      operands.forEach((operand, i) => send(operand, results[i]));
+      const [targets, results] = isMatrixRoutine(routine)
+        ? transposeRoutine(graph, routine, operands, incoming, (operand) => linear[operand] > 0)
+        : [operands, graph.call(transposedRoutine(routine), incoming)];
+      targets.forEach((operand, i) => send(operand, results[i]));
     } else if (weight === graph.zero) {
       continue;
     } else if (op === Op.Add || op === Op.Subtract) {

@@ -2,11 +2,12 @@ import { type Block, type BlockContext, compileBlock } from '../compile/block';
 import type { Procedure } from '../compile/code';
 import type { MemoryPlan } from '../compile/memory';
 import { chooseResiduals, type Residence } from '../compile/residuals';
-import { invert, series, solveFactor } from '../compile/routines/linear-algebra';
+import { PlanPacker, planProcedures, series, solveFactor } from '../compile/routines/linear-algebra';
 import type { Store } from '../compile/statements';
 import { type Expressions, type Id, ONE } from '../graph/expressions';
 import { seriesOf } from '../graph/graph';
 import type { Simplified } from '../graph/simplify';
+import { costOf } from '../matrix/plan';
 import { control, MEASURED } from './layout';
 import type { Piece } from './trace-step';
 
@@ -67,18 +68,21 @@ export function compileBlocks(
   blocks: Block[],
   setting: Omit<BlockContext, 'callRoutine'> & { expressions: Expressions; memory: MemoryPlan },
 ): { procedures: Procedure[]; costs: Record<string, number> } {
-  const routines = new Map<(lanes: number) => Procedure, Procedure>();
+  const routines = new Map<unknown, Procedure[]>();
+  const include = (write: (lanes: number) => Procedure | Procedure[]): void => {
+    if (!routines.has(write)) routines.set(write, [write(setting.lanes)].flat());
+  };
+  const packer = new PlanPacker(setting.memory, 16 * setting.lanes);
   const context: BlockContext = {
     ...setting,
     callRoutine(code, { routine, operandCount }, operands) {
-      const number = seriesOf(routine);
-      const write = routine === 'invert' ? invert : number === undefined ? solveFactor : series;
-      if (!routines.has(write)) routines.set(write, write(code.lanes));
-      if (routine === 'invert') {
-        const size = Math.sqrt(operandCount);
-        code.call('invert', size, operands);
-        return 7 * size ** 3 + 30 * size ** 2 + 300;
+      if (typeof routine !== 'string') {
+        include(planProcedures);
+        code.call(...packer.pack(routine, operands));
+        return costOf(routine.instructions);
       }
+      const number = seriesOf(routine);
+      include(number === undefined ? solveFactor : series);
       if (number === undefined) code.call('solveFactor', control(code, 'preconditioner'), operands);
       else code.call('series', code.loadInt(control(code, 'series').add(4 * number)), operandCount, operands);
       // The cost depends on a pattern that is set at run time.
@@ -87,7 +91,7 @@ export function compileBlocks(
   };
   const compiled = blocks.map((block) => compileBlock(block, context));
   return {
-    procedures: [...routines.values(), ...compiled.flatMap(({ procedures }) => procedures)],
+    procedures: [...routines.values(), ...compiled.map(({ procedures }) => procedures)].flat(),
     costs: Object.fromEntries(blocks.map(({ name }, k) => [name, compiled[k].cost])),
   };
 }

@@ -2,14 +2,22 @@ import { createHash } from 'node:crypto';
 import type { Tensor } from '@tensorflow/tfjs';
 import type { Complex } from '../graph/complex';
 import type { Elementary } from '../graph/elementary';
-import { FUNCTION_NAMES, Graph, type Node, Op } from '../graph/graph';
+import { type Call, FUNCTION_NAMES, Graph, type Node, Op } from '../graph/graph';
 import { interpret } from '../graph/interpret';
+import { determinantRoutine, isMatrixRoutine } from '../matrix/routines';
 import { activeBackend } from '../tensor/backend';
 import { fromNodes, toNodes, trace } from '../tensor/trace';
 
 export { withPlainFormulas } from '../tensor/plain-formulas';
 
 const ENTIRE: readonly Elementary[] = ['exp', 'expm1', 'sin', 'cos'];
+
+/** A routine's operands, which are mostly zeros, take this much less time to compile than other nodes. */
+const OPERANDS_PER_OPERATION = 4;
+
+function isDeterminant({ routine }: Call): boolean {
+  return isMatrixRoutine(routine) && determinantRoutine(routine) !== undefined;
+}
 
 /** A function of z, traced into a graph of its own. */
 export class Recording {
@@ -65,7 +73,7 @@ export class Recording {
     for (let node = 0; node < graph.size; node++) {
       if (!uses[node]) continue;
       const [op, left, right] = [graph.op[node], graph.left[node], graph.right[node]];
-      if (op === Op.Call || (op === Op.Apply && !ENTIRE.includes(FUNCTION_NAMES[right]))) return true;
+      if ((op === Op.Call && isDeterminant(graph.calls[left])) || (op === Op.Apply && !ENTIRE.includes(FUNCTION_NAMES[right]))) return true;
       if ((op === Op.Divide && !neverZero[right]) || (op === Op.Power && right < 0 && !neverZero[left])) return true;
       if (op === Op.Constant) neverZero[node] = Number(node !== graph.zero);
       else if (op === Op.Apply) neverZero[node] = Number(FUNCTION_NAMES[right] === 'exp');
@@ -78,11 +86,11 @@ export class Recording {
 
   /** About how many scalar operations its derivative has. */
   operations(): number {
-    return this.graph.calls.reduce((sum, { operands }) => sum + operands.length ** 1.5 / 4, this.graph.size);
+    return this.graph.calls.reduce((sum, { operands }) => sum + operands.length / OPERANDS_PER_OPERATION, this.graph.size);
   }
 
   hasDeterminant(): boolean {
-    return this.graph.calls.length > 0;
+    return this.graph.calls.some(isDeterminant);
   }
 
   /** Whether a constant on the way to the outputs is NaN or infinite. */

@@ -1,7 +1,9 @@
 import { Complex } from '../graph/complex';
 import { ELEMENTARY } from '../graph/elementary';
 import { FUNCTION_NAMES, type Graph, type Node, Op } from '../graph/graph';
-import { eliminate } from './eliminate';
+import { evaluatePlan } from '../graph/matrices';
+import { costOf, COSTS, type Plan } from '../matrix/plan';
+import { type MatrixRoutine, planRoutine } from '../matrix/routines';
 import type { Point } from './points';
 
 const FUNCTIONS = FUNCTION_NAMES.map((name) => ELEMENTARY[name]);
@@ -17,7 +19,8 @@ export class Evaluator {
   /** Four numbers for each step: the op, and the places in `values` of its result and of its two operands. */
   private readonly code: Int32Array;
   private readonly values: Float64Array;
-  private readonly matrices: Int32Array[] = [];
+  /** The places of each routine's operands, and those of its results by their numbers. */
+  private readonly calls: { plan: Plan; operands: Int32Array; results: Map<number, number> }[] = [];
   private readonly outputs: number[];
 
   /** `first` maps each node to the first that equals it. */
@@ -26,6 +29,13 @@ export class Evaluator {
     const need = (node: Node): void => void (needed[first[node]] = 1);
     outputs.forEach(need);
     for (let node = graph.size - 1; node >= 0; node--) if (needed[node]) graph.forEachOperand(node, need);
+
+    const results = new Map<Node, Node[]>();
+    needed.forEach((isNeeded, node) => {
+      if (!isNeeded || graph.op[node] !== Op.Result) return;
+      const call = first[graph.left[node]];
+      if (!results.get(call)?.push(node)) results.set(call, [node]);
+    });
 
     const places = new Int32Array(graph.size);
     const placeOf = (node: Node): number => places[first[node]];
@@ -36,10 +46,7 @@ export class Evaluator {
       const op = graph.op[node];
       const left = graph.left[node];
       const right = graph.right[node];
-      if (op === Op.Result) {
-        places[node] = placeOf(left) + 2 * right;
-        continue;
-      }
+      if (op === Op.Result) continue;
       const place = (places[node] = values.length);
       const constant = graph.valueOf(node);
       values.push(constant?.re ?? 0, constant?.im ?? 0);
@@ -47,10 +54,11 @@ export class Evaluator {
         this.variables.push(graph.inputs[left].index);
         code.push(op, place, 2 * graph.inputs[left].index, 0);
       } else if (op === Op.Call) {
-        const entries = graph.calls[left].operands.map(placeOf);
-        entries.forEach(() => values.push(0, 0));
-        code.push(op, place, this.matrices.push(entries) - 1, Math.round(Math.sqrt(entries.length)));
-        cost += entries.length ** 1.5;
+        const [{ routine, operands }, own] = [graph.calls[left], new Map<number, number>()];
+        for (const result of results.get(node) as Node[]) own.set(graph.right[result], (places[result] = values.push(0, 0) - 2));
+        const plan = planRoutine(routine as MatrixRoutine, operands, graph.zero, [...own.keys()]);
+        code.push(op, place, this.calls.push({ plan, operands: operands.map(placeOf), results: own }) - 1, 0);
+        cost += costOf(plan.instructions) / COSTS.entry;
       } else if (!constant) {
         code.push(op, place, placeOf(left), op <= Op.Divide ? placeOf(right) : right);
         cost += op === Op.Apply ? FUNCTION_COST : 1;
@@ -81,7 +89,7 @@ export class Evaluator {
       } else if (op === Op.Input) {
         values[place] = z[a];
         values[place + 1] = z[a + 1];
-      } else if (op === Op.Call) this.invert(place, this.matrices[a], b);
+      } else if (op === Op.Call) this.call(a);
       else this.write(place, this.apply(op, this.read(a), b));
     }
     return this.outputs.map((place) => this.read(place));
@@ -93,14 +101,10 @@ export class Evaluator {
     return op === Op.Apply ? FUNCTIONS[b](a) : a.conj();
   }
 
-  private invert(place: number, entries: Int32Array, size: number): void {
-    const { values } = this;
-    const matrix = values.subarray(place, place + 2 * entries.length);
-    for (let i = 0; i < entries.length; i++) {
-      matrix[2 * i] = values[entries[i]];
-      matrix[2 * i + 1] = values[entries[i] + 1];
-    }
-    this.write(place + matrix.length, eliminate(matrix, size));
+  private call(index: number): void {
+    const { plan, operands, results } = this.calls[index];
+    const resultAt = evaluatePlan(plan, (operand) => this.read(operands[operand]));
+    for (const [result, place] of results) this.write(place, resultAt(result));
   }
 
   private read(place: number): Complex {

@@ -1,5 +1,7 @@
 // Where a graph can be singular: its ops with a pole or a cut, and the operands whose zeros these lie at.
-import { FUNCTION_NAMES, type Graph, type Node, Op } from '../graph/graph';
+import { type Call, FUNCTION_NAMES, type Graph, type Node, Op } from '../graph/graph';
+import { matricesOf } from '../graph/matrices';
+import { determinantRoutine, type MatrixRoutine } from '../matrix/routines';
 
 /**
  * - `origin`: the op is singular where the node's value w is 0, and a cut runs along the negative reals.
@@ -52,8 +54,13 @@ function usesAt(graph: Graph, node: Node, needed: Int32Array): Use[] {
   if (op === Op.Divide) return poles(right);
   if (op === Op.Power) return right < 0 ? poles(left) : [];
   if (op === Op.Call) {
-    const logDeterminant = node + 1 + graph.calls[left].operands.length;
-    return [use(logDeterminant, 'determinant', needed[logDeterminant] > 0)];
+    const { routine, operands } = graph.calls[left] as Call & { routine: MatrixRoutine };
+    const [determinant, [matrix]] = [determinantRoutine(routine), matricesOf(routine, operands)];
+    if (!determinant) return [];
+    const isLogarithm = (index: number): boolean => index === matrix.length;
+    const hasCut = routine === determinant && graph.resultsOf(node).some((one) => needed[one] && isLogarithm(graph.right[one]));
+    const logDeterminant = graph.call(determinant, matrix, isLogarithm)[matrix.length];
+    return graph.valueOf(logDeterminant) ? [] : [use(logDeterminant, 'determinant', hasCut)];
   }
   const { one } = graph;
   const eitherSide = (w: Node): Use[] => cuts(graph.add(one, w), graph.subtract(one, w));

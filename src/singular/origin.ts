@@ -12,7 +12,7 @@ export interface Origin {
 }
 
 /** The matrix ops are ours, so tfjs keeps no scope with their names. */
-const MATRIX_OP = /^\s+at (?:\S+\.)?(logDet|inverse) /m;
+const MATRIX_OP = /^\s+at (?:\S+\.)?(logDet|inverse|solve|logDetOnePlusProduct) /m;
 
 /** Under this frame, an op is part of a derivative that tfjs's tape works out. */
 const TAPE = 'backpropagateGradients';
@@ -40,9 +40,9 @@ class WatchedGraph extends Graph {
     return super.apply(name, a);
   }
 
-  override call(routine: Routine, operands: Int32Array): Int32Array {
+  override call(routine: Routine, operands: Int32Array, wanted?: (index: number) => boolean): Int32Array {
     this.noteNext();
-    return super.call(routine, operands);
+    return super.call(routine, operands, wanted);
   }
 
   /** An op that folds adds no node, and its note gives way to that of the op which does. */

@@ -18,7 +18,8 @@ export function firstEquals(graph: Graph): Int32Array {
     first[node] = node;
     if (op === Op.Constant || op === Op.Input) continue;
     if (op === Op.Call) {
-      const key = graph.calls[graph.left[node]].operands.map((operand) => first[operand]).join();
+      const { routine, operands } = graph.calls[graph.left[node]];
+      const key = `${routine} ${operands.map((operand) => first[operand])}`;
       calls.set(key, (first[node] = calls.get(key) ?? node));
       continue;
     }

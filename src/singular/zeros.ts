@@ -1,6 +1,6 @@
 // Newton's method for a zero of an operand: in a complex line, and in the real plane.
 import { Complex } from '../graph/complex';
-import { eliminate } from './eliminate';
+import { invertEntries } from '../graph/matrices';
 import { distance, moved, type Point } from './points';
 
 export type Offset = (z: Point) => Complex;
@@ -57,22 +57,16 @@ function stationaryStep(at: (steps: number[]) => Complex, count: number, differe
   const [ahead, behind] = [difference, -difference].map((by) => indices.map((i) => near(by, i)));
   const curvatures = indices.map((i) => ahead[i].add(behind[i]).sub(centre.mul(2)));
   const ridge = RIDGE * Math.max(...curvatures.map((curvature) => curvature.abs()));
-  const matrix = new Float64Array(2 * count * count);
+  const matrix = Array<Complex>(count * count);
   for (const i of indices) {
     for (let j = 0; j <= i; j++) {
-      const { re, im } =
+      matrix[i * count + j] = matrix[j * count + i] =
         i === j ? curvatures[i].add(ridge) : near(difference, i, j).sub(ahead[i]).sub(ahead[j]).add(centre);
-      for (const place of [i * count + j, j * count + i]) matrix.set([re, im], 2 * place);
     }
   }
-  eliminate(matrix, count);
+  const inverse = invertEntries(matrix);
   const slopes = indices.map((j) => ahead[j].sub(behind[j]).mul(difference / 2));
-  return indices.map((i) =>
-    slopes.reduce(
-      (step, { re, im }, j) => step - matrix[2 * (i * count + j)] * re + matrix[2 * (i * count + j) + 1] * im,
-      0,
-    ),
-  );
+  return indices.map((i) => slopes.reduce((step, slope, j) => step - inverse[i * count + j].mul(slope).re, 0));
 }
 
 /** A real zero that is reached downhill from the real point `start`, by moving the given variables. */

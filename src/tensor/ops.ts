@@ -5,18 +5,18 @@ import { Graph, type LinearRoutine, transposedRoutine } from '../graph/graph';
 import { activeBackend, constantValues, fromNodes, imaginary, toNodes, tracingBackend } from './backend';
 import { mapNodes } from './elementwise';
 import { writeOutside } from './outside';
-import { record, recordMany } from './tape';
+import { record } from './tape';
 import { trace as traceProgram } from './trace';
 
 /** A tensor, or the numbers to make one of. */
 export type TensorValue = tf.Tensor | tf.TensorLike;
 
-function toTensor(value: TensorValue): tf.Tensor {
+export function toTensor(value: TensorValue): tf.Tensor {
   return value instanceof tf.Tensor ? value : tf.tensor(value);
 }
 
 /** Lets an op that needs a trace also make a constant outside one, as at the top level of a model file. */
-function anywhere(compute: () => tf.Tensor): tf.Tensor {
+export function anywhere(compute: () => tf.Tensor): tf.Tensor {
   if (tracingBackend()) return compute();
   const { shape, ...constant } = traceProgram(new Graph(), () => {
     const result = compute();
@@ -42,56 +42,6 @@ export function roll<T extends tf.Tensor>(x: T, shift: number, axis?: number): T
   const length = x.shape[along];
   const sources = Array.from({ length }, (_, i) => (((i - shift) % length) + length) % length);
   return tf.gather(x, sources, along);
-}
-
-function squareMatrices(op: string, value: TensorValue): { matrices: tf.Tensor; batch: number[]; size: number } {
-  const matrices = toTensor(value);
-  const [rows, size] = matrices.shape.slice(-2);
-  if (!size || rows !== size) throw new InputError(`${op} takes a square matrix, not the shape [${matrices.shape}]`);
-  return { matrices, batch: matrices.shape.slice(0, -2), size };
-}
-
-/** A matrix's inverse and its log det, from one elimination. */
-function invert(matrix: tf.Tensor): tf.Tensor[] {
-  const results = activeBackend().graph.call('invert', toNodes(matrix));
-  const inverted = fromNodes(results.subarray(0, -1), matrix.shape);
-  return recordMany({ matrix }, [inverted, fromNodes(results.subarray(-1), [])], ([dInverse, dLogDet]) => ({
-    // d log det A = tr(A⁻¹ dA), and d(A⁻¹) = −A⁻¹ dA A⁻¹.
-    matrix: () => {
-      const transposed = tf.transpose(inverted);
-      return tf.sub(tf.mul(dLogDet, transposed), tf.matMul(transposed, tf.matMul(dInverse, transposed)));
-    },
-  }));
-}
-
-function invertEach(op: 'inverse' | 'logDet', value: TensorValue): tf.Tensor {
-  return anywhere(() => {
-    const { matrices, batch, size } = squareMatrices(op, value);
-    const one = (matrix: tf.Tensor): tf.Tensor => invert(matrix)[op === 'inverse' ? 0 : 1];
-    if (batch.length === 0) return one(matrices);
-    const results = tf.unstack(tf.reshape(matrices, [-1, size, size])).map(one);
-    return tf.reshape(tf.stack(results), [...batch, ...results[0].shape]);
-  });
-}
-
-/** log det of a matrix, or of each in a batch. Its imaginary part lies in (−π, π]. */
-export function logDet(matrix: TensorValue): tf.Tensor {
-  return invertEach('logDet', matrix);
-}
-
-/** The inverse of a matrix, or of each in a batch. */
-export function inverse(matrix: TensorValue): tf.Tensor {
-  return invertEach('inverse', matrix);
-}
-
-/** The sum of the diagonal of a matrix, or of each in a batch. */
-export function trace(matrix: TensorValue): tf.Tensor {
-  const sumDiagonal = (): tf.Tensor => {
-    const { matrices, batch, size } = squareMatrices('trace', matrix);
-    const diagonal = Array.from({ length: size }, (_, i) => i * (size + 1));
-    return tf.sum(tf.gather(tf.reshape(matrices, [...batch, size * size]), diagonal, batch.length), -1);
-  };
-  return anywhere(sumDiagonal);
 }
 
 /** The complex conjugate, for flows. It is not holomorphic, so it is no part of the public API. */

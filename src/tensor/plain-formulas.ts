@@ -1,8 +1,9 @@
 import { withOverrides } from './override';
 
 /**
- * With `plain` set, the logistic ops trace to their textbook formulas, which overflow. Nothing is sampled so. It serves
- * to recognise a run that was stored with the hash of those formulas, whose values far from 0 cannot identify it.
+ * With `plain` set, ops trace to their textbook formulas: the logistic ones overflow, every matrix is taken to be full,
+ * and every product is written out. Nothing is sampled so. It serves to recognise a run that was stored with the hash
+ * of those formulas, whose values cannot always identify it.
  */
 export const formulas = { plain: false };
 

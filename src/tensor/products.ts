@@ -1,6 +1,8 @@
 import * as tf from '@tensorflow/tfjs';
+import { multiplyNodes, multiplyScalars } from '../graph/matrices';
 import { activeBackend, fromNodes, toNodes } from './backend';
 import { broadcast, scatter, take } from './linear';
+import { formulas } from './plain-formulas';
 import { offsets, sizeOf, stridesOf } from './shapes';
 import { type Inputs, record, type Rules } from './tape';
 
@@ -18,15 +20,11 @@ function multiply(a: tf.Tensor, b: tf.Tensor): tf.Tensor {
   const shape = [...a.shape.slice(0, -1), columns];
   const [left, right] = [toNodes(a), toNodes(b)];
   const nodes = new Int32Array(sizeOf(shape)).fill(graph.zero);
-  for (let row = 0; row * columns < nodes.length; row++) {
-    const start = Math.floor(row / rows) * inner * columns;
-    for (let k = 0; k < inner; k++) {
-      const factor = left[row * inner + k];
-      if (factor === graph.zero) continue;
-      for (let column = 0, place = row * columns; column < columns; column++, place++) {
-        nodes[place] = graph.add(nodes[place], graph.multiply(factor, right[start + k * columns + column]));
-      }
-    }
+  const multiplyOne = formulas.plain ? multiplyScalars : multiplyNodes;
+  for (let k = 0; k * rows * columns < nodes.length; k++) {
+    const member = (all: Int32Array, size: number): Int32Array => all.subarray(k * size, (k + 1) * size);
+    const product = multiplyOne(graph, member(left, rows * inner), member(right, inner * columns), [rows, inner, columns]);
+    nodes.set(product, k * rows * columns);
   }
   return record({ a, b }, fromNodes(nodes, shape), (dy) => ({
     a: () => multiply(dy, transposed(b)),

@@ -1,7 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { InputError } from '../errors';
-import type { Graph } from '../graph/graph';
-import { constantValues, GraphBackend } from './backend';
+import { type Graph, type Node, Op } from '../graph/graph';
+import { activeBackend, constantValues, GraphBackend, toNodes } from './backend';
 import { runKernel } from './kernels';
 import { type Override, withOverrides } from './override';
 import { notHolomorphic } from './refusal';
@@ -27,6 +27,18 @@ function doublePrecision(): Override[] {
   ];
 }
 
+/** How many of the gradients that are being taken have a constant among their variables, as that of a `response` has. */
+let gradientsAtConstants = 0;
+
+function isConstant(node: Node): boolean {
+  return activeBackend().graph.op[node] === Op.Constant;
+}
+
+/** Whether a node can depend on the variable of a gradient that is being taken. Most of a sparse matrix cannot. */
+export function mayVary(node: Node): boolean {
+  return gradientsAtConstants > 0 || !isConstant(node);
+}
+
 /** Reverse mode in which a result that does not depend on a variable has the gradient zero, and is no error. */
 function gradients(
   f: () => tf.Tensor,
@@ -37,10 +49,13 @@ function gradients(
   // A nested gradient gets a stretch of tape of its own, or it would also run back through what `f` closes over.
   const outerTape = state.gradientDepth > 0 ? state.activeTape : undefined;
   state.activeTape = [];
+  const atConstants = Number(variables.some((variable) => toNodes(variable).some(isConstant)));
+  gradientsAtConstants += atConstants;
   try {
     const { value, grads } = stockGradients(f, variables, dy, true);
     return { value, grads: variables.map((variable, index) => grads[index] ?? tf.zerosLike(variable)) };
   } finally {
+    gradientsAtConstants -= atConstants;
     if (outerTape) {
       for (const step of state.activeTape) outerTape.push(step);
       state.activeTape = outerTape;

@@ -56,7 +56,15 @@ export function multiply(a: ComplexValue, b: ComplexValue): ComplexValue {
   return { re: a.re.mul(b.re).sub(a.im.mul(b.im)), im: a.re.mul(b.im).add(a.im.mul(b.re)) };
 }
 
-/** `from` − a·b, ordered so that it is four fused operations where the machine has them. */
+/** `to` + a·b, ordered so that it is four fused operations where the machine has them. */
+export function addProduct(to: ComplexValue, a: ComplexValue, b: ComplexValue): ComplexValue {
+  return {
+    re: to.re.add(a.re.mul(b.re)).sub(a.im.mul(b.im)),
+    im: to.im.add(a.re.mul(b.im)).add(a.im.mul(b.re)),
+  };
+}
+
+/** `from` − a·b, likewise. */
 export function subtractProduct(from: ComplexValue, a: ComplexValue, b: ComplexValue): ComplexValue {
   return {
     re: from.re.sub(a.re.mul(b.re)).add(a.im.mul(b.im)),

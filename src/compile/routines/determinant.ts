@@ -8,6 +8,7 @@ import {
   forEachChosen,
   Matrix,
   type Product,
+  signedPivot,
   startDeterminant,
   subtractBlock,
   subtractTile,
@@ -66,7 +67,7 @@ export function logDeterminant(lanes: number): Procedure {
       });
       const pivot = complex.load(code, matrix.at(k, k));
       const inverse = complex.reciprocal(pivot);
-      determinant.include(pivot, k.toReal().less(chosen));
+      determinant.include(signedPivot(pivot, k, chosen));
       tile(code, [k.add(1), reach.get()], [4, 1], (column, width) => subtractTile(pending, [k, column], [1, width]));
       code.loop(k.add(1), end, (row) => {
         const address = matrix.at(row, k);

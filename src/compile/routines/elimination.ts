@@ -1,6 +1,6 @@
 /** The steps that inversion and the determinant share. Every lane has a matrix of its own, and so its own pivots. */
 import type { Builder } from '../builder';
-import type { Int, IntLike, Mask, Real } from '../values';
+import type { Int, IntLike, Mask, Real, RealLike } from '../values';
 import * as complex from './complex';
 import type { ComplexValue } from './complex';
 import { atan2, exponentOf, scaledLog } from './real-functions';
@@ -139,22 +139,25 @@ export function exchange(lanes: Mask, starts: [Int, Int], count: Int, step: IntL
   code.loop(0, count.mul(step), body, step);
 }
 
+/** An exchange of rows turns the sign of the determinant. */
+export function signedPivot(pivot: ComplexValue, row: Int, chosen: Real): ComplexValue {
+  return complex.select(row.toReal().less(chosen), complex.negate(pivot), pivot);
+}
+
 /** The product of the pivots. Its power of two is kept apart, so that it stays in range and needs just one log. */
 export interface Determinant {
-  /** `exchanged` marks the lanes in which the pivot came from another row. */
-  include(pivot: ComplexValue, exchanged: Mask): void;
+  include(pivot: ComplexValue): void;
   log(): ComplexValue;
 }
 
-export function startDeterminant(code: Builder): Determinant {
-  const product = complex.variable(code, complex.constant(code, 1));
+export function startDeterminant(code: Builder, sign: RealLike = 1): Determinant {
+  const product = complex.variable(code, { re: code.real(sign), im: code.real(0) });
   const exponent = code.variable(0);
   return {
-    include(pivot, exchanged) {
+    include(pivot) {
       const before = product.get();
       const [own, common] = [complex.normalizer(pivot), complex.normalizer(before)];
-      const signed = complex.scale(before, exchanged.select(common.neg(), common));
-      product.set(complex.multiply(signed, complex.scale(pivot, own)));
+      product.set(complex.multiply(complex.scale(before, common), complex.scale(pivot, own)));
       exponent.set(exponent.get().sub(exponentOf(own).add(exponentOf(common))));
     },
     log() {

@@ -2,6 +2,7 @@
 export { type BandLayout, bandLayout, logDeterminant } from './determinant';
 export { packFactor } from './factor-layout';
 export { solveFactor, unwhiten, whiten } from './factor-sweeps';
-export { invert, invertScratch } from './inverse';
+export { PlanPacker } from './plan-records';
+export { planProcedures } from './plans';
 export { packSeries, series, seriesScratch } from './series';
 export { circuit, packCircuit } from './circuit';
