@@ -26,10 +26,10 @@ export type Instruction =
   | { kind: 'watch'; target: View; source: View };
 
 /**
- * A quick elimination stands only if no multiplier is above this, and no entry has grown by more. The gradient can
- * lose the square of it, which leaves eleven digits at worst.
+ * A quick elimination stands only if every multiplier, and the growth of every entry, is below these. At the limits,
+ * measured errors are 10⁻¹¹ of the gradient and 10⁻⁹ of the second derivative; with a growth of ten they are 10⁻¹³.
  */
-export const MOST_GROWTH = 256;
+export const MOST = { multiplier: 2 ** 10, growth: 2 ** 15 };
 
 /** What is done again, with pivots from all rows, where the quick elimination has grown too much. */
 export interface Fallback {
@@ -54,14 +54,12 @@ export interface Plan {
 }
 
 /** In vector operations: to start an instruction, to move an entry, and to multiply and add. */
-export const COSTS = { instruction: 100, entry: 8, product: 5 };
+export const COSTS = { instruction: 50, entry: 5, product: 5 };
 
 export function costOf(instructions: Instruction[]): number {
   return instructions.reduce((sum, instruction) => {
     const { size, columns } = 'source' in instruction ? instruction.source : instruction.target;
-    const depth = instruction.kind === 'multiply' ? instruction.left.columns : 0;
-    // A sweep loads and stores for each product.
-    const perEntry = instruction.kind === 'sweep' ? COSTS.entry * columns : COSTS.product * depth;
-    return sum + COSTS.instruction + size * (COSTS.entry + perEntry);
+    const depth = instruction.kind === 'multiply' ? instruction.left.columns : instruction.kind === 'sweep' ? columns : 0;
+    return sum + COSTS.instruction + size * (COSTS.entry + COSTS.product * depth);
   }, 0);
 }

@@ -1,5 +1,5 @@
 // Carries out a plan on plain numbers. Slot k has its real part at 2k, and its imaginary part after it.
-import { type Instruction, MOST_GROWTH, type Plan } from './plan';
+import { type Instruction, MOST, type Plan } from './plan';
 import type { View } from './view';
 
 type Of<Kind> = Extract<Instruction, { kind: Kind }>;
@@ -9,7 +9,7 @@ export function runPlan({ instructions, fallback }: Plan, slots: Float64Array): 
   for (const instruction of instructions) run(instruction, slots);
   if (!fallback) return;
   const [matrix, rows, multipliers] = fallback.watched.slots().map((slot) => slots[2 * slot]);
-  if (Number.isNaN(matrix) || (rows < MOST_GROWTH * matrix && multipliers < MOST_GROWTH)) return;
+  if (Number.isNaN(matrix) || (rows < MOST.growth * matrix && multipliers < MOST.multiplier)) return;
   for (const instruction of fallback.instructions) run(instruction, slots);
   run({ kind: 'copy', target: fallback.results, source: fallback.retried }, slots);
 }

@@ -12,7 +12,7 @@ import { record, recordMany } from './tape';
 import { mayVary } from './trace';
 
 /** Up to this size, or from this share of entries on, a full inverse is faster than a sparse factorisation. */
-const DENSE = { size: 8, share: 1 / 3 };
+const DENSE = { size: 16, share: 1 / 3 };
 
 function squareMatrices(op: string, value: TensorValue): { matrices: tf.Tensor; batch: number[]; size: number } {
   const matrices = toTensor(value);

@@ -1,5 +1,5 @@
 // Carries out a plan on vectors. `matrix/plan.ts` says what each instruction does.
-import { type Instruction, MOST_GROWTH } from '../../matrix/plan';
+import { type Instruction, MOST } from '../../matrix/plan';
 import { Builder } from '../builder';
 import type { Procedure } from '../code';
 import type { Int } from '../values';
@@ -161,7 +161,7 @@ function runGuarded(lanes: number): Procedure {
     const entryBytes = 2 * code.vectorBytes;
     code.call('runPlan', from, to);
     const [matrix, rows, multipliers] = times(3, (k) => code.load(watched.add(k * entryBytes)));
-    const stands = rows.less(matrix.mul(MOST_GROWTH)).and(multipliers.less(MOST_GROWTH));
+    const stands = rows.less(matrix.mul(MOST.growth)).and(multipliers.less(MOST.multiplier));
     // No choice of pivots helps a matrix that holds a NaN.
     const fails = stands.not().and(matrix.equal(matrix));
     code.when(fails.any(), () => {
