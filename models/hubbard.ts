@@ -1,8 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import { complex, defineModel, logDet, response } from 'thimble-hmc';
-
-/** The scales in a product of slices part as exp(4 × its imaginary time). Over a longer one the small ones are lost. */
-const LONGEST_PRODUCT = 2;
+import { complex, defineModel, logDetOnePlusProduct, response } from 'thimble-hmc';
 
 /** exp(time × h) for the ring's adjacency matrix h, whose eigenvalues are 2 cos k. */
 function hopping(sites: number, time: number): tf.Tensor {
@@ -12,34 +9,19 @@ function hopping(sites: number, time: number): tf.Tensor {
   return tf.tensor(momenta.map((_, x) => momenta.map((__, y) => entry(Math.abs(x - y)))));
 }
 
-/** log det(1 + B₀B₁…), as that of a block-cyclic matrix in which each block is a shorter product. */
-function logDetOfChain(factors: tf.Tensor[], count: number): tf.Tensor {
-  const [sites] = factors[0].shape;
-  const edge = (block: number): number => Math.round((block * factors.length) / count);
-  const rows = Array.from({ length: count }, (_, block) => {
-    const product = factors.slice(edge(block), edge(block + 1)).reduce((left, right) => tf.matMul(left, right));
-    const before = ((block + 1) % count) * sites;
-    return product.mul(block === count - 1 ? 1 : -1).pad([
-      [0, 0],
-      [before, (count - 1) * sites - before],
-    ]);
-  });
-  return logDet(tf.eye(count * sites).add(tf.concat(rows)));
-}
-
 export default defineModel({
   name: 'hubbard',
   description: 'The Hubbard model on a ring, away from half filling, in the particle-hole basis',
   params: { sites: 4, slices: 16, beta: 4, u: 4, mu: 1.5 },
-  size: ({ sites, slices }) => sites * slices,
+  fields: ({ sites, slices }) => ({ phi: { shape: [slices, sites] } }),
 
-  action(phi, { sites, slices, beta, u, mu }) {
+  action({ phi }, { sites, slices, beta, u, mu }) {
     const step = beta / slices;
-    const exponent = complex(tf.mul(mu, step), phi).reshape([slices, 1, sites]);
-    const [particles, holes] = [1, -1].map((sign) => {
-      const factors = tf.unstack(hopping(sites, sign * step).mul(tf.exp(exponent.mul(sign))));
-      return logDetOfChain(factors, Math.min(slices, Math.ceil(beta / LONGEST_PRODUCT)));
-    });
+    const exponent = complex(tf.mul(mu, step), phi).expandDims(1);
+    // One matrix for each time slice: a hop, and then the field on each site.
+    const [particles, holes] = [1, -1].map((sign) =>
+      logDetOnePlusProduct(hopping(sites, sign * step).mul(tf.exp(exponent.mul(sign)))),
+    );
     const bosonic = tf.sum(phi.square()).div(2 * step * u);
     return bosonic.sub(particles).sub(holes);
   },

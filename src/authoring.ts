@@ -1,6 +1,26 @@
 // The part of the package with which a model is written.
 export { Complex, type Pair } from './graph/complex';
 export { defineModel } from './model/define';
+export type {
+  AnyModel,
+  DerivedFunction,
+  Domain,
+  ExactValues,
+  Field,
+  FieldDerivatives,
+  FieldFunction,
+  FieldModel,
+  FieldNumbers,
+  Fields,
+  FieldTensors,
+  HandDerivatives,
+  Model,
+  Params,
+  ParamValues,
+  TensorFunction,
+  TensorParams,
+  VectorModel,
+} from './model/model';
 export { response, type ResponseFunction } from './model/response';
 export { inverse, logDet, logDetOnePlusProduct, solve, trace } from './tensor/matrices';
 export { complex, roll, type TensorValue } from './tensor/ops';

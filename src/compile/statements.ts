@@ -56,7 +56,11 @@ const SHARED = -2;
 function layoutOf(routine: LinearRoutine | Plan, count: number): Pick<Plan, 'inputs' | 'outputs' | 'ownSlots'> {
   if (typeof routine !== 'string') return routine;
   const inPlace = new Map(Array.from({ length: count }, (_, k) => [k, k]));
-  return { inputs: inPlace, outputs: inPlace, ownSlots: count + (routine === 'precondition' ? 0 : seriesScratch(count)) };
+  return {
+    inputs: inPlace,
+    outputs: inPlace,
+    ownSlots: count + (routine === 'precondition' ? 0 : seriesScratch(count)),
+  };
 }
 
 /** Cheaper to repeat than to store and load. */

@@ -1,10 +1,14 @@
+import { DIGITS_ADVICE } from '../digits';
 import { type Check, outcomeOf } from './evidence';
 import { figure, type Objection, warning } from './warnings';
 
 /** A singularity between the real plane and the contour. */
 export interface Crossing {
-  /** An essential singularity counts as a pole, and a cut as a branch point. */
-  kind: 'pole' | 'branch';
+  /**
+   * An essential singularity counts as a pole, and a cut as a branch point. `rounding` is a matrix that is singular
+   * to working precision on the contour itself.
+   */
+  kind: 'pole' | 'branch' | 'rounding';
   owner: 'action' | { observable: string };
   /** As the user wrote it. */
   op: string;
@@ -16,11 +20,15 @@ export interface Crossing {
 
 export function describeCrossing({ kind, owner, op, place }: Crossing): string {
   const whose = owner === 'action' ? 'the action' : `the observable ${owner.observable}`;
-  return `a ${kind === 'pole' ? 'pole' : 'branch point'} of ${whose} (${op}${place ? `, at ${place}` : ''})`;
+  const what = { pole: 'pole', branch: 'branch point', rounding: 'determinant' }[kind];
+  return `a ${what} of ${whose} (${op}${place ? `, at ${place}` : ''})`;
 }
 
 function objectionTo(crossing: Crossing): Objection {
   const { kind, owner, tau } = crossing;
+  if (kind === 'rounding') {
+    return warning('digits-lost', `Rounding has taken the digits of ${describeCrossing(crossing)}: ${DIGITS_ADVICE}.`);
+  }
   const shorter = `It is met at about τ = ${figure(tau)}: lower --tau${owner === 'action' ? ', or raise --flow-steps' : ''}.`;
   const atStart =
     'It lies on the real plane or under the start contour: change variables, or move it off the plane. ' +

@@ -22,6 +22,7 @@ const CURED_BY_LENGTH = {
   'tau-halves-differ': false,
   'pole-crossed': false,
   'branch-crossed': false,
+  'digits-lost': false,
   'contour-escapes': false,
   'identity-fails': false,
   'many-divergences': false,

@@ -35,7 +35,10 @@ export function interpret(
       if (isMatrixRoutine(routine)) {
         const wanted = graph.resultsOf(node).flatMap((result) => (uses[result] ? graph.right[result] : []));
         const plan = planRoutine(routine, operands, graph.zero, wanted);
-        results.set(node, evaluatePlan(plan, (operand) => read(operands[operand])));
+        results.set(
+          node,
+          evaluatePlan(plan, (operand) => read(operands[operand])),
+        );
       } else {
         const product = multiply(Array.from(operands, read), routine);
         results.set(node, (entry) => product[entry]);

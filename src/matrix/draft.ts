@@ -37,11 +37,16 @@ export class Draft {
   }
 
   add(instruction: Instruction): void {
-    if (('source' in instruction ? instruction.source : instruction.target).size > 0) this.instructions.push(instruction);
+    if (('source' in instruction ? instruction.source : instruction.target).size > 0)
+      this.instructions.push(instruction);
   }
 
-  clear(target: View): void {
-    this.add({ kind: 'clear', target });
+  fill(target: View, value: -1 | 0 | 1): void {
+    this.add({ kind: 'fill', target, value });
+  }
+
+  watch(target: View, source: View): void {
+    this.add({ kind: 'watch', target, source });
   }
 
   copy(target: View, source: View): void {
@@ -52,13 +57,15 @@ export class Draft {
     if (left.columns > 0 || !adds) this.add({ kind: 'multiply', target, left, right, sign, adds });
   }
 
-  /** By Leibniz's rule. */
-  multiplyJets(target: Jet, left: Jet, right: Jet, { sign, adds }: ProductOptions = {}): void {
-    target.forEach((view, part) =>
-      sharesOf(part).forEach((share) =>
-        this.multiply(view, left[part ^ share], right[share], { sign, adds: adds || share > 0 }),
-      ),
-    );
+  /** One part of a product of jets, by Leibniz's rule. */
+  multiplyPart(target: View, left: Jet, right: Jet, part: number, { sign, adds }: ProductOptions = {}): void {
+    for (const share of sharesOf(part)) {
+      this.multiply(target, left[part ^ share], right[share], { sign, adds: adds || share > 0 });
+    }
+  }
+
+  multiplyJets(target: Jet, left: Jet, right: Jet, options?: ProductOptions): void {
+    target.forEach((view, part) => this.multiplyPart(view, left, right, part, options));
   }
 
   /** `target` holds the rows that were candidates, so with one row there was no choice. */
@@ -73,14 +80,15 @@ export class Draft {
       const end = Math.min(first + width, target.columns);
       const [panel, ownSteps] = [target.columnsFrom(first, end), steps.rowsFrom(first, end)];
       this.withRoom((room) =>
- this.add({ kind: 'sweep', target: panel, first, candidates, steps: ownSteps, spare: room.list(target.rows) }));
+        this.add({ kind: 'sweep', target: panel, first, candidates, steps: ownSteps, spare: room.list(target.rows) }),
+      );
       for (const side of [target.columnsFrom(0, first), target.columnsFrom(end)]) {
         this.exchange(side.rowsFrom(0, candidates), ownSteps, { first });
         // The panel now holds what its steps make of the pivots' rows.
         this.withRoom((room) => {
           const pivotRows = room.matrix(end - first, side.columns);
           this.copy(pivotRows, side.rowsFrom(first, end));
-          this.clear(side.rowsFrom(first, end));
+          this.fill(side.rowsFrom(first, end), 0);
           this.multiply(side, panel, pivotRows, { adds: true });
         });
       }

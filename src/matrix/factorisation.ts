@@ -57,12 +57,16 @@ export class Factorisation {
       const entries = rows.flatMap((row) => columns.map((column): Entry => [row, column]));
       front.onward = this.placesOf(entries, index);
     });
-    this.store.forEach((view) => draft.clear(view));
+    this.store.forEach((view) => draft.fill(view, 0));
   }
 
   /** Adds `source` to some entries of one part of the jet. */
   load(source: View, entries: Entry[], part: number): void {
     this.draft.add({ kind: 'scatter', source, places: this.placesOf(entries), offset: this.offsetOf(part) });
+  }
+
+  read(target: View, entries: Entry[], part: number): void {
+    this.draft.add({ kind: 'gather', target, places: this.placesOf(entries), offset: this.offsetOf(part) });
   }
 
   /** `watched` takes the sizes by which a fallback judges it. */
@@ -75,9 +79,8 @@ export class Factorisation {
       for (const view of [...left.slice(1), ...right]) draft.exchange(view.rowsFrom(0, candidates), steps);
       this.differentiateSweep(left);
       if (watched) {
-        const source = right[0].columnsFrom(0, this.boundaryOf(front).length);
-        draft.add({ kind: 'watch', target: watched.columnsFrom(1, 2), source });
-        draft.add({ kind: 'watch', target: watched.columnsFrom(2, 3), source: left[0].rowsFrom(pivots) });
+        draft.watch(watched.columnsFrom(1, 2), right[0].columnsFrom(0, this.boundaryOf(front).length));
+        draft.watch(watched.columnsFrom(2, 3), left[0].rowsFrom(pivots));
       }
       draft.withRoom((room) => {
         const rest = this.restOf(front, room);
@@ -89,15 +92,17 @@ export class Factorisation {
     }
   }
 
-  logDeterminant(target: View): void {
-    this.draft.add({ kind: 'logProduct', target, source: this.steps.columnsFrom(1), sign: signOf(this.fronts) });
+  /** Of `factor` times the determinant. */
+  logDeterminant(target: View, factor: 1 | -1 = 1): void {
+    const sign = signOf(this.fronts) === factor ? 1 : -1;
+    this.draft.add({ kind: 'logProduct', target, source: this.steps.columnsFrom(1), sign });
   }
 
   /**
    * Reverse mode through `eliminate` replaces each entry by the gradient of log det in it, G = A⁻ᵀ:
-   * G₁₂ = Nᵀ G₂₂, G₂₁ = −G₂₂ A₁₂ᵀ Xᵀ and G₁₁ = Xᵀ + Nᵀ G₂₁. `target` gets some entries of the last part.
+   * G₁₂ = Nᵀ G₂₂, G₂₁ = −G₂₂ A₁₂ᵀ Xᵀ and G₁₁ = Xᵀ + Nᵀ G₂₁.
    */
-  gradient(target: View, entries: Entry[]): void {
+  differentiate(): void {
     const { draft } = this;
     for (const front of this.fronts.toReversed()) {
       const { rows, pivots, candidates, steps, onward } = front;
@@ -118,7 +123,6 @@ export class Factorisation {
       });
       for (const view of [...left, ...right]) draft.exchange(view.rowsFrom(0, candidates), steps, { undoes: true });
     }
-    draft.add({ kind: 'gather', target, places: this.placesOf(entries), offset: this.offsetOf(this.store.length - 1) });
   }
 
   /** Back substitution, x₁ = X (b₁ − A₁₂ x₂). `target` gets some entries of the solution, which has `width` columns. */
@@ -162,7 +166,7 @@ export class Factorisation {
       const fresh = room.matrix(rows, pivots);
       for (let part = 1; part < left.length; part++) {
         draft.copy(blocks[part], left[part].rowsFrom(0, pivots));
-        draft.clear(left[part].rowsFrom(0, pivots));
+        draft.fill(left[part].rowsFrom(0, pivots), 0);
         for (const share of sharesOf(part).slice(1)) {
           draft.multiply(left[part], left[part ^ share], blocks[share], { adds: true });
         }
@@ -186,7 +190,8 @@ export class Factorisation {
   private placesOf(entries: Entry[], after = -1): Int32Array {
     return Int32Array.from(entries, ([row, column]) => {
       const byRow = this.frontsOfRow[row].find((index) => index > after) as number;
-      const { left, right, pivots, rowAt, columnAt } = this.fronts[Math.min(byRow, this.frontOfColumn[column] ?? byRow)];
+      const { left, right, pivots, rowAt, columnAt } =
+        this.fronts[Math.min(byRow, this.frontOfColumn[column] ?? byRow)];
       const [i, j] = [rowAt.get(row), columnAt.get(column)] as number[];
       return (j < pivots ? left.at(i, j) : right.at(i, j - pivots)) - this.offsetOf(0);
     });

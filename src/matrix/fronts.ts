@@ -35,9 +35,12 @@ const INSTRUCTIONS = 14;
 export function frontsOf(size: number, entries: Entry[], pivoting: Pivoting): Front[] | undefined {
   const rows = Array.from({ length: size }, (): number[] => []);
   for (const [row, column] of entries) rows[row].push(column);
-  const branches = minimumDegree(size, pivoting === 'any' ? rows : entries).map(
-    (elimination): Branch => ({ ...elimination, children: [], entering: [], leaving: 0 }),
-  );
+  const branches = minimumDegree(size, pivoting === 'any' ? rows : entries).map((elimination): Branch => ({
+    ...elimination,
+    children: [],
+    entering: [],
+    leaving: 0,
+  }));
   const branchOf = new Int32Array(size);
   branches.forEach(({ pivots }, index) => pivots.forEach((pivot) => (branchOf[pivot] = index)));
   const firstOf = (columns: number[]): Branch | undefined =>

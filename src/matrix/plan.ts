@@ -3,7 +3,7 @@
 import type { View } from './view';
 
 export type Instruction =
-  | { kind: 'clear'; target: View }
+  | { kind: 'fill'; target: View; value: -1 | 0 | 1 }
   | { kind: 'copy'; target: View; source: View }
   /** Adds entry k of `source`, row by row, to the slot `offset` + `places[k]`. */
   | { kind: 'scatter'; source: View; places: Int32Array; offset: number }
@@ -31,9 +31,9 @@ export type Instruction =
  */
 export const MOST = { multiplier: 2 ** 10, growth: 2 ** 15 };
 
-/** What is done again, with pivots from all rows, where the quick elimination has grown too much. */
+/** What is done again, the safe way, where the quick one has grown too much. */
 export interface Fallback {
-  /** The largest entry of the matrix, of its pivots' rows, and of the multipliers. */
+  /** The largest entry of the matrix, of what it has grown into, and of the multipliers. */
   watched: View;
   instructions: Instruction[];
   /** These instructions leave in `retried` what belongs in `results`. */
@@ -59,7 +59,8 @@ export const COSTS = { instruction: 50, entry: 5, product: 5 };
 export function costOf(instructions: Instruction[]): number {
   return instructions.reduce((sum, instruction) => {
     const { size, columns } = 'source' in instruction ? instruction.source : instruction.target;
-    const depth = instruction.kind === 'multiply' ? instruction.left.columns : instruction.kind === 'sweep' ? columns : 0;
+    const depth =
+      instruction.kind === 'multiply' ? instruction.left.columns : instruction.kind === 'sweep' ? columns : 0;
     return sum + COSTS.instruction + size * (COSTS.entry + COSTS.product * depth);
   }, 0);
 }

@@ -1,3 +1,4 @@
+import { cyclePlan } from './cycle';
 import { inversePlan, productPlan } from './dense';
 import type { Entry } from './fronts';
 import type { Plan } from './plan';
@@ -10,10 +11,10 @@ import { determinantPlan, type Entries, solutionPlan } from './sparse';
  * - `solve n c`: A of n × n and B of n × c, to A⁻¹ B.
  * - `determinant n d`: A and d more matrices, to the gradient of log det A differentiated along each of those. With
  *   d = 0, log det A follows.
- * - `cycle l n d`: the same for a matrix of l × l blocks of n × n. Each operand is the blocks (k, k + 1 mod l), and
- *   then the diagonal.
+ * - `cycle l n d`: the same for log det(1 + B₀B₁…), where each operand is l matrices of n × n.
  */
-export type MatrixRoutine = 'invert' | `product ${number} ${number} ${number}` | `solve ${number} ${number}` | JetRoutine;
+export type MatrixRoutine =
+  'invert' | `product ${number} ${number} ${number}` | `solve ${number} ${number}` | JetRoutine;
 export type JetRoutine = `${Layout} ${number}`;
 export type Layout = `determinant ${number}` | `cycle ${number} ${number}`;
 
@@ -38,7 +39,7 @@ export function shapeOf(routine: MatrixRoutine, operandCount: number): { operand
   if (kind === 'invert') return { operands: [Math.round(Math.sqrt(operandCount)) ** 2], results: operandCount + 1 };
   if (kind === 'product') return { operands: [a * b, b * c], results: a * c };
   if (kind === 'solve') return { operands: [a * a, a * b], results: a * b };
-  const [entries, directions] = kind === 'cycle' ? [a * b * (b + 1), c] : [a * a, b];
+  const [entries, directions] = kind === 'cycle' ? [a * b * b, c] : [a * a, b];
   return { operands: Array<number>(1 + directions).fill(entries), results: entries + Number(directions === 0) };
 }
 
@@ -56,6 +57,12 @@ export function planRoutine(routine: MatrixRoutine, operands: ArrayLike<number>,
   const [kind, a, b, c] = partsOf(routine);
   if (kind === 'invert') return remembered(`invert ${operands.length}`, () => inversePlan(Math.sqrt(operands.length)));
   if (kind === 'product') return remembered(routine, () => productPlan(a, b, c));
+  if (kind === 'cycle') {
+    const wantsGradient = wanted.some((result) => result < a * b * b);
+    return remembered(`${routine} ${wantsGradient}`, () =>
+      cyclePlan({ length: a, size: b, directions: c, wantsGradient }),
+    );
+  }
   const present: number[] = [];
   for (let k = 0; k < operands.length; k++) if (operands[k] !== zero) present.push(k);
   const sorted = wanted.toSorted((one, other) => one - other);
@@ -70,37 +77,21 @@ function remembered(key: string, make: () => Plan): Plan {
   return plan;
 }
 
-function inRowsOf(width: number): (index: number) => Entry {
-  return (index) => [Math.floor(index / width), index % width];
-}
-
-function inCycle(length: number, size: number): (index: number) => Entry {
-  return (index) => {
-    const [row, onDiagonal] = [Math.floor(index / size), index - length * size * size];
-    if (onDiagonal >= 0) return [onDiagonal, onDiagonal];
-    return [row, ((Math.floor(row / size) + 1) % length) * size + (index % size)];
-  };
-}
-
 function sparsePlan(routine: MatrixRoutine, present: number[], wanted: number[]): Plan {
-  const [kind, a, b] = partsOf(routine);
-  const { operands } = shapeOf(routine, 0);
-  const [count] = operands;
-  const among = (numbers: number[], first: number, length: number, entryOf: (index: number) => Entry): Entries =>
-    new Map(numbers.filter((k) => k >= first && k < first + length).map((k) => [k, entryOf(k - first)]));
-  const entryOf = kind === 'cycle' ? inCycle(a, b) : inRowsOf(a);
-  const matrix = among(present, 0, count, entryOf);
+  const [kind, size, extra] = partsOf(routine);
+  /** Those of some numbers that lie in the matrix which starts at `first`. */
+  const entriesAt = (numbers: number[], first: number, width = size): Entries => {
+    const inside = numbers.filter((k) => k >= first && k < first + size * width);
+    return new Map(inside.map((k): [number, Entry] => [k, [Math.floor((k - first) / width), (k - first) % width]]));
+  };
+  const [matrix, end] = [entriesAt(present, 0), size * size];
   if (kind === 'solve') {
-    const [sides, solution] = [among(present, count, a * b, inRowsOf(b)), among(wanted, 0, a * b, inRowsOf(b))];
-    return solutionPlan(a, matrix, sides, b, solution);
+    return solutionPlan({ size, matrix, wanted: entriesAt(wanted, 0, extra) }, entriesAt(present, end, extra), extra);
   }
-  return determinantPlan({
-    size: kind === 'cycle' ? a * b : a,
-    matrix,
-    directions: operands.slice(1).map((_, k) => among(present, (k + 1) * count, count, entryOf)),
-    wanted: among(wanted, 0, count, entryOf),
-    logDeterminant: wanted.includes(count) ? count : undefined,
-    // Pivots on the diagonal would multiply the blocks together, which is what loses the digits.
-    structure: kind === 'cycle' ? Array.from({ length: count }, (_, index) => entryOf(index)) : undefined,
-  });
+  const directions = Array.from({ length: extra }, (_, k) => entriesAt(present, (k + 1) * end));
+  return determinantPlan(
+    { size, matrix, wanted: entriesAt(wanted, 0) },
+    directions,
+    wanted.includes(end) ? end : undefined,
+  );
 }

@@ -16,10 +16,15 @@ export function runPlan({ instructions, fallback }: Plan, slots: Float64Array): 
 
 function run(instruction: Instruction, slots: Float64Array): void {
   switch (instruction.kind) {
-    case 'clear':
-      return forEach(instruction.target, (at) => (slots[at] = slots[at + 1] = 0));
+    case 'fill':
+      return forEach(instruction.target, (at) => {
+        slots[at] = instruction.value;
+        slots[at + 1] = 0;
+      });
     case 'copy':
-      return forEach(instruction.target, (at, _, row, column) => move(slots, at, 2 * instruction.source.at(row, column)));
+      return forEach(instruction.target, (at, _, row, column) =>
+        move(slots, at, 2 * instruction.source.at(row, column)),
+      );
     case 'gather':
       return forEach(instruction.target, (at, k) => move(slots, at, 2 * (instruction.offset + instruction.places[k])));
     case 'scatter':

@@ -13,7 +13,7 @@ import { resolveParams } from './params';
 import { Programs } from './programs';
 import { Recording } from './recording';
 import { placeOf } from './source';
-import { checkEnds, checkPeriods, checkResponse, checkWinding, type Recordings } from './spot-checks';
+import { checkEnds, checkPeriods, checkResponse, checkWinding, type Recordings, remarksOnDigits } from './spot-checks';
 import { variablesOf } from './variables';
 
 /**
@@ -136,7 +136,7 @@ export function bindModel(model: AnyModel, given: GivenParams = {}): Problem {
     checkEnds(programs, fields);
     checkWinding(programs, recordings.contour, fields);
   }
-  for (const parameter of programs.responses) checkResponse(programs, parameter, size);
+  for (const parameter of programs.responses) checkResponse(programs, recordings.action, parameter, size);
 
   const observables = Object.keys(model.observables).map((name, index) => {
     const [length] = recordings.observables.shapes[index];
@@ -163,7 +163,10 @@ export function bindModel(model: AnyModel, given: GivenParams = {}): Problem {
     singularIntegrand: recordings.action.isSingular() || recordings.observables.isSingular(),
     actionHash: sha256([size, tracedAction.hash, tracedContour?.hash, period ?? periods]),
     observablesHash: sha256([observables, tracedObservables.hash]),
-    warnings: Object.values(recordings).some((recording) => recording?.rounded) ? [{ ...ROUNDED_CONSTANT }] : [],
+    warnings: [
+      ...(Object.values(recordings).some((recording) => recording?.rounded) ? [{ ...ROUNDED_CONSTANT }] : []),
+      ...remarksOnDigits(recordings.action, size),
+    ],
     exact: () => (exact ??= { values: checkedExact(programs, observables, derived) }).values,
   };
 }

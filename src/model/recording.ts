@@ -73,7 +73,11 @@ export class Recording {
     for (let node = 0; node < graph.size; node++) {
       if (!uses[node]) continue;
       const [op, left, right] = [graph.op[node], graph.left[node], graph.right[node]];
-      if ((op === Op.Call && isDeterminant(graph.calls[left])) || (op === Op.Apply && !ENTIRE.includes(FUNCTION_NAMES[right]))) return true;
+      if (
+        (op === Op.Call && isDeterminant(graph.calls[left])) ||
+        (op === Op.Apply && !ENTIRE.includes(FUNCTION_NAMES[right]))
+      )
+        return true;
       if ((op === Op.Divide && !neverZero[right]) || (op === Op.Power && right < 0 && !neverZero[left])) return true;
       if (op === Op.Constant) neverZero[node] = Number(node !== graph.zero);
       else if (op === Op.Apply) neverZero[node] = Number(FUNCTION_NAMES[right] === 'exp');
@@ -86,7 +90,10 @@ export class Recording {
 
   /** About how many scalar operations its derivative has. */
   operations(): number {
-    return this.graph.calls.reduce((sum, { operands }) => sum + operands.length / OPERANDS_PER_OPERATION, this.graph.size);
+    return this.graph.calls.reduce(
+      (sum, { operands }) => sum + operands.length / OPERANDS_PER_OPERATION,
+      this.graph.size,
+    );
   }
 
   hasDeterminant(): boolean {

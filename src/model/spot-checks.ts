@@ -1,4 +1,5 @@
 import seedrandom from 'seedrandom';
+import { DIGITS_ADVICE, MOST_ROUNDING, roundingAt } from '../digits';
 import { Complex } from '../graph/complex';
 import { blame, errorAt } from './blame';
 import { endsOf } from './domains';
@@ -21,6 +22,38 @@ function testPoint(size: number, random: () => number): Complex[] {
 function actionDifference(a: Complex, b: Complex): Complex {
   const { re, im } = a.sub(b);
   return new Complex(re, im - 2 * Math.PI * Math.round(im / (2 * Math.PI)));
+}
+
+/** One look at a rounding error can fall short of another by this factor. */
+const ROUNDING_MARGIN = 30;
+
+/** How far rounding may move each value at z, where a determinant makes that more than the last digits. */
+function roundingOf(recording: Recording, z: Complex[]): number[] {
+  if (!recording.hasDeterminant()) return Array<number>(recording.outputs.length).fill(0);
+  const evaluate = (parts: Float64Array): Complex[] =>
+    recording.at(z.map((_, i) => new Complex(parts[2 * i], parts[2 * i + 1])));
+  const point = Float64Array.from(z.flatMap((entry) => entry.toJSON()));
+  return roundingAt(point, evaluate).map((error) => ROUNDING_MARGIN * error);
+}
+
+function lossOf(rounding: number): string | undefined {
+  const error = rounding / ROUNDING_MARGIN;
+  if (error <= MOST_ROUNDING) return undefined;
+  return `a determinant has lost its digits, and rounding alone moves S by ${error.toPrecision(1)}: ${DIGITS_ADVICE}`;
+}
+
+/** That of S. With too few digits left, any comparison would fail, and blame the wrong thing. */
+function actionRounding({ place }: Programs, action: Recording, z: Complex[]): number {
+  const [rounding] = roundingOf(action, z);
+  const loss = lossOf(rounding);
+  if (loss) throw errorAt(place, loss);
+  return rounding;
+}
+
+/** The point may be far from any sample, so this is only a remark. It explains a warm-up that gets nowhere. */
+export function remarksOnDigits(action: Recording, size: number): { code: string; message: string }[] {
+  const loss = action.hasDeterminant() && lossOf(roundingOf(action, testPoint(size, seedrandom('digits')))[0]);
+  return loss ? [{ code: 'ill-conditioned', message: `At a test point, ${loss}.` }] : [];
 }
 
 export interface Recordings {
@@ -58,7 +91,12 @@ function anglesOf({ fields }: Programs, periods: readonly number[]): Angles[] {
 export function checkPeriods(programs: Programs, recordings: Recordings, allPeriods: readonly number[]): void {
   const random = seedrandom('period');
   const z = testPoint(allPeriods.length, random);
-  const differs = (difference: Complex, value: Complex): boolean => difference.abs() > 1e-8 * (1 + value.abs());
+  const differs = (difference: Complex, value: Complex, rounding = 0): boolean =>
+    difference.abs() > 1e-8 * (1 + value.abs()) + rounding;
+  const roundings = {
+    action: actionRounding(programs, recordings.action, z),
+    observed: roundingOf(recordings.observables, z),
+  };
   const names = Object.keys(programs.model.observables);
   const owners = recordings.observables.shapes.flatMap(([length = 1], index) => Array(length).fill(names[index]));
   const [[action], observed, start] = [
@@ -74,11 +112,12 @@ export function checkPeriods(programs: Programs, recordings: Recordings, allPeri
     const turnings = [z.map((_, i) => Number(i === first)), ...[0, 1].map(() => z.map(() => Math.ceil(7 * random())))];
     for (const turns of turnings) {
       const shifted = z.map((entry, i) => entry.add(turns[i] * periods[i]));
-      if (differs(actionDifference(recordings.action.at(shifted)[0], action), action)) {
+      if (differs(actionDifference(recordings.action.at(shifted)[0], action), action, roundings.action)) {
         throw fault(`exp(−S) changes when ${move}`);
       }
       recordings.observables.at(shifted).forEach((value, i) => {
-        if (differs(value.sub(observed[i]), value)) throw fault(`the observable ${owners[i]} changes when ${move}`);
+        if (differs(value.sub(observed[i]), value, roundings.observed[i]))
+          throw fault(`the observable ${owners[i]} changes when ${move}`);
       });
       recordings.contour?.at(shifted).forEach((value, i) => {
         if (!start || !differs(value.sub(start[i]).sub(turns[i] * periods[i]), value)) return;
@@ -164,8 +203,9 @@ function checkFixedDomains({ model, params, place }: Programs, parameter: string
 }
 
 /** An action can read a parameter in ways that autodiff does not see, such as `mu === 0` or `tf.abs(mu)`. */
-export function checkResponse(programs: Programs, parameter: string, size: number): void {
+export function checkResponse(programs: Programs, action: Recording, parameter: string, size: number): void {
   const z = testPoint(size, seedrandom('response'));
+  const rounding = actionRounding(programs, action, z);
   const isReal = typeof programs.params[parameter] === 'number';
   const value = Complex.from(programs.params[parameter]);
   const movedBy = (step: Complex): ParamValues => ({
@@ -178,7 +218,7 @@ export function checkResponse(programs: Programs, parameter: string, size: numbe
   const disagrees = (step: Complex): boolean => {
     const [above, below] = [actionAt(step), actionAt(step.neg())];
     const error = actionDifference(above, below).div(step.mul(2)).sub(derivative);
-    return error.abs() > 1e-6 * derivative.abs() + (1e-13 * (1 + above.abs())) / step.abs();
+    return error.abs() > 1e-6 * derivative.abs() + (1e-13 * (1 + above.abs()) + rounding) / step.abs();
   };
   // The scale on which S varies is unknown, so agreement at any of these steps will do.
   const lengths = [1e-5 * Math.max(1, value.abs()), 1e-5 * value.abs(), 1e-7].filter((length) => length > 0);

@@ -12,6 +12,7 @@ import type { Operand } from './operands';
 import { originsOf } from './origin';
 import { Paths } from './paths';
 import { searchRealPlane } from './real-plane';
+import { lostDigits } from './rounding';
 import { Sheet } from './sheet';
 import { type Gauge, Survey } from './survey';
 
@@ -32,6 +33,8 @@ export interface Sweep {
   /** Further real x to search about, such as typical samples at a smaller τ. */
   others?: Float64Array[];
   seed: string | number;
+  /** Nothing can then be crossed, though digits can be lost. */
+  staysReal?: boolean;
 }
 
 export type { Crossing };
@@ -59,9 +62,15 @@ export function findCrossings(problem: Problem, sweep: Sweep): Crossing[] {
   return [...crossings.values()];
 }
 
-function search(problem: Problem, { compiled, contour, tau, points, others = [], seed }: Sweep): Finding[] {
+function search(problem: Problem, { compiled, contour, tau, points, others = [], seed, staysReal }: Sweep): Finding[] {
   const integrand = Integrand.of(problem);
-  const survey = new Survey(integrand, new Paths(compiled, contour), points, tau);
+  const paths = new Paths(compiled, contour);
+  const lost = lostDigits(integrand, (share) =>
+    paths.pathOf(points[Math.floor(share * points.length)], tau, Infinity).at(paths.steps),
+  );
+  // Rounding errors wind round every cell.
+  if (lost.length > 0 || staysReal) return lost;
+  const survey = new Survey(integrand, paths, points, tau);
   const findings = new Findings(integrand);
   const lines = new Lines([...points, ...others], problem.periods, Random.fromLabels(seed, 'singularities'));
   const hasWork = (share: number): boolean => survey.spent < share * survey.allowance;

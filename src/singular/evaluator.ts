@@ -55,7 +55,8 @@ export class Evaluator {
         code.push(op, place, 2 * graph.inputs[left].index, 0);
       } else if (op === Op.Call) {
         const [{ routine, operands }, own] = [graph.calls[left], new Map<number, number>()];
-        for (const result of results.get(node) as Node[]) own.set(graph.right[result], (places[result] = values.push(0, 0) - 2));
+        for (const result of results.get(node) as Node[])
+          own.set(graph.right[result], (places[result] = values.push(0, 0) - 2));
         const plan = planRoutine(routine as MatrixRoutine, operands, graph.zero, [...own.keys()]);
         code.push(op, place, this.calls.push({ plan, operands: operands.map(placeOf), results: own }) - 1, 0);
         cost += costOf(plan.instructions) / COSTS.entry;

@@ -14,7 +14,9 @@ export const TIME_PRECISION = 1 / 32;
 
 export type Feature = 'zero' | 'cut';
 
-export interface Finding extends Omit<Defect, 'matters'> {
+export interface Finding {
+  owner: number;
+  kind: Defect['kind'] | 'rounding';
   tau: number;
   /** The ops that are singular there, the likeliest cause first. */
   nodes: Node[];

@@ -58,7 +58,8 @@ function usesAt(graph: Graph, node: Node, needed: Int32Array): Use[] {
     const [determinant, [matrix]] = [determinantRoutine(routine), matricesOf(routine, operands)];
     if (!determinant) return [];
     const isLogarithm = (index: number): boolean => index === matrix.length;
-    const hasCut = routine === determinant && graph.resultsOf(node).some((one) => needed[one] && isLogarithm(graph.right[one]));
+    const hasCut =
+      routine === determinant && graph.resultsOf(node).some((one) => needed[one] && isLogarithm(graph.right[one]));
     const logDeterminant = graph.call(determinant, matrix, isLogarithm)[matrix.length];
     return graph.valueOf(logDeterminant) ? [] : [use(logDeterminant, 'determinant', hasCut)];
   }

@@ -5,7 +5,7 @@ import { InputError } from '../errors';
 import { joinNodes } from '../graph/matrices';
 import type { Layout } from '../matrix/routines';
 import { activeBackend, fromNodes, toNodes } from './backend';
-import { broadcast, join, take } from './linear';
+import { broadcast, take } from './linear';
 import { anywhere, type TensorValue, toTensor } from './ops';
 import { formulas } from './plain-formulas';
 import { record, recordMany } from './tape';
@@ -61,11 +61,20 @@ function varyingIn(tensor: tf.Tensor): (index: number) => boolean {
  * The `wanted` entries of the gradient of log det, differentiated along each direction. These derivatives are symmetric
  * in the directions and the gradient's own index, so reverse mode only puts the cotangent among the directions.
  */
-function jet(layout: Layout, matrix: tf.Tensor, directions: tf.Tensor[], wanted: (index: number) => boolean): tf.Tensor {
+function jet(
+  layout: Layout,
+  matrix: tf.Tensor,
+  directions: tf.Tensor[],
+  wanted: (index: number) => boolean,
+): tf.Tensor {
   const isZero = directions.some((direction) => countEntries(direction) === 0);
   const { size, shape } = matrix;
   const operands = joinNodes([matrix, ...directions].map(toNodes));
-  const results = activeBackend().graph.call(`${layout} ${directions.length}`, operands, (k) => !isZero && k < size && wanted(k));
+  const results = activeBackend().graph.call(
+    `${layout} ${directions.length}`,
+    operands,
+    (k) => !isZero && k < size && wanted(k),
+  );
   const inputs = [matrix, ...directions];
   const pullBack = (dy: tf.Tensor, k: number): tf.Tensor =>
     jet(layout, matrix, k === 0 ? [...directions, dy] : directions.with(k - 1, dy), varyingIn(inputs[k]));
@@ -74,7 +83,7 @@ function jet(layout: Layout, matrix: tf.Tensor, directions: tf.Tensor[], wanted:
   );
 }
 
-function sparseLogDet(layout: Layout, matrix: tf.Tensor): tf.Tensor {
+function plannedLogDet(layout: Layout, matrix: tf.Tensor): tf.Tensor {
   const results = activeBackend().graph.call(`${layout} 0`, toNodes(matrix), (index) => index === matrix.size);
   return record({ matrix }, fromNodes(results.slice(-1), []), (dy) => ({
     matrix: () => tf.mul(dy, jet(layout, matrix, [], varyingIn(matrix))),
@@ -85,7 +94,9 @@ function sparseLogDet(layout: Layout, matrix: tf.Tensor): tf.Tensor {
 export function logDet(matrix: TensorValue): tf.Tensor {
   return anywhere(() => {
     const { matrices, batch, size } = squareMatrices('logDet', matrix);
-    return mapBatch(batch, [matrices], (one) => (isDense(one) ? invert(one)[1] : sparseLogDet(`determinant ${size}`, one)));
+    return mapBatch(batch, [matrices], (one) =>
+      isDense(one) ? invert(one)[1] : plannedLogDet(`determinant ${size}`, one),
+    );
   });
 }
 
@@ -104,7 +115,10 @@ function solveOne(matrix: tf.Tensor, sides: tf.Tensor): tf.Tensor {
   if (size <= DENSE.size) return tf.matMul(invert(matrix)[0], sides);
   const isZero = countEntries(sides) === 0;
   const operands = joinNodes([matrix, sides].map(toNodes));
-  const solution = fromNodes(activeBackend().graph.call(`solve ${size} ${width}`, operands, () => !isZero), sides.shape);
+  const solution = fromNodes(
+    activeBackend().graph.call(`solve ${size} ${width}`, operands, () => !isZero),
+    sides.shape,
+  );
   // dx = A⁻¹ (db − dA x).
   return record({ matrix, sides }, solution, (dy) => {
     const pulled = solveOne(tf.transpose(matrix), dy);
@@ -133,11 +147,7 @@ export function solve(matrix: TensorValue, b: TensorValue): tf.Tensor {
   });
 }
 
-/**
- * log det(1 + B₀B₁…) of a tensor of shape [L, n, n], or of each in a batch, however far the scales of the product have
- * parted. It is the determinant of the matrix with unit blocks on its diagonal, −Bₖ in the block after each, and the
- * last B in the corner. That is eliminated block by block, with pivots, and no long product is ever formed.
- */
+/** log det(1 + B₀B₁…) of a tensor of shape [L, n, n], or of each in a batch, however far the product's scales part. */
 export function logDetOnePlusProduct(matrices: TensorValue): tf.Tensor {
   return anywhere(() => {
     const all = toTensor(matrices);
@@ -145,10 +155,7 @@ export function logDetOnePlusProduct(matrices: TensorValue): tf.Tensor {
     if (!length || !size || rows !== size) {
       throw new InputError(`logDetOnePlusProduct takes the shape [L,n,n], as tf.stack gives, not [${all.shape}]`);
     }
-    const signs = Array.from({ length }, (_, k) => [[k === length - 1 ? 1 : -1]]);
-    return mapBatch(all.shape.slice(0, -3), [all], (chain) =>
-      sparseLogDet(`cycle ${length} ${size}`, join([tf.mul(chain, signs), tf.ones([length * size])])),
-    );
+    return mapBatch(all.shape.slice(0, -3), [all], (factors) => plannedLogDet(`cycle ${length} ${size}`, factors));
   });
 }
 

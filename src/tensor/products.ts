@@ -23,7 +23,11 @@ function multiply(a: tf.Tensor, b: tf.Tensor): tf.Tensor {
   const multiplyOne = formulas.plain ? multiplyScalars : multiplyNodes;
   for (let k = 0; k * rows * columns < nodes.length; k++) {
     const member = (all: Int32Array, size: number): Int32Array => all.subarray(k * size, (k + 1) * size);
-    const product = multiplyOne(graph, member(left, rows * inner), member(right, inner * columns), [rows, inner, columns]);
+    const product = multiplyOne(graph, member(left, rows * inner), member(right, inner * columns), [
+      rows,
+      inner,
+      columns,
+    ]);
     nodes.set(product, k * rows * columns);
   }
   return record({ a, b }, fromNodes(nodes, shape), (dy) => ({

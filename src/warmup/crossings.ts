@@ -16,8 +16,12 @@ interface Population {
   chains: readonly { position: ArrayLike<number>; tau: number }[];
 }
 
-function mayCross({ problem }: Searching, { tau, contour }: Pick<Sampler, 'tau' | 'contour'>): boolean {
-  return hasSingularOps(problem) && (tau[1] > 0 || contour !== undefined || problem.model.contour !== undefined);
+function staysReal({ problem }: Searching, { tau, contour }: Pick<Sampler, 'tau' | 'contour'>): boolean {
+  return tau[1] === 0 && contour === undefined && problem.model.contour === undefined;
+}
+
+function mayCross(task: Searching, sampler: Pick<Sampler, 'tau' | 'contour'>): boolean {
+  return hasSingularOps(task.problem) && (task.problem.hasDeterminant || !staysReal(task, sampler));
 }
 
 /** Up to the sampler's highest τ, the earliest first. The half of the chains that are nearest to it show what is typical. */
@@ -36,6 +40,7 @@ export function crossingsOf(task: Searching, { compiled, sampler, chains }: Popu
     points,
     others,
     seed: [task.seed, low, tau, all.length].join(),
+    staysReal: staysReal(task, sampler),
   });
 }
 

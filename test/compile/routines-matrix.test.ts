@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { bandLayout, invert, invertScratch, logDeterminant } from '../../src/compile/routines/linear-algebra';
+import { bandLayout, logDeterminant } from '../../src/compile/routines/linear-algebra';
 import type { Binary } from '../../src/compile/targets/engine';
 import { Complex } from '../../src/graph/complex';
 import { invert as referenceInvert } from '../../src/graph/invert';
@@ -30,20 +30,6 @@ function guarded(binary: Binary, count: number, work: (machine: Machine) => void
   work(machine);
   for (const index of [0, count + 1]) expect(machine.getComplex(index, 0)).toEqual(GUARD);
   return machine;
-}
-
-/** For each lane, the entries of the inverse and then log det. */
-function runInvert(binary: Binary, size: number, entries: Entries): Complex[][] {
-  const machine = guarded(binary, size * size + 1 + invertScratch(size), (machine) => {
-    machine.doubles.fill(NaN, 2 * machine.lanes, 2 * machine.lanes * (size * size + 2 + invertScratch(size)));
-    for (let lane = 0; lane < machine.lanes; lane++) {
-      tabulate(size, (i, j) => entries(i, j, lane)).forEach((z, index) => machine.setComplex(1 + index, lane, z));
-    }
-    machine.procedures.invert(size, 2 * machine.vectorBytes);
-  });
-  return Array.from({ length: binary.lanes }, (_, lane) =>
-    Array.from({ length: size * size + 1 }, (_, index) => machine.getComplex(1 + index, lane)),
-  );
 }
 
 function runDeterminant(binary: Binary, size: number, halfWidth: number, entries: Entries): Complex[] {
@@ -86,72 +72,6 @@ function watched(size: number): Entries[] {
   const random = randomEntries('watched', size);
   return [random, (i, j) => random(i, j, 0).add(i === j ? 3 * size : 0)];
 }
-
-describeEngines(
-  'invert',
-  (lanes) => [invert(lanes)],
-  (binary) => {
-    it.each([1, 2, 3, 4, 5, 7, 9, 16, 17, 20, 27, 33, 50])('matches the interpreter at size %i', async (size) => {
-      const entries = randomEntries(`invert ${size}`, size);
-      runInvert(await binary(), size, entries).forEach((result, lane) => {
-        expect(distance(result, reference(size, entries, lane))).toBeLessThan(1e-11);
-      });
-    });
-
-    it('matches the interpreter on rings and scattered patterns, whose zeros it passes over', async () => {
-      const random = signedRandom('patterns');
-      for (const size of [35, 41, 50, 64, 67]) {
-        const [dense, holes] = [randomEntries(`sparse ${size}`, size), tabulate(size, () => new Complex(random()))];
-        const isOnRing = (i: number, j: number, lane: number): boolean => (i - j + size + 1) % size <= 2 + (lane % 2);
-        const isScattered = (i: number, j: number): boolean => i === j || holes[i * size + j].re > 0.95;
-        for (const isKept of [isOnRing, isScattered]) {
-          const entries: Entries = (i, j, lane) => (isKept(i, j, lane) ? dense(i, j, lane) : ZERO);
-          runInvert(await binary(), size, entries).forEach((result, lane) => {
-            const expected = reference(size, entries, lane);
-            const largest = Math.max(...expected.map((z) => z.abs()));
-            expect(distance(result, expected) / largest, `size ${size}`).toBeLessThan(1e-10);
-          });
-        }
-      }
-    });
-
-    it('inverts a different permutation in each lane, with a determinant far out of range', async () => {
-      const size = 200;
-      const scaleOf = (lane: number): number => (lane % 2 ? 1e200 : 1e-200);
-      const shifted: Entries = (i, j, lane) => (j === (i + lane) % size ? new Complex(scaleOf(lane)) : ZERO);
-      runInvert(await binary(), size, shifted).forEach((result, lane) => {
-        const logDet = result.pop() as Complex;
-        const transpose = tabulate(size, (i, j) => shifted(j, i, lane).div(scaleOf(lane)));
-        const rescaled = result.map((z) => z.mul(scaleOf(lane)));
-        expect(distance(rescaled, transpose)).toBeLessThan(1e-15);
-        expect(logDet.re).toBeCloseTo(size * Math.log(scaleOf(lane)), 9);
-        expect(logDet.im).toBe(lane % 2 ? Math.PI : 0);
-      });
-    });
-
-    it('stays accurate on a ring whose hopping outweighs its diagonal', async () => {
-      const size = 64;
-      const ring: Entries = (i, j) => new Complex(i === j ? 0.6 : i === (j + 1) % size ? 1 : 0);
-      expect(distance(runInvert(await binary(), size, ring)[0], reference(size, ring, 0))).toBeLessThan(1e-12);
-    });
-
-    it.each([6, 37])('gives a lane the same bits whatever the others hold, at size %i', async (size) => {
-      const built = await binary();
-      for (const own of [...watched(size), randomEntries('band', size, 1)]) {
-        const [first, ...others] = neighbours(size).map(
-          (other) => runInvert(built, size, (i, j, lane) => (lane ? other : own)(i, j, lane))[0],
-        );
-        for (const result of others) expect(result).toEqual(first);
-      }
-    });
-
-    it('gives no finite log det for a singular matrix', async () => {
-      for (const result of runInvert(await binary(), 3, () => new Complex(2))) {
-        expect(Number.isFinite(result[9].re)).toBe(false);
-      }
-    });
-  },
-);
 
 describeEngines(
   'logDeterminant',

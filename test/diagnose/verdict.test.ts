@@ -106,6 +106,7 @@ const provocations: Record<Exclude<WarningCode, 'runs-disagree'>, Case[]> = {
   'branch-crossed': [
     ['on the real plane', {}, { crossings: [{ kind: 'branch', owner: 'action', op: 'sqrt', tau: 0 }] }],
   ],
+  'digits-lost': [['in the action', {}, { crossings: [{ kind: 'rounding', owner: 'action', op: 'logDet', tau: 0 }] }]],
   'few-basin-visits': [['64 entries', {}, visiting(0.01, 2)]],
   'basin-left-out': [['a hundredth of the weight', {}, { neglected: 0.01 }]],
   'heavy-tailed-observable': [

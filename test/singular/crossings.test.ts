@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import * as tf from '@tensorflow/tfjs';
-import { complex, inverse, loadModel, logDet, type Model, response } from 'thimble-hmc';
+import { complex, inverse, loadModel, logDet, logDetOnePlusProduct, type Model, response } from 'thimble-hmc';
 import { describe, expect, test } from 'vitest';
 import { bindModel } from '../../src/model/problem';
 import { type Crossing, hasSingularOps } from '../../src/singular/crossings';
@@ -216,4 +216,32 @@ test('polynomials, exponentials and trigonometric functions have no singular ops
     expect(hasSingularOps(bindModel(await loadModel(name)))).toBe(false);
   expect(hasSingularOps(problemOf(1, wave(1), { observables: { o: (z) => tf.div(1, z.exp()) } }))).toBe(false);
   expect(hasSingularOps(problemOf(1, wave(1), { observables: { o: (z) => z.tanh() } }))).toBe(true);
+});
+
+test('a determinant that has lost its digits is named, and one of the same factors that keeps them is not', async () => {
+  const factors = (z: tf.Tensor): tf.Tensor =>
+    z
+      .mul(I)
+      .exp()
+      .reshape([-1, 1, 1])
+      .mul([
+        [2.1, 1.9],
+        [1.9, 2.1],
+      ]);
+  const multipliedOut: Program = (z) =>
+    logDet(
+      tf
+        .unstack(factors(z))
+        .reduce((a, b) => tf.matMul(a, b))
+        .add(tf.eye(2)),
+    );
+  const [lost, kept] = await Promise.all(
+    [multipliedOut, (z: tf.Tensor) => logDetOnePlusProduct(factors(z))].map((term) =>
+      searchOf(problemOf(24, (z) => z.square().sum().sub(term(z)))),
+    ),
+  );
+  expect(lost(0)).toEqual([
+    { kind: 'rounding', owner: 'action', op: 'logDet', place: expect.stringMatching(/crossings.test.ts:\d+$/), tau: 0 },
+  ]);
+  expect(kept(0)).toEqual([]);
 });

@@ -4,7 +4,17 @@ import type { View } from '../../matrix/view';
 import type { MemoryPlan } from '../memory';
 import type { Int, IntLike } from '../values';
 
-export const KINDS = ['multiply', 'copy', 'exchange', 'sweep', 'watch', 'scatter', 'gather', 'clear', 'logProduct'] as const;
+export const KINDS = [
+  'multiply',
+  'copy',
+  'exchange',
+  'sweep',
+  'watch',
+  'scatter',
+  'gather',
+  'fill',
+  'logProduct',
+] as const;
 
 /** A record is so many 32-bit words: the kind, two more numbers, and three views. */
 const [NUMBERS, VIEW_WORDS] = [3, 5];
@@ -70,8 +80,8 @@ export class PlanPacker {
       return [KINDS.indexOf(instruction.kind), first, second, ...words, ...padding];
     };
     switch (instruction.kind) {
-      case 'clear':
-        return record([instruction.target]);
+      case 'fill':
+        return record([instruction.target], instruction.value);
       case 'copy':
       case 'watch':
         return record([instruction.target, instruction.source]);
@@ -82,7 +92,11 @@ export class PlanPacker {
       case 'multiply':
         return record([instruction.target, instruction.left, instruction.right], instruction.sign, +instruction.adds);
       case 'sweep':
-        return record([instruction.target, instruction.steps, instruction.spare], instruction.first, instruction.candidates);
+        return record(
+          [instruction.target, instruction.steps, instruction.spare],
+          instruction.first,
+          instruction.candidates,
+        );
       case 'exchange':
         return record([instruction.target, instruction.steps], instruction.first, +instruction.undoes);
       case 'logProduct':
@@ -91,7 +105,8 @@ export class PlanPacker {
   }
 
   private tableOf(places: Int32Array): number {
-    if (!this.places.has(places)) this.places.set(places, this.memory.table(places.map((slot) => slot * this.slotBytes)));
+    if (!this.places.has(places))
+      this.places.set(places, this.memory.table(places.map((slot) => slot * this.slotBytes)));
     return this.places.get(places) as number;
   }
 }

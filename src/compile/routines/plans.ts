@@ -47,7 +47,10 @@ function multiply(code: Builder, record: Int): void {
     const finish = (result: (sum: ComplexValue, address: Int) => ComplexValue): void =>
       sums.forEach((sum, k) => {
         const address = code.pointer(
-          target.at(row, column).add(target.rowBytes.mul(Math.floor(k / width))).add(target.columnBytes.mul(k % width)),
+          target
+            .at(row, column)
+            .add(target.rowBytes.mul(Math.floor(k / width)))
+            .add(target.columnBytes.mul(k % width)),
         );
         complex.store(code, address, result(complex.scale(sum.get(), sign.toReal()), address));
       });
@@ -114,8 +117,10 @@ const WRITERS: Record<Instruction['kind'], Writer> = {
   multiply,
   sweep,
   exchange: exchangeRows,
-  clear: (code, record) =>
-    forEachEntry(new Strided(record, 0), (entry) => complex.store(code, entry, complex.constant(code, 0))),
+  fill(code, record) {
+    const value = { re: numbersOf(record)[0].toReal(), im: code.real(0) };
+    forEachEntry(new Strided(record, 0), (entry) => complex.store(code, entry, value));
+  },
   copy(code, record) {
     const source = new Strided(record, 1);
     forEachEntry(new Strided(record, 0), (entry, row, column) =>

@@ -9,6 +9,6 @@ export const singularities: Stage<Task & Placed, { crossings: Crossing[] }> = {
   name: 'singularities',
   async run(state) {
     const crossings = crossingsOf(state, state.walkers);
-    return { found: { crossings }, saw: crossings[0] && `the contour passes ${describeCrossing(crossings[0])}` };
+    return { found: { crossings }, saw: crossings[0] && `the contour meets ${describeCrossing(crossings[0])}` };
   },
 };

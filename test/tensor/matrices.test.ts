@@ -1,0 +1,195 @@
+import * as tf from '@tensorflow/tfjs';
+import { complex, defineModel, inverse, logDet, logDetOnePlusProduct, response, roll, solve, trace } from 'thimble-hmc';
+import { describe, expect, it } from 'vitest';
+import { simplify } from '../../src/graph/simplify';
+import { sparsityOf } from '../../src/graph/sparsity';
+import { traceDerivatives } from '../../src/kernel/trace-step';
+import { bindModel } from '../../src/model/problem';
+import { Recording, withPlainFormulas } from '../../src/model/recording';
+import { expectSameLogDet, expectTapeForces, problemOf } from '../kernel/support';
+import { evaluate, expectClose, expectDerivatives, type Program, randomPoint } from './calculus';
+
+const SIZE = 18;
+const z = randomPoint(SIZE, 1);
+
+/** Sparse, and large enough to be treated so. */
+function ring(x: tf.Tensor, mass: tf.Tensor | number = 1.5): tf.Tensor {
+  const hop = roll(tf.eye(x.size), 1, 1);
+  return tf.eye(x.size).mul(mass).add(hop.mul(x.exp()).mul(0.5)).sub(hop.mul(x.sin()).transpose());
+}
+
+const full = (x: tf.Tensor): tf.Tensor => x.expandDims(1).mul(x.reverse()).sin().mul(0.3).add(tf.eye(x.size));
+const slices = (x: tf.Tensor, size: number): tf.Tensor => x.reshape([-1, size, size]).mul(0.3).add(tf.eye(size));
+const onePlusProduct = (factors: tf.Tensor): tf.Tensor =>
+  logDet(tf.eye(factors.shape[2] as number).add(tf.unstack(factors).reduce((a, b) => tf.matMul(a, b))));
+const twoColumns = (x: tf.Tensor): tf.Tensor => tf.stack([x, x.cos()], 1);
+
+/** Each with another way to write it. That is traced with full inverses and products of scalars. */
+const PROGRAMS: [string, Program, Program?][] = [
+  ['logDet', (x) => logDet(ring(x))],
+  ['a function of logDet', (x) => logDet(ring(x)).mul(0.1).exp()],
+  ['the trace of an inverse', (x) => trace(inverse(ring(x)))],
+  ['a column of an inverse', (x) => inverse(ring(x)).gather(3, 1).mul(x).sum()],
+  ['a whole inverse', (x) => inverse(ring(x)).square().sum()],
+  ['a product of full matrices', (x) => tf.matMul(full(x), full(x.square()), true).square().mean()],
+  ['the trace of one', (x) => trace(tf.matMul(full(x), full(x.square())))],
+  ['a full logDet', (x) => logDet(full(x))],
+  [
+    'solve',
+    (x) => solve(ring(x), x).square().sum(),
+    (x) =>
+      tf
+        .dot(inverse(ring(x)), x)
+        .square()
+        .sum(),
+  ],
+  [
+    'solve with a full matrix and two columns',
+    (x) => solve(full(x), twoColumns(x)).square().sum(),
+    (x) =>
+      tf
+        .matMul(inverse(full(x)), twoColumns(x))
+        .square()
+        .sum(),
+  ],
+  ['logDetOnePlusProduct', (x) => logDetOnePlusProduct(slices(x, 3)), (x) => onePlusProduct(slices(x, 3))],
+  ['the same of many numbers', (x) => logDetOnePlusProduct(slices(x, 1)), (x) => onePlusProduct(slices(x, 1))],
+];
+
+describe.each(PROGRAMS.map(([name, program, other]) => [name, program, other ?? program] as const))(
+  '%s',
+  (_, program, other) => {
+    it('has the value of the plain formula, and three derivatives', () => {
+      expectClose(
+        evaluate(program, z),
+        withPlainFormulas(() => evaluate(other, z)),
+        1e-13,
+      );
+      expectDerivatives((x) => tf.grad(program)(x).mul(x).sum(), z);
+    });
+
+    it('compiles to the forces and the Jacobian of the tape', async () => {
+      const { compiled, tape, point } = await expectTapeForces(problemOf(SIZE, program), { flowSteps: 1 });
+      expectSameLogDet(compiled, tape, point);
+    });
+  },
+);
+
+it('differentiates in an entry that happens to be zero', () => {
+  const at =
+    (program: (x: tf.Tensor, mass: tf.Tensor) => tf.Tensor): Program =>
+    (x) =>
+      tf.grad((mass) => program(x, mass))(tf.scalar(0));
+  expectClose(
+    evaluate(
+      at((x, mass) => logDet(ring(x, mass))),
+      z,
+    ),
+    evaluate((x) => trace(inverse(ring(x, 0))), z),
+    1e-13,
+  );
+  const scaled = at((x, factor) =>
+    tf
+      .grad((y) => logDet(ring(y.mul(factor))).add(solve(ring(y), y.mul(factor)).sum()))(x)
+      .sum(),
+  );
+  const plain = at((x, factor) =>
+    tf
+      .grad((y) => logDet(ring(y.mul(factor))).add(tf.dot(inverse(ring(y)), y.mul(factor)).sum()))(x)
+      .sum(),
+  );
+  expectClose(
+    evaluate(scaled, z),
+    withPlainFormulas(() => evaluate(plain, z)),
+    1e-13,
+  );
+});
+
+it('takes batches, and constants outside a model', () => {
+  const pair = (x: tf.Tensor): tf.Tensor[] => [ring(x), full(x)];
+  expectClose(
+    evaluate((x) => solve(tf.stack(pair(x)), x), z),
+    evaluate((x) => tf.stack(pair(x).map((matrix) => solve(matrix, x))), z),
+    0,
+  );
+  const batch = [
+    [[[2]], [[3]]],
+    [[[4]], [[0.25]]],
+  ];
+  expectClose(
+    evaluate(() => logDetOnePlusProduct(batch), z),
+    [Math.log(7), Math.log(2)],
+    1e-15,
+  );
+  expect(
+    solve(
+      [
+        [0, 2],
+        [4, 0],
+      ],
+      [1, 2],
+    ).arraySync(),
+  ).toEqual([0.5, 0.5]);
+});
+
+it('names a shape that does not fit', () => {
+  expect(() => solve(tf.eye(3), [1, 2])).toThrow('solve with a matrix of shape [3,3] takes [3] or [3,k], not [2]');
+  expect(() => logDetOnePlusProduct(tf.eye(3))).toThrow('takes the shape [L,n,n], as tf.stack gives, not [3,3]');
+});
+
+it('records the second derivative of a full matrix in about n² nodes', () => {
+  const action: Program = (x) => logDet(tf.matMul(full(x), full(x.sin())));
+  const [small, large] = [20, 60].map((size) => traceDerivatives({ size, action }).graph.size);
+  expect(large / small).toBeLessThan(9.1);
+});
+
+it('leaves out the entries of a product that are not read, and sees the couplings through one', () => {
+  const calls = (program: Program): number => {
+    const { graph, outputs } = new Recording(SIZE, program);
+    return simplify(graph, { outputs }).expressions.list.filter(({ kind }) => kind === 'call').length;
+  };
+  const squared = (x: tf.Tensor): tf.Tensor => tf.matMul(full(x), full(x));
+  expect([calls((x) => squared(x).sum()), calls((x) => trace(squared(x)))]).toEqual([1, 0]);
+
+  const action: Program = (x) =>
+    tf
+      .matMul(full(tf.range(0, 12)), x.reshape([12, 12]))
+      .cos()
+      .sum();
+  const { graph, outputs } = traceDerivatives({ size: 144, action });
+  const simplified = simplify(graph, outputs);
+  expect(graph.calls).not.toHaveLength(0);
+  expect(sparsityOf(simplified.expressions, simplified.outputs.hessianTimes, 't')?.[5]).toHaveLength(12);
+});
+
+describe('a product that is multiplied out', () => {
+  const cold = (length: number, more = {}) =>
+    defineModel({
+      name: 'cold',
+      params: { mu: 0.1 },
+      size: () => length,
+      action(x, { mu }) {
+        const factors = tf
+          .exp(complex(mu, x))
+          .reshape([-1, 1, 1])
+          .mul([
+            [2.125, 1.875],
+            [1.875, 2.125],
+          ]);
+        return x.square().sum().sub(onePlusProduct(factors));
+      },
+      observables: { x: (x) => x.sum(), ...more },
+    });
+  const density = { density: response('mu') };
+
+  it('is blamed for its lost digits, in the place of `response`', () => {
+    expect(() => bindModel(cold(25, density))).toThrow(
+      /^cold: a determinant has lost its digits.*logDetOnePlusProduct/,
+    );
+    expect(bindModel(cold(25)).warnings).toMatchObject([{ code: 'ill-conditioned' }]);
+  });
+
+  it('passes while it has digits enough', () => {
+    expect(bindModel(cold(16, density)).warnings).toEqual([]);
+  });
+});
