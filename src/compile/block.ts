@@ -7,9 +7,10 @@ import { findLoops, type Loop } from './loops';
 import { lower } from './lower';
 import type { MemoryPlan } from './memory';
 import { constantPart, type Part, type Parts, realize, valuePart } from './parts';
-import { type Place, type RoutineCall, schedule, SCRATCH, type Store } from './statements';
+import { type RoutineCall, schedule } from './schedule';
+import { type Place, SCRATCH, type Store } from './statements';
 import { type TableCall, tableOf, writeTableCalls } from './tables';
-import type { Instance } from './templates';
+import type { Template } from './templates';
 
 /** Straight-line arithmetic on named arrays, to be compiled into one procedure. */
 export interface Block {
@@ -117,7 +118,7 @@ class BlockWriter {
    */
   private writeLoop(
     code: Builder,
-    { steps, places }: Instance,
+    { steps, arrays }: Template,
     fixed: (Int | undefined)[],
     forEachPass: (pass: (reach: Reach) => void) => void,
   ): number {
@@ -125,7 +126,7 @@ class BlockWriter {
     for (const step of steps) {
       const address = (step.kind === 'load' || step.kind === 'accumulate') && fixed[step.place];
       if (!address) continue;
-      const { re, im } = this.load(code, address, places[step.place].array);
+      const { re, im } = this.load(code, address, arrays[step.place]);
       held.set(step.place, { re: code.variable(realize(code, re)), im: im && code.variable(realize(code, im)) });
     }
     const heldValue = ({ re, im }: { re: Variable; im?: Variable }): Parts => ({
@@ -144,12 +145,12 @@ class BlockWriter {
           if (variables) return heldValue(variables);
           const address = addressOf(k);
           const key = `${address.local} ${address.offset}`;
-          if (!loaded.has(key)) loaded.set(key, this.load(code, address, places[k].array));
+          if (!loaded.has(key)) loaded.set(key, this.load(code, address, arrays[k]));
           return loaded.get(key) as Parts;
         },
         store: (k, value) => {
           const variables = held.get(k);
-          if (!variables) return this.store(code, addressOf(k), places[k].array, value);
+          if (!variables) return this.store(code, addressOf(k), arrays[k], value);
           variables.re.set(realize(code, value.re));
           variables.im?.set(realize(code, value.im));
         },
@@ -159,28 +160,28 @@ class BlockWriter {
 
     for (const step of steps) {
       const variables = step.kind === 'accumulate' && held.get(step.place);
-      if (variables) this.store(code, fixed[step.place] as Int, places[step.place].array, heldValue(variables));
+      if (variables) this.store(code, fixed[step.place] as Int, arrays[step.place], heldValue(variables));
     }
     return cost;
   }
 
   private regularLoop(code: Builder, arrays: Int[], { instances }: Loop): void {
-    const [first, second = first] = instances;
-    const { places, constants } = first;
-    const starts = places.map(({ array, index }) =>
-      this.baseOf(code, arrays, array).add(index * this.entryBytes(array)),
-    );
-    const strides = places.map(({ array, index }, k) => (second.places[k].index - index) * this.entryBytes(array));
+    const { template } = instances;
+    const isAlone = instances.length === 1;
+    const offsetsOf = (instance: number): number[] =>
+      template.arrays.map((array, k) => instances.index(instance, k) * this.entryBytes(array));
+    const [first, second] = [offsetsOf(0), offsetsOf(isAlone ? 0 : 1)];
+    const starts = template.arrays.map((array, k) => this.baseOf(code, arrays, array).add(first[k]));
+    const strides = second.map((offset, k) => offset - first[k]);
     // Counting in bytes leaves the commonest addresses with no multiplication.
     const unit = strides.reduce((divisor, stride) => greatestCommonDivisor(divisor, Math.abs(stride)), 0) || 1;
     const reachAt = (counter: Int): Reach => ({
       addressOf: (k) => starts[k].add(counter.mul(strides[k] / unit)),
-      constant: (k) => literal(constants[k]),
+      constant: (k) => literal(this.context.expressions.numbers[instances.constant(0, k)]),
     });
 
-    const isAlone = instances.length === 1;
     const fixed = starts.map((start, k) => (strides[k] === 0 && !isAlone ? start : undefined));
-    const cost = this.writeLoop(code, first, fixed, (pass) => {
+    const cost = this.writeLoop(code, template, fixed, (pass) => {
       if (isAlone) pass(reachAt(code.int(0)));
       else code.loop(0, instances.length * unit, (counter) => pass(reachAt(counter)), unit);
     });
@@ -188,9 +189,13 @@ class BlockWriter {
   }
 
   private tableLoop({ instances }: Loop): TableCall {
-    const [first] = instances;
-    const { shape, places, constants } = first;
-    const table = tableOf(instances, ({ array, index }) => index * this.entryBytes(array));
+    const { template } = instances;
+    const { numbers } = this.context.expressions;
+    const table = tableOf(
+      instances,
+      numbers,
+      template.arrays.map((array) => this.entryBytes(array)),
+    );
     const { constantsAt, offsetsAt, isFixed, rowBytes } = table;
 
     const reachAt = (inner: Builder, bases: Int[], row: Int): Reach => {
@@ -202,16 +207,16 @@ class BlockWriter {
       const tabled = (at: number, value: number): Part =>
         value === 0 ? undefined : valuePart(inner.broadcast(row.add(at)));
       return {
-        addressOf: (k) => this.baseOf(inner, bases, places[k].array).add(offsetAt(offsetsAt[k])),
+        addressOf: (k) => this.baseOf(inner, bases, template.arrays[k]).add(offsetAt(offsetsAt[k])),
         constant(k) {
-          const [at, value] = [constantsAt[k], constants[k]];
+          const [at, value] = [constantsAt[k], numbers[instances.constant(0, k)]];
           return at === undefined ? literal(value) : { re: tabled(at, value.re), im: tabled(at + 8, value.im) };
         },
       };
     };
 
-    const literals = constants.map((value, k) => constantsAt[k] ?? this.context.expressions.keyOf(value));
-    const key = [shape, literals, offsetsAt, isFixed].join('|');
+    const literals = constantsAt.map((at, k) => at ?? `#${instances.constant(0, k)}`);
+    const key = [template.shape, literals, offsetsAt, isFixed].join('|');
     let shared = this.tableProcedures.get(key);
     if (!shared) {
       const made = (shared = { name: `${this.block.name}Loop${this.tableProcedures.size}`, cost: 0 });
@@ -222,8 +227,8 @@ class BlockWriter {
       };
       const procedure = Builder.procedure(signature, (inner, [from, to, ...bases]) => {
         const firstRow = reachAt(inner, bases, from);
-        const fixed = places.map((_, k) => (isFixed[k] ? firstRow.addressOf(k) : undefined));
-        made.cost = this.writeLoop(inner, first, fixed, (pass) =>
+        const fixed = isFixed.map((stays, k) => (stays ? firstRow.addressOf(k) : undefined));
+        made.cost = this.writeLoop(inner, template, fixed, (pass) =>
           inner.loop(from, to, (row) => pass(reachAt(inner, bases, row)), rowBytes),
         );
       });

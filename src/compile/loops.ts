@@ -1,6 +1,8 @@
 import type { Expressions } from '../graph/expressions';
-import { append, type RoutineCall, type Schedule } from './statements';
-import { type Instance, instanceOf } from './templates';
+import { IntList } from '../graph/sequences';
+import { Instances } from './instances';
+import type { RoutineCall, Schedule } from './schedule';
+import { type Template, Templates } from './templates';
 
 /** More kinds of constants, or more stretches of regular addresses, than this are read from a table instead. */
 const MOST_VARIANTS = 4;
@@ -10,62 +12,62 @@ const MOST_VARIANTS = 4;
  * constants are the same throughout; any other reads its addresses, and the constants that vary, from a table.
  */
 export interface Loop {
-  instances: Instance[];
+  instances: Instances;
   regular: boolean;
 }
 
 /** Rolls a block's statements up into loops, in an order in which they can run. */
-export function findLoops(expressions: Expressions, { statements, calls, homes }: Schedule): (Loop | RoutineCall)[] {
-  const levels: { shapes: Map<string, Instance[]>; calls: RoutineCall[] }[] = [];
-  const at = (level: number): (typeof levels)[number] => (levels[level] ??= { shapes: new Map(), calls: [] });
-  const timesUsed = new Map<string, number>();
+export function findLoops(expressions: Expressions, plan: Schedule): (Loop | RoutineCall)[] {
+  const { statements, calls } = plan;
+  const levels: { rows: Map<Template, IntList>; calls: RoutineCall[] }[] = [];
+  const at = (level: number): (typeof levels)[number] => (levels[level] ??= { rows: new Map(), calls: [] });
+  const [templates, timesUsed] = [new Templates(expressions, plan), new Map<Template, number>()];
   for (const call of calls) at(call.level).calls.push(call);
-  for (const statement of statements) {
-    const instance = instanceOf(statement, expressions, homes);
-    const { shapes } = at(statement.level);
-    const twin = shapes.get(instance.shape)?.[0];
-    if (!twin) timesUsed.set(instance.shape, (timesUsed.get(instance.shape) ?? 0) + 1);
-    append(shapes, instance.shape, twin ? { ...instance, shape: twin.shape, steps: twin.steps } : instance);
+  for (let statement = 0; statement < statements.count; statement++) {
+    const template = templates.read(statement);
+    const { rows } = at(plan.levels[statement]);
+    let own = rows.get(template);
+    if (!own) {
+      rows.set(template, (own = new IntList()));
+      timesUsed.set(template, (timesUsed.get(template) ?? 0) + 1);
+    }
+    templates.appendInstance(own);
   }
-  return levels.flatMap(({ shapes, calls }) => [
+  return levels.flatMap(({ rows, calls }) => [
     ...calls,
-    // A shape that recurs on many levels is a recurrence; its tables share one procedure, and the code stays short.
-    ...[...shapes].flatMap(([shape, instances]) =>
-      (timesUsed.get(shape) as number) > MOST_VARIANTS
+    ...[...rows].flatMap(([template, own]) => {
+      const instances = Instances.of(template, own);
+      // A shape that recurs on many levels is a recurrence; its tables share one procedure, and the code stays short.
+      return (timesUsed.get(template) as number) > MOST_VARIANTS
         ? [{ instances, regular: false }]
-        : split(instances, expressions),
-    ),
+        : split(instances.sorted());
+    }),
   ]);
 }
 
-function split(instances: Instance[], expressions: Expressions): Loop[] {
-  instances.sort((a, b) => compare(a, b));
-  const variants = new Map<string, Instance[]>();
-  for (const instance of instances) {
-    append(variants, instance.constants.map((value) => expressions.keyOf(value)).join(), instance);
-    if (variants.size > MOST_VARIANTS) return [{ instances, regular: false }];
+function split(instances: Instances): Loop[] {
+  const variants: number[][] = [];
+  for (let row = 0; row < instances.length; row++) {
+    let variant = 0;
+    while (variant < variants.length && !instances.shareConstants(variants[variant][0], row)) variant++;
+    if (variant === MOST_VARIANTS) return [{ instances, regular: false }];
+    (variants[variant] ??= []).push(row);
   }
-  return [...variants.values()].flatMap((variant): Loop[] => {
+  return variants.flatMap((rows): Loop[] => {
+    const variant = instances.pick(rows);
     const stretches = regularStretches(variant);
-    if (stretches.length > MOST_VARIANTS) return [{ instances: variant, regular: false }];
-    return stretches.map((stretch) => ({ instances: stretch, regular: true }));
+    return (
+      stretches?.map((stretch) => ({ instances: stretch, regular: true })) ?? [{ instances: variant, regular: false }]
+    );
   });
 }
 
-/** By where they write, and then by where they read. */
-function compare({ places: a }: Instance, { places: b }: Instance): number {
-  for (let k = a.length - 1; k >= 0; k--) if (a[k].index !== b[k].index) return a[k].index - b[k].index;
-  return 0;
-}
-
-function regularStretches(instances: Instance[]): Instance[][] {
-  const stretches: Instance[][] = [];
-  const continues = (i: number): boolean =>
-    i < instances.length &&
-    instances[i].places.every(
-      ({ index }, k) => index === 2 * instances[i - 1].places[k].index - instances[i - 2].places[k].index,
-    );
+/** Nothing, if there are too many. */
+function regularStretches(instances: Instances): Instances[] | undefined {
+  const stretches: Instances[] = [];
+  const continues = (row: number): boolean => row < instances.length && instances.continuesStride(row);
   for (let start = 0, end = 1; start < instances.length; start = end++) {
+    if (stretches.length === MOST_VARIANTS) return undefined;
     // Any two instances make a stretch, so a pair is not taken from the head of a longer one.
     if (continues(start + 2) || !continues(start + 3)) end = start + 2;
     while (end - start >= 2 && continues(end)) end++;

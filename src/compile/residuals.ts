@@ -1,9 +1,17 @@
-import type { Expressions, Id } from '../graph/expressions';
+import { type Expressions, type Id, Kind } from '../graph/expressions';
 
 /** Roughly the complex operations that cost as much as storing a value and loading it again, by where it is kept. */
 const WORTH_SAVING = { cache: 3, memory: 19 };
 
 export type Residence = keyof typeof WORTH_SAVING;
+
+function ownCost(expressions: Expressions, id: Id): number {
+  const kind = expressions.kindOf(id);
+  if (kind === Kind.Sum) return expressions.countOf(id) / 2;
+  // Only a reciprocal, which has one operand, has a negative power.
+  if (kind === Kind.Product) return expressions.countOf(id) + (expressions.weightOf(id) < 0 ? 4 : 0);
+  return kind === Kind.Apply || kind === Kind.Call ? 20 : 0;
+}
 
 /**
  * Chooses what a forward step should leave in memory for its derivatives.
@@ -22,30 +30,20 @@ export function chooseResiduals(
   const cost = new Float64Array(needed.length);
   const residuals = new Set<Id>();
   const consider = (id: Id): void => {
-    const { kind, operands } = expressions.list[id];
     if (isLinear[id] || cost[id] < WORTH_SAVING[residence]) return;
-
-    residuals.add(kind === 'conjugate' ? operands[0] : id);
+    residuals.add(expressions.kindOf(id) === Kind.Conjugate ? expressions.operandOf(id) : id);
   };
-  expressions.list.forEach((expression, id) => {
-    if (!needed[id]) return;
-    const { kind, operands } = expression;
-    const own = {
-      input: 0,
-      conjugate: 0,
-      sum: operands.length / 2,
-      product: operands.length,
-      apply: 20,
-      call: 20,
-      result: 0,
-    };
-    const divides = expression.kind === 'product' && expression.powers.some((power) => power < 0);
-    cost[id] = operands.reduce((sum, operand) => sum + cost[operand], own[kind] + (divides ? 4 : 0));
-    isLinear[id] = +(expression.kind === 'input'
-      ? linear.includes(expression.array)
-      : operands.some((operand) => isLinear[operand]));
-    if (isLinear[id]) operands.forEach(consider);
-  });
+  for (let id = 0; id < needed.length; id++) {
+    if (!needed[id]) continue;
+    const count = expressions.countOf(id);
+    cost[id] = ownCost(expressions, id);
+    if (expressions.kindOf(id) === Kind.Input) isLinear[id] = +linear.includes(expressions.nameOf(id));
+    for (let k = 0; k < count; k++) {
+      cost[id] += cost[expressions.operandOf(id, k)];
+      isLinear[id] |= isLinear[expressions.operandOf(id, k)];
+    }
+    if (isLinear[id]) for (let k = 0; k < count; k++) consider(expressions.operandOf(id, k));
+  }
   derivatives.forEach(consider);
   return [...residuals].sort((a, b) => a - b);
 }

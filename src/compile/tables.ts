@@ -1,8 +1,8 @@
+import type { Complex } from '../graph/complex';
 import type { Builder } from './builder';
-import type { Int } from './values';
+import type { Instances } from './instances';
 import type { MemoryPlan } from './memory';
-import type { Place } from './statements';
-import type { Instance } from './templates';
+import type { Int } from './values';
 
 /**
  * A shorter table is not searched for columns that are equal or constant. They would often be so by chance, and the
@@ -24,33 +24,35 @@ export interface Table {
   isFixed: boolean[];
 }
 
-export function tableOf(instances: Instance[], offsetOf: (place: Place) => number): Table {
-  const [{ places, constants }] = instances;
+/** `entryBytes` has the size of an entry in each place's array. */
+export function tableOf(instances: Instances, numbers: Complex[], entryBytes: number[]): Table {
   const isLong = instances.length >= FEWEST_ROWS;
   let width = 0;
   const claim = (bytes: number): number => (width += bytes) - bytes;
+  const offsetOf = (row: number, k: number): number => instances.index(row, k) * entryBytes[k];
 
-  const constantsAt = constants.map(({ re, im }, k) =>
-    instances.every((other) => other.constants[k].re === re && other.constants[k].im === im) ? undefined : claim(16),
+  const constantsAt = Array.from({ length: instances.template.constantCount }, (_, k) =>
+    instances.every((row) => instances.constant(row, k) === instances.constant(0, k)) ? undefined : claim(16),
   );
-  const columns = places.map((_, k) => instances.map((instance) => offsetOf(instance.places[k])));
   const offsetsAt: number[] = [];
-  columns.forEach((column, k) => {
-    const twin = isLong ? columns.findIndex((other) => other.every((offset, row) => offset === column[row])) : k;
-    offsetsAt.push(offsetsAt[twin] ?? claim(4));
+  entryBytes.forEach((_, k) => {
+    const isTwin = (other: number): boolean => instances.every((row) => offsetOf(row, other) === offsetOf(row, k));
+    offsetsAt.push(offsetsAt.find((_, other) => isLong && isTwin(other)) ?? claim(4));
   });
 
   const rowBytes = 8 * Math.ceil(width / 8);
   const rows = new DataView(new ArrayBuffer(instances.length * rowBytes));
-  instances.forEach((instance, row) => {
-    constantsAt.forEach((at, k) => {
-      if (at === undefined) return;
-      rows.setFloat64(row * rowBytes + at, instance.constants[k].re, true);
-      rows.setFloat64(row * rowBytes + at + 8, instance.constants[k].im, true);
-    });
-    offsetsAt.forEach((at, k) => rows.setInt32(row * rowBytes + at, columns[k][row], true));
-  });
-  const isFixed = columns.map((column) => isLong && column.every((offset) => offset === column[0]));
+  for (let row = 0; row < instances.length; row++) {
+    for (let k = 0; k < constantsAt.length; k++) {
+      const at = constantsAt[k];
+      if (at === undefined) continue;
+      const { re, im } = numbers[instances.constant(row, k)];
+      rows.setFloat64(row * rowBytes + at, re, true);
+      rows.setFloat64(row * rowBytes + at + 8, im, true);
+    }
+    for (let k = 0; k < offsetsAt.length; k++) rows.setInt32(row * rowBytes + offsetsAt[k], offsetOf(row, k), true);
+  }
+  const isFixed = entryBytes.map((_, k) => isLong && instances.every((row) => offsetOf(row, k) === offsetOf(0, k)));
   return { rows, rowBytes, constantsAt, offsetsAt, isFixed };
 }
 

@@ -1,9 +1,11 @@
-import type { Complex } from '../graph/complex';
 import type { Elementary } from '../graph/elementary';
-import type { Expressions, Id } from '../graph/expressions';
-import type { Place, Schedule, Statement } from './statements';
+import { type Expressions, type Id, Kind, type NumberId } from '../graph/expressions';
+import { FUNCTION_NAMES } from '../graph/graph';
+import { IntList, Sequences } from '../graph/sequences';
+import type { Schedule } from './schedule';
+import { arrayOf, indexOf, NONE } from './statements';
 
-/** Numbers refer to earlier steps (`operands`), to an instance's `places`, or to its `constants`. */
+/** Numbers refer to earlier steps (`operands`), to an instance's places, or to its constants. */
 export type Step =
   | { kind: 'load'; place: number; real: boolean }
   | { kind: 'sum'; operands: number[]; coefficients: number[]; constant: number }
@@ -13,101 +15,200 @@ export type Step =
   | { kind: 'store'; operand: number; place: number }
   | { kind: 'accumulate'; operand: number; place: number; weight: number };
 
-/** A statement with its addresses and constants taken out. Statements with one `shape` can share a loop. */
-export interface Instance {
-  shape: string;
+/** A statement with its addresses and constants taken out. Statements with one template can share a loop. */
+export interface Template {
+  /** Its number in the block. */
+  shape: number;
   steps: Step[];
-  places: Place[];
-  constants: Complex[];
+  /** That of each place. */
+  arrays: string[];
+  constantCount: number;
 }
 
-function byKind(a: { kind: string }, b: { kind: string }): number {
-  return +(a.kind > b.kind) - +(a.kind < b.kind);
+/** In a shape, these mark the steps that are no kind of expression. */
+enum Mark {
+  Load = -1,
+  Store = -2,
+  Accumulate = -3,
 }
 
-export function instanceOf(statement: Statement, expressions: Expressions, homes: Schedule['homes']): Instance {
-  const steps: Step[] = [];
-  const places: Place[] = [];
-  const constants: Complex[] = [];
-  const visited = new Map<Id, number>();
-  let shape = '';
+/** Takes statements apart, each into a template and an instance of it. */
+export class Templates {
+  private readonly shapes = new Sequences();
+  private readonly templates: Template[] = [];
+  /** Operands are ordered by these: the name of a value's array if it is in memory, and otherwise that of its kind. */
+  private readonly ranks: { ofArray: number[]; ofKind: number[]; count: number };
+  /** For each expression, the last reading that computed it, and in which step. */
+  private readonly readIn: Int32Array;
+  private readonly stepOf: Int32Array;
+  /** Holds, for the sums and products in hand, the order of their operands and then those operands' steps. */
+  private readonly stack = new IntList();
 
-  const addPlace = (place: Place): number => {
-    shape += place.array;
-    return places.push(place) - 1;
-  };
-  const addConstant = (value: Complex): number => {
-    shape += +(value.re !== 0) + 2 * +(value.im !== 0);
-    return constants.push(value) - 1;
-  };
-  const homeOf = (id: Id): Place | undefined => {
-    const home = homes.get(id);
-    return home?.writer === statement ? undefined : home?.place;
-  };
-  const kindOf = (id: Id): string => homeOf(id)?.array ?? expressions.list[id].kind;
+  private readings = 0;
+  private statement = NONE;
+  private stepCount = 0;
+  /** The last step that only loads. */
+  private lastLoad = NONE;
+  private readonly places = new IntList();
+  private readonly constants = new IntList();
+  /** Kept only for a shape that is new. */
+  private steps: Step[] | undefined;
 
-  const stepOf = (id: Id): Step => {
-    const expression = expressions.list[id];
-    const { operands, real } = expression;
-    const home = homeOf(id);
-    if (home) return { kind: 'load', place: addPlace(home), real };
-    switch (expression.kind) {
-      case 'sum': {
-        // In an order that does not depend on the site, so that a periodic boundary needs no loop of its own.
-        const terms = operands.map((operand, k) => ({
-          operand,
-          kind: kindOf(operand),
-          weight: expression.coefficients[k],
-        }));
-        terms.sort((a, b) => byKind(a, b) || a.weight.re - b.weight.re || a.weight.im - b.weight.im);
-        return {
-          kind: 'sum',
-          operands: terms.map(({ operand }) => visit(operand)),
-          coefficients: terms.map(({ weight }) => addConstant(weight)),
-          constant: addConstant(expression.constant),
-        };
-      }
-      case 'product': {
-        // Likewise; and real factors come first, while they are cheap to multiply.
-        const factors = operands.map((operand, k) => ({
-          operand,
-          kind: (expressions.list[operand].real ? '!' : '') + kindOf(operand),
-          power: expression.powers[k],
-        }));
-        factors.sort((a, b) => byKind(a, b) || a.power - b.power);
-        const powers = factors.map(({ power }) => power);
-        shape += powers.join();
-        return { kind: 'product', operands: factors.map(({ operand }) => visit(operand)), powers, real };
-      }
-      case 'conjugate':
-        return { kind: 'conjugate', operand: visit(operands[0]) };
-      case 'apply':
-        shape += expression.name;
-        return { kind: 'apply', operand: visit(operands[0]), name: expression.name };
-      default:
-        throw new Error(`an expression of kind ${expression.kind} has no place in memory`);
+  constructor(
+    private readonly expressions: Expressions,
+    private readonly plan: Schedule,
+  ) {
+    const kinds = Array.from({ length: Kind.Result + 1 }, (_, kind) => Kind[kind].toLowerCase());
+    const names = [...kinds, ...plan.statements.arrays].sort();
+    const [ofKind, ofArray] = [kinds, plan.statements.arrays].map((list) => list.map((name) => names.indexOf(name)));
+    this.ranks = { ofKind, ofArray, count: names.length };
+    [this.readIn, this.stepOf] = [new Int32Array(plan.homes.length), new Int32Array(plan.homes.length)];
+  }
+
+  read(statement: number): Template {
+    const shape = this.walk(statement);
+    if (shape === this.templates.length) {
+      const steps: Step[] = [];
+      this.walk(statement, steps);
+      const { data, length } = this.places;
+      const arrays = Array.from(data.subarray(0, length), (place) => this.plan.statements.arrays[arrayOf(place)]);
+      this.templates.push({ shape, steps, arrays, constantCount: this.constants.length });
     }
-  };
-  const addStep = (step: Step): number => {
-    const operands = 'operands' in step ? step.operands.join() : 'operand' in step ? step.operand : '';
-    shape += `${step.kind}${'real' in step && step.real ? '!' : ''}${operands};`;
-    return steps.push(step) - 1;
-  };
-  const visit = (id: Id): number => {
-    const earlier = visited.get(id);
-    if (earlier !== undefined) return earlier;
-    const step = stepOf(id);
-    // A value is loaded anew for each use, or every chance meeting of two indices would make a shape of its own.
-    const isLoad = (step.kind === 'conjugate' ? steps[step.operand] : step).kind === 'load';
-    const index = addStep(step);
-    if (!isLoad) visited.set(id, index);
-    return index;
-  };
+    return this.templates[shape];
+  }
 
-  const values = statement.stores.map(({ id }) => visit(id));
-  statement.stores.forEach(({ place, weight }, k) => {
-    const common = { operand: values[k], place: addPlace(place) };
-    addStep(weight ? { kind: 'accumulate', ...common, weight: addConstant(weight) } : { kind: 'store', ...common });
-  });
-  return { shape, steps, places, constants };
+  /** Of the statement that was read last: the index of each place, and then its constants. */
+  appendInstance(rows: IntList): void {
+    const { places, constants } = this;
+    for (let k = 0; k < places.length; k++) rows.push(indexOf(places.data[k]));
+    for (let k = 0; k < constants.length; k++) rows.push(constants.data[k]);
+  }
+
+  private walk(statement: number, steps?: Step[]): number {
+    const { stack, shapes } = this;
+    const { statements } = this.plan;
+    this.readings++;
+    this.statement = statement;
+    this.steps = steps;
+    this.lastLoad = NONE;
+    this.stepCount = this.places.length = this.constants.length = stack.length = 0;
+    for (let store = statements.first(statement); store !== NONE; store = statements.next(store)) {
+      stack.push(this.visit(statements.idOf(store)));
+    }
+    for (let store = statements.first(statement), k = 0; store !== NONE; store = statements.next(store)) {
+      const operand = stack.data[k++];
+      const given = statements.weightOf(store);
+      shapes.push(given === NONE ? Mark.Store : Mark.Accumulate);
+      shapes.push(operand);
+      const place = this.addPlace(statements.placeOf(store));
+      const weight = given === NONE ? NONE : this.addConstant(given);
+      steps?.push(given === NONE ? { kind: 'store', operand, place } : { kind: 'accumulate', operand, place, weight });
+    }
+    return shapes.end();
+  }
+
+  private addPlace(place: number): number {
+    this.shapes.push(arrayOf(place));
+    return this.places.push(place);
+  }
+
+  private addConstant(number: NumberId): number {
+    const { re, im } = this.expressions.numbers[number];
+    this.shapes.push(+(re !== 0) + 2 * +(im !== 0));
+    return this.constants.push(number);
+  }
+
+  private homeOf(id: Id): number {
+    return this.plan.writers[id] === this.statement ? NONE : this.plan.homes[id];
+  }
+
+  /** Gives the number of the step that has the value. */
+  private visit(id: Id): number {
+    const { expressions, shapes } = this;
+    const home = this.homeOf(id);
+    if (home !== NONE) {
+      // A value is loaded anew for each use, or every chance meeting of two indices would make a shape of its own.
+      shapes.push(Mark.Load);
+      shapes.push(+expressions.isReal(id));
+      const place = this.addPlace(home);
+      this.steps?.push({ kind: 'load', place, real: expressions.isReal(id) });
+      return (this.lastLoad = this.stepCount++);
+    }
+    if (this.readIn[id] === this.readings) return this.stepOf[id];
+    const kind = expressions.kindOf(id);
+    if (kind === Kind.Sum || kind === Kind.Product) this.visitMany(id, kind);
+    else if (kind === Kind.Conjugate || kind === Kind.Apply) {
+      const operand = this.visit(expressions.operandOf(id));
+      const name = kind === Kind.Apply ? (expressions.nameOf(id) as Elementary) : undefined;
+      shapes.push(kind);
+      shapes.push(operand);
+      if (name) shapes.push(FUNCTION_NAMES.indexOf(name));
+      this.steps?.push(name ? { kind: 'apply', operand, name } : { kind: 'conjugate', operand });
+      if (!name && operand === this.lastLoad) return this.stepCount++;
+    } else throw new Error(`an expression of kind ${Kind[kind]} has no place in memory`);
+    this.readIn[id] = this.readings;
+    return (this.stepOf[id] = this.stepCount++);
+  }
+
+  private visitMany(id: Id, kind: Kind.Sum | Kind.Product): void {
+    const { expressions, shapes, stack } = this;
+    const count = expressions.countOf(id);
+    const order = stack.length;
+    for (let next = 0; next < count; next++) {
+      let k = stack.push(next);
+      for (; k > order && this.compare(id, kind, stack.data[k - 1], next) > 0; k--) stack.data[k] = stack.data[k - 1];
+      stack.data[k] = next;
+    }
+    for (let k = 0; k < count; k++) stack.push(this.visit(expressions.operandOf(id, stack.data[order + k])));
+
+    shapes.push(kind);
+    shapes.push(count);
+    const firstConstant = this.constants.length;
+    for (let k = 0; k < count; k++) {
+      const weight = expressions.weightOf(id, stack.data[order + k]);
+      shapes.push(stack.data[order + count + k]);
+      if (kind === Kind.Sum) this.addConstant(weight);
+      else shapes.push(weight);
+    }
+    if (kind === Kind.Sum) this.addConstant(expressions.constantOf(id));
+    else shapes.push(+expressions.isReal(id));
+    this.steps?.push(this.describe(id, order, firstConstant));
+    stack.length = order;
+  }
+
+  private describe(id: Id, order: number, firstConstant: number): Step {
+    const { expressions, stack } = this;
+    const count = expressions.countOf(id);
+    const operands = Array.from(stack.data.subarray(order + count, order + 2 * count));
+    if (expressions.kindOf(id) === Kind.Sum) {
+      return {
+        kind: 'sum',
+        operands,
+        coefficients: operands.map((_, k) => firstConstant + k),
+        constant: firstConstant + count,
+      };
+    }
+    const powers = operands.map((_, k) => expressions.weightOf(id, stack.data[order + k]));
+    return { kind: 'product', operands, powers, real: expressions.isReal(id) };
+  }
+
+  /** An order of operands that does not depend on the site, so that a periodic boundary needs no loop of its own. */
+  private compare(id: Id, kind: Kind, one: number, other: number): number {
+    const { expressions } = this;
+    const byRank =
+      this.rankOf(expressions.operandOf(id, one), kind) - this.rankOf(expressions.operandOf(id, other), kind);
+    const a = expressions.weightOf(id, one);
+    const b = expressions.weightOf(id, other);
+    if (byRank !== 0 || kind === Kind.Product) return byRank || a - b;
+    const { numbers } = expressions;
+    return numbers[a].re - numbers[b].re || numbers[a].im - numbers[b].im;
+  }
+
+  /** Real factors come first, while they are cheap to multiply. */
+  private rankOf(operand: Id, user: Kind): number {
+    const { expressions, ranks } = this;
+    const home = this.homeOf(operand);
+    const rank = home === NONE ? ranks.ofKind[expressions.kindOf(operand)] : ranks.ofArray[arrayOf(home)];
+    return user === Kind.Product && expressions.isReal(operand) ? rank - ranks.count : rank;
+  }
 }

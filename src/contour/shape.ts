@@ -21,12 +21,10 @@ export function shapeOf(
   product: Id[],
   { point, tangent, halfWidth }: { point: string; tangent: string; halfWidth: number },
 ): JacobianShape {
-  const isInput = (id: Id, array: string, index?: number): boolean => {
-    const found = expressions.list[id];
-    return found.kind === 'input' && found.array === array && found.index === (index ?? found.index);
-  };
-  if (product.every((id, index) => isInput(id, tangent, index))) return { kind: 'unit', halfWidth };
-  const readsPoint = expressions.needed(product).some((isNeeded, id) => isNeeded && isInput(id, point));
+  const isTangent = (id: Id, index: number): boolean =>
+    expressions.isInput(id, tangent) && expressions.indexOf(id) === index;
+  if (product.every(isTangent)) return { kind: 'unit', halfWidth };
+  const readsPoint = expressions.needed(product).some((isNeeded, id) => isNeeded && expressions.isInput(id, point));
   return readsPoint ? varying(halfWidth, product.length) : { kind: 'constant', halfWidth };
 }
 

@@ -196,9 +196,15 @@ export class Graph {
   /** How often each node is read on the way to `outputs`; zero marks a node that they do not need. */
   countUses(outputs: Iterable<Node>): Int32Array {
     const uses = new Int32Array(this.size);
-    const count = (node: Node): void => void uses[node]++;
-    for (const node of outputs) count(node);
-    for (let node = this.size - 1; node >= 0; node--) if (uses[node]) this.forEachOperand(node, count);
+    let last = 0;
+    for (const node of outputs) [uses[node], last] = [uses[node] + 1, Math.max(last, node)];
+    const { op, left, right } = this;
+    for (let node = last; node >= 0; node--) {
+      if (!uses[node] || op[node] <= Op.Input) continue;
+      if (op[node] === Op.Call) this.calls[left[node]].operands.forEach((operand) => uses[operand]++);
+      else uses[left[node]]++;
+      if (op[node] <= Op.Divide) uses[right[node]]++;
+    }
     return uses;
   }
 

@@ -1,8 +1,10 @@
 import { Complex } from './complex';
 import type { Elementary } from './elementary';
-import { type Expression, Expressions, type Id, isZero, ONE, ZERO } from './expressions';
+import { Expressions, type Id, isZero, Kind, ONE, ZERO } from './expressions';
 import { FUNCTION_NAMES, type Graph, type Node, Op } from './graph';
 import { withoutIdleProducts } from './idle-products';
+import { joinNodes } from './matrices';
+import { Terms } from './terms';
 
 /** A shared sum this short is merged into its users: that turns differences of differences into a stencil. */
 const SHORT_SUM = 2;
@@ -11,9 +13,6 @@ const SHORT_PRODUCT = 2;
 const LONGEST_PRODUCT = 8;
 /** Merging repeats a multiplication in each user, which does not pay where there are more users than this. */
 const FEW_USES = 2;
-
-/** factor × expression. */
-type Scaled = [factor: Complex, id: Id];
 
 export interface Simplified<Name extends string> {
   expressions: Expressions;
@@ -24,12 +23,13 @@ export interface Simplified<Name extends string> {
 export function simplify<Name extends string>(recorded: Graph, outputs: Record<Name, Int32Array>): Simplified<Name> {
   const [graph, renumber] = withoutIdleProducts(recorded, Object.values<Int32Array>(outputs));
   const entries = Object.entries<Int32Array>(outputs).map(([name, nodes]) => [name, nodes.map(renumber)] as const);
-  const simplifier = new Simplifier(
-    graph,
-    entries.flatMap(([, nodes]) => [...nodes]),
-  );
+  const simplifier = new Simplifier(graph, joinNodes(entries.map(([, nodes]) => nodes)));
   const ids = entries.map(([name, nodes]) => [name, Array.from(nodes, (node) => simplifier.idOf(node))]);
   return { expressions: simplifier.expressions, outputs: Object.fromEntries(ids) };
+}
+
+function times(a: Complex, b: Complex): Complex {
+  return a === ONE ? b : b === ONE ? a : a.mul(b);
 }
 
 class Simplifier {
@@ -37,50 +37,62 @@ class Simplifier {
   private readonly uses: Int32Array;
   /** Set on a linear node that only feeds one other linear node: it is read as part of that sum. */
   private readonly absorbed: Uint8Array;
+  /** Each node is a number times an expression. A constant is a multiple of the expression 1. */
+  private readonly factors: Int32Array;
   private readonly ids: Int32Array;
-  private readonly factors: Complex[] = [];
-  private readonly factorOf: Int32Array;
+  private readonly terms = new Terms<Complex>((a, b) => a.add(b), isZero);
+  private readonly powers = new Terms<number>(
+    (a, b) => a + b,
+    (power) => power === 0,
+  );
+  private readonly pendingNodes: Node[] = [];
+  private readonly pendingWeights: Complex[] = [];
   private zero?: Id;
 
   constructor(
     private readonly graph: Graph,
-    outputs: Node[],
+    outputs: Int32Array,
   ) {
-    this.uses = graph.countUses(outputs);
+    const uses = (this.uses = graph.countUses(outputs));
     this.absorbed = new Uint8Array(graph.size);
     this.ids = new Int32Array(graph.size);
-    this.factorOf = new Int32Array(graph.size);
-    const absorb = (node: Node): void => void (this.absorbed[node] = +(this.uses[node] === 1 && this.isLinear(node)));
+    this.factors = new Int32Array(graph.size);
+    const absorb = (node: Node): void => void (this.absorbed[node] = +(uses[node] === 1 && this.isLinear(node)));
     for (let node = 0; node < graph.size; node++) {
-      if (this.uses[node] && this.isLinear(node)) graph.forEachOperand(node, absorb);
+      if (uses[node] && this.isLinear(node)) graph.forEachOperand(node, absorb);
     }
     for (let node = 0; node < graph.size; node++) {
-      if (!this.uses[node] || this.absorbed[node] || graph.op[node] === Op.Constant) continue;
-      const [factor, id] = this.isLinear(node) ? this.sum(node) : this.nonlinear(node);
-      this.ids[node] = id;
-      this.factorOf[node] = this.factors.push(factor) - 1;
+      if (!uses[node] || this.absorbed[node] || graph.op[node] === Op.Constant) continue;
+      if (this.isLinear(node)) this.sum(node);
+      else this.nonlinear(node);
     }
   }
 
   idOf(node: Node): Id {
-    if (node === this.graph.zero) return (this.zero ??= this.expressions.sum(ZERO, []));
-    const [factor, id] = this.scaled(node);
-    return this.isUnit(id) ? this.expressions.sum(factor, []) : this.expressions.sum(ZERO, [[id, factor]]);
+    if (node === this.graph.zero) return (this.zero ??= this.expressions.constant(ZERO));
+    const id = this.bareOf(node);
+    return this.isUnit(id) ? this.expressions.constant(this.factorOf(node)) : this.multiple(id, this.factorOf(node));
   }
 
-  /** A constant is a multiple of the expression 1. */
-  private scaled(node: Node): Scaled {
-    const value = this.graph.valueOf(node);
-    return value ? [value, this.unit()] : [this.factors[this.factorOf[node]], this.ids[node]];
+  private multiple(id: Id, factor: Complex): Id {
+    return this.expressions.sum(ZERO, this.terms.clear().add(id, factor).collect());
   }
 
-  private unit(): Id {
-    return this.expressions.sum(ONE, []);
+  private factorOf(node: Node): Complex {
+    return this.graph.valueOf(node) ?? this.expressions.numbers[this.factors[node]];
+  }
+
+  private bareOf(node: Node): Id {
+    return this.graph.op[node] === Op.Constant ? this.expressions.constant(ONE) : this.ids[node];
+  }
+
+  private set(node: Node, factor: Complex, id: Id): void {
+    this.factors[node] = this.expressions.numberId(factor);
+    this.ids[node] = id;
   }
 
   private isUnit(id: Id): boolean {
-    const { kind, operands } = this.expressions.list[id];
-    return kind === 'sum' && operands.length === 0;
+    return this.expressions.kindOf(id) === Kind.Sum && this.expressions.countOf(id) === 0;
   }
 
   private isLinear(node: Node): boolean {
@@ -90,126 +102,142 @@ class Simplifier {
     return op[node] === Op.Add || op[node] === Op.Subtract;
   }
 
-  private sum(root: Node): Scaled {
-    const { graph } = this;
-    const terms = new Map<Id, Complex>();
+  private sum(root: Node): void {
+    const { graph, expressions, pendingNodes, pendingWeights } = this;
+    const { numbers } = expressions;
+    const terms = this.terms.clear();
     let constant = ZERO;
-    const addTerm = (id: Id, weight: Complex): void => void terms.set(id, terms.get(id)?.add(weight) ?? weight);
-
-    const pending: [Node, Complex][] = [[root, ONE]];
-    for (let next = pending.pop(); next; next = pending.pop()) {
-      const [node, weight] = next;
-      const [op, left, right] = [graph.op[node], graph.left[node], graph.right[node]];
+    this.putOff(root, ONE);
+    for (let node = pendingNodes.pop(); node !== undefined; node = pendingNodes.pop()) {
+      const weight = pendingWeights.pop() as Complex;
+      const op = graph.op[node];
+      const left = graph.left[node];
+      const right = graph.right[node];
       if (op === Op.Constant) {
-        constant = constant.add(weight.mul(graph.constants[left]));
+        if (node !== graph.zero) constant = constant.add(times(weight, graph.constants[left]));
       } else if (node !== root && !this.absorbed[node]) {
-        const [factor, id] = this.scaled(node);
-        const [inner, scale] = [this.expressions.list[id], weight.mul(factor)];
-        if (inner.kind === 'sum' && this.isWorthMerging(node, inner)) {
-          constant = constant.add(scale.mul(inner.constant));
-          inner.operands.forEach((operand, k) => addTerm(operand, scale.mul(inner.coefficients[k])));
-        } else addTerm(id, scale);
+        const id = this.ids[node];
+        const scale = times(weight, this.factorOf(node));
+        if (this.isWorthMerging(node, id)) {
+          constant = constant.add(times(scale, numbers[expressions.constantOf(id)]));
+          for (let k = 0; k < expressions.countOf(id); k++) {
+            terms.add(expressions.operandOf(id, k), times(scale, numbers[expressions.weightOf(id, k)]));
+          }
+        } else terms.add(id, scale);
       } else if (op === Op.Add || op === Op.Subtract) {
-        pending.push([right, op === Op.Add ? weight : weight.neg()], [left, weight]);
+        this.putOff(right, op === Op.Add ? weight : weight.neg());
+        this.putOff(left, weight);
       } else {
         const value = graph.valueOf(right);
-        if (value) pending.push([left, op === Op.Divide ? weight.div(value) : weight.mul(value)]);
-        else pending.push([right, weight.mul(graph.valueOf(left) as Complex)]);
+        if (value) this.putOff(left, op === Op.Divide ? weight.div(value) : times(weight, value));
+        else this.putOff(right, times(weight, graph.valueOf(left) as Complex));
       }
     }
 
-    const left = [...terms].filter(([, weight]) => !isZero(weight));
-    if (left.length === 0) return [constant, this.unit()];
-    if (left.length === 1 && isZero(constant)) return [left[0][1], left[0][0]];
-    return [ONE, this.expressions.sum(constant, left)];
+    terms.collect();
+    if (terms.length === 0) this.set(root, constant, expressions.constant(ONE));
+    else if (terms.length === 1 && isZero(constant)) this.set(root, terms.weights[0], terms.ids[0]);
+    else this.set(root, ONE, expressions.sum(constant, terms));
   }
 
-  private nonlinear(node: Node): Scaled {
+  private putOff(node: Node, weight: Complex): void {
+    this.pendingNodes.push(node);
+    this.pendingWeights.push(weight);
+  }
+
+  private nonlinear(node: Node): void {
     const { graph, expressions } = this;
-    const [left, right] = [graph.left[node], graph.right[node]];
-    switch (graph.op[node]) {
+    const op = graph.op[node];
+    const left = graph.left[node];
+    const right = graph.right[node];
+    switch (op) {
       case Op.Input: {
         const { array, index, real } = graph.inputs[left];
-        return [ONE, expressions.input(array, index, real)];
+        return this.set(node, ONE, expressions.input(array, index, real));
       }
       case Op.Multiply:
       case Op.Divide:
-        return this.product([left, right], [1, graph.op[node] === Op.Multiply ? 1 : -1]);
-      case Op.Power:
-        return this.product([left], [right]);
-      case Op.Conjugate: {
-        const [factor, id] = this.scaled(left);
-        return [factor.conj(), expressions.conjugate(id)];
+      case Op.Power: {
+        this.powers.clear();
+        let scale = this.addFactors(left, op === Op.Power ? right : 1);
+        if (op !== Op.Power) scale = times(scale, this.addFactors(right, op === Op.Multiply ? 1 : -1));
+        return this.set(node, scale, this.product());
       }
+      case Op.Conjugate:
+        return this.set(node, this.factorOf(left).conj(), expressions.conjugate(this.bareOf(left)));
       case Op.Apply:
-        return this.apply(FUNCTION_NAMES[right], left);
+        return this.apply(node, FUNCTION_NAMES[right], this.idOf(left));
       case Op.Call: {
         const { routine, operands } = graph.calls[left];
-        return [
+        return this.set(
+          node,
           ONE,
           expressions.call(
             routine,
-            Array.from(operands, (operand) => this.idOf(operand)),
+            operands.map((operand) => this.idOf(operand)),
           ),
-        ];
+        );
       }
       default:
-        return [ONE, expressions.result(this.ids[left], right)];
+        return this.set(node, ONE, expressions.result(this.ids[left], right));
     }
   }
 
-  private product(nodes: Node[], exponents: number[]): Scaled {
-    const powers = new Map<Id, number>();
-    let scale = ONE;
-    const addFactor = (id: Id, power: number): void => {
-      const inner = this.expressions.list[id];
-      if (inner.kind === 'product' && inner.operands.length === 1)
-        addFactor(inner.operands[0], inner.powers[0] * power);
-      else powers.set(id, (powers.get(id) ?? 0) + power);
-    };
-    nodes.forEach((node, n) => {
-      const [factor, id] = this.scaled(node);
-      const inner = this.expressions.list[id];
-      const longest = this.uses[node] === 1 ? LONGEST_PRODUCT : this.uses[node] <= FEW_USES ? SHORT_PRODUCT : 1;
-      scale = scale.mul(factor.pow(exponents[n]));
-      if (inner.kind === 'product' && inner.operands.length <= longest) {
-        inner.operands.forEach((operand, k) => addFactor(operand, inner.powers[k] * exponents[n]));
-      } else if (!this.isUnit(id)) addFactor(id, exponents[n]);
-    });
-    const factors = [...powers].map(([id, power]): [Id, number] =>
-      power < 0 ? [this.reciprocal(id), -power] : [id, power],
-    );
-    return [scale, this.expressions.product(factors)];
+  /** Adds a power of a node to the product in hand, and gives the number that is left over. */
+  private addFactors(node: Node, exponent: number): Complex {
+    const { expressions } = this;
+    const id = this.bareOf(node);
+    const longest = this.uses[node] === 1 ? LONGEST_PRODUCT : this.uses[node] <= FEW_USES ? SHORT_PRODUCT : 1;
+    if (expressions.kindOf(id) === Kind.Product && expressions.countOf(id) <= longest) {
+      for (let k = 0; k < expressions.countOf(id); k++) {
+        this.addPower(expressions.operandOf(id, k), expressions.weightOf(id, k) * exponent);
+      }
+    } else if (!this.isUnit(id)) this.addPower(id, exponent);
+    return this.factorOf(node).pow(exponent);
   }
 
-  /** An expression of its own, so that all who divide by one value share one division. */
-  private reciprocal(id: Id): Id {
-    return this.expressions.product([[id, -1]]);
+  private addPower(id: Id, power: number): void {
+    const { expressions } = this;
+    if (expressions.kindOf(id) === Kind.Product && expressions.countOf(id) === 1) {
+      this.addPower(expressions.operandOf(id), expressions.weightOf(id) * power);
+    } else this.powers.add(id, power);
   }
 
-  private isWorthMerging(node: Node, { operands }: Expression): boolean {
-    if (operands.length > SHORT_SUM) return false;
-    const { list } = this.expressions;
-    const isProduct = ({ kind, operands: [first] }: Expression): boolean =>
-      (kind === 'conjugate' ? list[first].kind : kind) === 'product';
-    return operands.length < 2 || this.uses[node] <= FEW_USES || !operands.every((id) => isProduct(list[id]));
+  private product(): Id {
+    const { ids, weights, length } = this.powers.collect();
+    for (let k = 0; k < length; k++) {
+      if (weights[k] > 0) continue;
+      // A reciprocal is an expression of its own, so that all who divide by one value share one division.
+      ids[k] = this.expressions.power(ids[k], -1);
+      weights[k] = -weights[k];
+    }
+    return this.expressions.product(this.powers.collect());
+  }
+
+  private isWorthMerging(node: Node, id: Id): boolean {
+    const { expressions } = this;
+    const count = expressions.countOf(id);
+    if (expressions.kindOf(id) !== Kind.Sum || count > SHORT_SUM) return false;
+    if (count < 2 || this.uses[node] <= FEW_USES) return true;
+    for (let k = 0; k < count; k++) {
+      const term = expressions.operandOf(id, k);
+      const inner = expressions.kindOf(term) === Kind.Conjugate ? expressions.operandOf(term) : term;
+      if (expressions.kindOf(inner) !== Kind.Product) return true;
+    }
+    return false;
   }
 
   /** Link variables come in pairs exp(±(μ + iθ)), and one exponential serves both. */
-  private apply(name: Elementary, operand: Node): Scaled {
+  private apply(node: Node, name: Elementary, id: Id): void {
     const { expressions } = this;
-    const id = this.idOf(operand);
-    const sum = expressions.list[id];
-    const isLink =
-      name === 'exp' &&
-      sum.kind === 'sum' &&
-      sum.operands.length === 1 &&
-      expressions.list[sum.operands[0]].kind === 'input' &&
-      sum.coefficients[0].re === 0 &&
-      Math.abs(sum.constant.re) < 30;
-    if (!isLink) return [ONE, expressions.apply(name, id)];
-    const { im } = sum.coefficients[0];
-    const link = expressions.apply('exp', expressions.sum(ZERO, [[sum.operands[0], new Complex(0, Math.abs(im))]]));
-    return [sum.constant.exp(), expressions.product([[link, Math.sign(im)]])];
+    if (name === 'exp' && expressions.kindOf(id) === Kind.Sum && expressions.countOf(id) === 1) {
+      const [angle, { re, im }] = [expressions.operandOf(id), expressions.numbers[expressions.weightOf(id)]];
+      const constant = expressions.numbers[expressions.constantOf(id)];
+      if (expressions.kindOf(angle) === Kind.Input && re === 0 && Math.abs(constant.re) < 30) {
+        const link = expressions.apply('exp', this.multiple(angle, new Complex(0, Math.abs(im))));
+        return this.set(node, constant.exp(), expressions.power(link, Math.sign(im)));
+      }
+    }
+    this.set(node, ONE, expressions.apply(name, id));
   }
 }

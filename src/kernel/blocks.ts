@@ -4,7 +4,7 @@ import type { MemoryPlan } from '../compile/memory';
 import { chooseResiduals, type Residence } from '../compile/residuals';
 import { PlanPacker, planProcedures, series, solveFactor } from '../compile/routines/linear-algebra';
 import type { Store } from '../compile/statements';
-import { type Expressions, type Id, ONE } from '../graph/expressions';
+import { type Expressions, type Id, Kind, ONE } from '../graph/expressions';
 import { seriesOf } from '../graph/graph';
 import type { Simplified } from '../graph/simplify';
 import { costOf } from '../matrix/plan';
@@ -22,11 +22,11 @@ export function flowBlocks(
 ): { blocks: Block[]; frameEntries: number } {
   const size = outputs.start.length;
   const computedByStep = expressions.needed(outputs.step);
-  const neededByAction = expressions.needed(outputs.action);
-  const sharedResults = [...neededByAction.keys()].filter(
-    (id) =>
-      neededByAction[id] && expressions.list[id].kind === 'result' && computedByStep[expressions.list[id].operands[0]],
-  );
+  const sharedResults: Id[] = [];
+  expressions.needed(outputs.action).forEach((isNeeded, id) => {
+    if (isNeeded && expressions.kindOf(id) === Kind.Result && computedByStep[expressions.operandOf(id)])
+      sharedResults.push(id);
+  });
   const derivatives = [...outputs.stepReverse, ...outputs.slope, ...outputs.stepTangent];
   const saved = [...new Set([...chooseResiduals(expressions, derivatives, ['u', 't'], residence), ...sharedResults])];
   const known = new Map(saved.map((id, k) => [id, { array: 'z', index: size + k }]));

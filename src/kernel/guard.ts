@@ -121,6 +121,7 @@ function interpreted(step: RecordedStep, { x: start, tau, settings, mass }: Tria
     'control variate': interpretedCircuit(),
     feature: evaluate('features', { x, dx: toComplex(whiteCoordinates(mass, start)) }),
     measurement: [action, sampled, ...evaluate('observables', end)],
+    identity: evaluate('identities', end),
     ...(columns.length === x.length && { 'det J': [logDeterminant(columns).exp()] }),
   };
 }
@@ -153,6 +154,7 @@ function computed(compiled: CompiledKernel, { x, tau, settings, mass }: Trial): 
     'control variate': computedCircuit(compiled),
     feature: toComplex(kernel.features.filter((_, index) => index % chains === lane)),
     measurement: [measured[MEASURED.action], measured[MEASURED.sampled], ...measured.slice(MEASURED.observables)],
+    identity: measured.slice(MEASURED.identities, MEASURED.observables),
     'det J': [measured[MEASURED.logDeterminant].exp()],
   };
 }

@@ -1,6 +1,7 @@
 import { Complex } from '../graph/complex';
 import { ELEMENTARY } from '../graph/elementary';
 import { FUNCTION_NAMES, type Graph, type Node, Op } from '../graph/graph';
+import { arithmetic } from '../graph/interpret';
 import { evaluatePlan } from '../graph/matrices';
 import { costOf, COSTS, type Plan } from '../matrix/plan';
 import { type MatrixRoutine, planRoutine } from '../matrix/routines';
@@ -10,7 +11,7 @@ const FUNCTIONS = FUNCTION_NAMES.map((name) => ELEMENTARY[name]);
 /** An elementary function takes about as long as this many sums or products. */
 const FUNCTION_COST = 10;
 
-/** Some nodes of a graph in z, made ready to be evaluated at many points. `interpret` would prepare anew for each. */
+/** Some nodes of a graph in z, made ready to be evaluated at many points. Unlike `interpret`, it does no work twice. */
 export class Evaluator {
   /** Of one evaluation, in sums or products. */
   readonly cost: number;
@@ -78,15 +79,8 @@ export class Evaluator {
       const place = code[step + 1];
       const a = code[step + 2];
       const b = code[step + 3];
-      if (op === Op.Add) {
-        values[place] = values[a] + values[b];
-        values[place + 1] = values[a + 1] + values[b + 1];
-      } else if (op === Op.Subtract) {
-        values[place] = values[a] - values[b];
-        values[place + 1] = values[a + 1] - values[b + 1];
-      } else if (op === Op.Multiply) {
-        values[place] = values[a] * values[b] - values[a + 1] * values[b + 1];
-        values[place + 1] = values[a] * values[b + 1] + values[a + 1] * values[b];
+      if (op >= Op.Add && op <= Op.Multiply) {
+        arithmetic(op, values, place, a, b);
       } else if (op === Op.Input) {
         values[place] = z[a];
         values[place + 1] = z[a + 1];

@@ -1,24 +1,34 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Complex } from '../../src/graph/complex';
-import type { Expression } from '../../src/graph/expressions';
+import { type Expressions, type Id, Kind } from '../../src/graph/expressions';
 import { Graph, type Node } from '../../src/graph/graph';
 import { interpret } from '../../src/graph/interpret';
+import { Sequences } from '../../src/graph/sequences';
 import { simplify } from '../../src/graph/simplify';
 import { sparsityOf } from '../../src/graph/sparsity';
 import { transpose } from '../../src/graph/transpose';
 
-/** Simplifies what `build` makes of three inputs. Expressions are unique, so equal ones are the same object. */
-function simplified(build: (graph: Graph, z: Node[]) => Node[]): { results: Expression[]; list: Expression[] } {
+/** Simplifies what `build` makes of three inputs. Expressions are unique, so equal ones have the same id. */
+function simplified(build: (graph: Graph, z: Node[]) => Node[]): {
+  results: Id[];
+  all: Id[];
+  expressions: Expressions;
+} {
   const graph = new Graph();
   const nodes = Int32Array.from(build(graph, [...graph.inputArray('z', 3)]));
   const { expressions, outputs } = simplify(graph, { nodes });
-  return { results: outputs.nodes.map((id) => expressions.list[id]), list: expressions.list };
+  return { results: outputs.nodes, all: [...Array(expressions.size).keys()], expressions };
 }
 
 describe('simplify', () => {
   test('turns differences of differences into a stencil', () => {
-    const { results } = simplified((g, [a, b, c]) => [g.subtract(g.subtract(c, b), g.subtract(b, a))]);
-    expect(results[0]).toMatchObject({ kind: 'sum', coefficients: [{ re: 1 }, { re: -2 }, { re: 1 }] });
+    const {
+      results: [sum],
+      expressions,
+    } = simplified((g, [a, b, c]) => [g.subtract(g.subtract(c, b), g.subtract(b, a))]);
+    expect([expressions.kindOf(sum), expressions.countOf(sum)]).toEqual([Kind.Sum, 3]);
+    expect([0, 1, 2].map((k) => expressions.numbers[expressions.weightOf(sum, k)].re)).toEqual([1, -2, 1]);
   });
 
   test('finds equal products, however they were grouped', () => {
@@ -36,27 +46,27 @@ describe('simplify', () => {
   });
 
   test('divides once by a value', () => {
-    const { list } = simplified((g, [a, b, c]) => [g.divide(a, c), g.divide(b, g.power(c, 2))]);
-    expect(list.filter((entry) => entry.kind === 'product' && entry.powers.some((power) => power < 0))).toHaveLength(1);
+    const { all, expressions } = simplified((g, [a, b, c]) => [g.divide(a, c), g.divide(b, g.power(c, 2))]);
+    expect(all.filter((id) => expressions.kindOf(id) === Kind.Product && expressions.weightOf(id) < 0)).toHaveLength(1);
   });
 
   test('takes one exponential for a link and its inverse', () => {
-    const { list } = simplified((g, [a]) => {
+    const { all, expressions } = simplified((g, [a]) => {
       const exponent = g.add(g.constant(0.5), g.multiply(g.constant(0, 1), a));
       return [g.apply('exp', exponent), g.apply('exp', g.negate(exponent))];
     });
-    expect(list.filter(({ kind }) => kind === 'apply')).toHaveLength(1);
+    expect(all.filter((id) => expressions.kindOf(id) === Kind.Apply)).toHaveLength(1);
   });
 
   test('knows what is real', () => {
-    const { results } = simplified((g, [a, b]) => [
+    const { results, expressions } = simplified((g, [a, b]) => [
       g.multiply(a, g.conjugate(a)),
       g.add(a, g.conjugate(a)),
       g.subtract(a, g.conjugate(a)),
       g.multiply(g.constant(0, 1), g.add(a, g.conjugate(a))),
       g.multiply(a, g.conjugate(b)),
     ]);
-    expect(results.map(({ real }) => real)).toEqual([true, true, false, false, false]);
+    expect(results.map((id) => expressions.isReal(id))).toEqual([true, true, false, false, false]);
   });
 });
 
@@ -93,4 +103,19 @@ test('sparsityOf lists the entries of one array that each output reads, and give
   });
   expect(sparsityOf(expressions, outputs.local, 't')?.map((row) => row.toSorted())).toEqual([[0, 5], [], [2]]);
   expect(sparsityOf(expressions, outputs.dense, 't')).toBeUndefined();
+});
+
+test('sequences get the same number just where they are equal', () => {
+  const check = (lists: number[][]): void => {
+    const [sequences, seen] = [new Sequences(), new Map<string, number>()];
+    for (const list of lists) {
+      list.forEach((value) => sequences.push(value));
+      const number = sequences.end();
+      if (!seen.has(`${list}`)) seen.set(`${list}`, seen.size);
+      expect(number).toBe(seen.get(`${list}`));
+      expect(Array.from({ length: sequences.lengthOf(number) }, (_, k) => sequences.at(number, k))).toEqual(list);
+    }
+  };
+  const lists = fc.array(fc.array(fc.integer({ min: -2, max: 2 }), { maxLength: 4 }), { minLength: 200 });
+  fc.assert(fc.property(lists, check), { seed: 1, numRuns: 5 });
 });

@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { complex, defineModel, inverse, logDet, logDetOnePlusProduct, response, roll, solve, trace } from 'thimble-hmc';
 import { describe, expect, it } from 'vitest';
+import { Kind } from '../../src/graph/expressions';
 import { simplify } from '../../src/graph/simplify';
 import { sparsityOf } from '../../src/graph/sparsity';
 import { traceDerivatives } from '../../src/kernel/trace-step';
@@ -146,7 +147,8 @@ it('records the second derivative of a full matrix in about n² nodes', () => {
 it('leaves out the entries of a product that are not read, and sees the couplings through one', () => {
   const calls = (program: Program): number => {
     const { graph, outputs } = new Recording(SIZE, program);
-    return simplify(graph, { outputs }).expressions.list.filter(({ kind }) => kind === 'call').length;
+    const { expressions } = simplify(graph, { outputs });
+    return [...Array(expressions.size).keys()].filter((id) => expressions.kindOf(id) === Kind.Call).length;
   };
   const squared = (x: tf.Tensor): tf.Tensor => tf.matMul(full(x), full(x));
   expect([calls((x) => squared(x).sum()), calls((x) => trace(squared(x)))]).toEqual([1, 0]);
