@@ -4,7 +4,8 @@ import { Random } from '../hmc/random';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
 import { Rates } from '../kernel/preconditioner';
 import { fromWhite, scalarFactor, type SparseFactor } from '../linear/factor';
-import { angularCurvature, commonPeriod } from '../periods';
+import { mapsOf } from '../model/layout';
+import { angularCurvature, commonPeriod, periodOf } from '../periods';
 import { median } from '../stats/descriptive';
 import { countFor, CURVATURE } from './policy';
 import type { Task } from './task';
@@ -50,10 +51,20 @@ export function typicalRate(action: CompiledAction, points: ComplexArray[]): num
   return median(points.slice(0, CURVATURE.ratePoints).map((z) => localRate(action, z)));
 }
 
-/** Beside real variables, which may be as slow as they like, each angle needs a floor of its own. */
-export function ratesAt({ action, problem: { periods } }: Task, points: ComplexArray[], units?: Float64Array): Rates {
-  const floors = periods?.map((period) => angularCurvature(CURVATURE.slowestAngle, period));
-  return new Rates(action, points, units, commonPeriod(periods) ? undefined : floors);
+/**
+ * `least` for each variable that has no unit, and 0 for the rest, which may be as wide as they like. An angle has none.
+ * Nor has the coordinate of a bounded field, which is a logarithm: its curvature dies away or overflows within some
+ * tens, so no search for its scale may go there.
+ */
+export function leastCurvatures({ problem: { size, periods, fields } }: Task, least: number): number[] {
+  const maps = mapsOf(fields ?? []);
+  return Array.from({ length: size }, (_, i) => (maps[i] ? least : angularCurvature(least, periodOf(periods, i))));
+}
+
+/** Where all variables are alike angles, the preconditioner's own floor serves. */
+export function ratesAt(task: Task, points: ComplexArray[], units?: Float64Array): Rates {
+  const floors = commonPeriod(task.problem.periods) ? [] : leastCurvatures(task, CURVATURE.slowestAngle);
+  return new Rates(task.action, points, units, floors);
 }
 
 /** B ≈ |H| at these points, or a multiple of the unit matrix where that cannot be had. */

@@ -27,7 +27,7 @@ export const CURVATURE = {
   ratePoints: 9,
   /** No mode is taken to be slower than this share of the fastest: Re H̄H holds no more digits. */
   slowestShare: 1e-7,
-  /** Nor slower than this, for an angle of period 2π: a flat direction would otherwise flow without bound. */
+  /** Nor slower than this, for an angle of period 2π or a logarithm: a flat direction would otherwise flow without bound. */
   slowestAngle: 0.1,
 };
 
@@ -45,7 +45,7 @@ export const SURVEY = {
    * `alike`, and their logarithms within `tolerance` of the rate's on average: the estimates are that noisy.
    */
   units: { unlike: 300, alike: 10, tolerance: 1 },
-  /** The least rate: an angle of period 2π is at most 2 wide, and a real variable needs some floor for the logarithm. */
+  /** The least rate: an angle of period 2π, or a logarithm, is taken to be at most 2 wide. Any other needs some floor. */
   leastRate: { angle: 0.25, real: 1e-30 },
 };
 

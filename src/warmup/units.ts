@@ -1,7 +1,7 @@
 import { Random } from '../hmc/random';
-import { angularCurvature, hasReals, periodOf } from '../periods';
+import { hasReals } from '../periods';
 import { mean, median } from '../stats/descriptive';
-import { cloud, diagonalMass } from './curvature';
+import { cloud, diagonalMass, leastCurvatures } from './curvature';
 import { CURVATURE, SURVEY } from './policy';
 import type { Task } from './task';
 
@@ -14,6 +14,7 @@ export function unitsOf(task: Task, rate: number): Float64Array | undefined {
   const { action, problem } = task;
   if (!hasReals(problem.periods) || problem.size === 1) return undefined;
   const random = Random.fromLabels('units', task.seed);
+  const least = leastCurvatures(task, SURVEY.leastRate.angle);
   let units: Float64Array = new Float64Array(problem.size).fill(1);
   for (let iteration = 0; iteration < SURVEY.iterations; iteration++) {
     const products = cloud(task, diagonalMass(rate, units))
@@ -26,8 +27,7 @@ export function unitsOf(task: Task, rate: number): Float64Array | undefined {
       );
     const lengths = units.map((unit, i) => {
       const length = median(products.map((row) => Math.hypot(row[2 * i], row[2 * i + 1]) || 0));
-      const least = angularCurvature(SURVEY.leastRate.angle, periodOf(problem.periods, i));
-      return (unit * Math.max(length, unit * least)) / rate;
+      return (unit * Math.max(length, unit * least[i])) / rate;
     });
     // A variable that the Hessian does not see has no scale of its own.
     const logLengths = lengths.map((length) => (length > 0 && length < Infinity ? Math.log(length) : 0));

@@ -1,8 +1,7 @@
 import type { FlowName } from '../../contour/settings';
 import { canPrecondition, type Rates } from '../../kernel/preconditioner';
 import { scalarFactor } from '../../linear/factor';
-import { angularCurvature, kindsOf } from '../../periods';
-import { cloud, firstMass, ratesAt, type Scales, typicalRate } from '../curvature';
+import { cloud, firstMass, leastCurvatures, ratesAt, type Scales, typicalRate } from '../curvature';
 import { FLOW, rounded, SURVEY } from '../policy';
 import { isFlowInReach } from '../reach';
 import type { Stage } from '../stage';
@@ -36,9 +35,9 @@ function describeWidths({ rate, units }: Scales): string {
 
 /** Nothing is known of the variables' units, so this looks for the width w at which the curvature is 1/w². */
 function fastestRate(task: Task): number {
-  const { size, periods } = task.problem;
+  const { size } = task.problem;
   const { angle, real } = SURVEY.leastRate;
-  const least = Math.max(...kindsOf(periods, size).map(({ period }) => angularCurvature(angle, period) || real));
+  const least = leastCurvatures(task, angle).reduce((most, own) => Math.max(most, own), real);
   let [rate, first] = [1, 1];
   for (let iteration = 0; iteration < SURVEY.iterations; iteration++) {
     const found = typicalRate(task.action, cloud(task, scalarFactor(size, rate)));
