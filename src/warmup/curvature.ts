@@ -7,6 +7,7 @@ import { fromWhite, scalarFactor, type SparseFactor } from '../linear/factor';
 import { mapsOf } from '../model/layout';
 import { angularCurvature, commonPeriod, periodOf } from '../periods';
 import { median } from '../stats/descriptive';
+import { originOf } from './origin';
 import { countFor, CURVATURE } from './policy';
 import type { Task } from './task';
 
@@ -40,10 +41,10 @@ export function hessianPoints({ problem }: Task): number {
 /** Real points about the origin, as widely spread as a Gaussian of this precision matrix. */
 export function cloud(task: Task, precision: SparseFactor): ComplexArray[] {
   const { size } = task.problem;
-  const random = Random.fromLabels('survey', task.seed);
+  const [origin, random] = [originOf(task), Random.fromLabels('survey', task.seed)];
   return Array.from({ length: hessianPoints(task) }, () => {
     const x = fromWhite(precision, normalVector(random, size));
-    return Float64Array.from({ length: 2 * size }, (_, k) => (k % 2 ? 0 : x[k / 2]));
+    return Float64Array.from({ length: 2 * size }, (_, k) => (k % 2 ? 0 : origin[k / 2] + x[k / 2]));
   });
 }
 

@@ -9,6 +9,7 @@ import type { Sampler } from '../sampler/settings';
 import { moveTo } from './anneal';
 import { firstMass, normalVector, type Scales } from './curvature';
 import { hasSparseMass } from './mass-matrix';
+import { originOf } from './origin';
 import { countFor, WALKERS } from './policy';
 import { givenRange, reusesRange, type Task } from './task';
 import { Walkers } from './walkers';
@@ -35,7 +36,7 @@ export async function disperse(
     ...flow,
     contour: task.start,
     tau: [0, 0],
-    mass: { matrix: flow.preconditioner ?? firstMass(task, scales), centre: new Float64Array(size) },
+    mass: { matrix: flow.preconditioner ?? firstMass(task, scales), centre: originOf(task) },
     logMass: [0],
     tauPotential: [0],
     reweighting: [0],

@@ -31,6 +31,17 @@ export const CURVATURE = {
   slowestAngle: 0.1,
 };
 
+export const ORIGIN = {
+  /** In the logarithm of a bounded field. The curvature changes by about e to this power in a step. */
+  step: 0.5,
+  /** No choice of units needs more: this is a factor of 10⁴³. */
+  furthest: 100,
+  /** Fields may set each other's scale, so each is placed again once the others are. */
+  sweeps: 2,
+  /** A walker this far beyond the origin is at 10¹³ times the field's scale, which only a tail near 1/r reaches. */
+  escaped: 30,
+};
+
 export const SURVEY = {
   /** Enough to cross dozens of orders of magnitude. */
   iterations: 40,

@@ -4,6 +4,7 @@ import { spread } from '../../stats/descriptive';
 import { isUnconfined, landmarksOf } from '../chart';
 import { disperse, unflowedWalkers } from '../disperse';
 import { testMixing } from '../mixing-test';
+import { hasEscaped } from '../origin';
 import { costOf, describePilot, isTroubled, runPilot } from '../pilot-run';
 import { FLOW, PILOT } from '../policy';
 import { isFlowInReach } from '../reach';
@@ -42,7 +43,7 @@ export const plainReweighting: Stage<Task & Surveyed, Reweighted> = {
     // Where nothing confines them, walkers drift apart for ever, and their average phase is noise.
     const isErgodic =
       !isFlowInReach(state) ||
-      unflowed.mixes ||
+      (unflowed.mixes && !hasEscaped(state, walkers.points())) ||
       (costOf(unflowed) < Infinity && (await testMixing(walkers, budget)).walkers !== 'apart');
     const landmarks = landmarksOf(walkers);
     if (!isErgodic)
@@ -84,5 +85,5 @@ function confiningFlow(state: Task & Surveyed, unflowed: Walkers): FlowName {
   const widthOf = (i: number): number => spread(points.map((x) => x[i])) * Math.sqrt(scales.rate);
   const hasDrifted = (_: number, i: number): boolean =>
     !isAngle(state.problem.periods, i) && widthOf(i) > FLOW.unconfined;
-  return points[0].some(hasDrifted) ? untamedFlow(state, scales) : flow;
+  return points[0].some(hasDrifted) || hasEscaped(state, points) ? untamedFlow(state, scales) : flow;
 }
