@@ -58,8 +58,8 @@ export function parseNumber(typed: string, what: string): number {
 
 /** The sign between two terms. One that starts the text, or belongs to an exponent or a denominator, is not. */
 const BETWEEN_TERMS = /(?<=[\d.ij]) ?(?=[+-])/i;
-/** The unit may stand before its factor or after it, and before a denominator, as in i/2 and 3i/2. */
-const IMAGINARY = /^([+-]?) ?(?:[ij] ?[*·] ?([\d.].*)|(?:([\d.][^ij]*?) ?[*·]? ?)?[ij] ?(\/.*)?)$/i;
+/** The unit may stand before its factor or after it, and before a denominator. 1/2i has two readings, and is refused. */
+const IMAGINARY = /^([+-]?) ?(?:[ij] ?[*·] ?([\d.].*)|(?:([\d.][^ij/]*?) ?[*·]? ?)?[ij] ?(\/.*)?)$/i;
 
 /** A real number, or a complex one such as 1+0.5i, 1+0.5j, -2i or i. */
 export function parseRealOrComplex(typed: string, what: string): number | Pair {

@@ -17,6 +17,39 @@ function flagsOf(...words: string[]): Record<string, unknown> {
   return command?.opts() ?? {};
 }
 
+describe('complex numbers', () => {
+  it.each([
+    ['1+0.5i', [1, 0.5]],
+    ['1+0.5j', [1, 0.5]],
+    ['(1-0.5j)', [1, -0.5]],
+    ['-2i', [0, -2]],
+    ['i', [0, 1]],
+    ['-I', [0, -1]],
+    ['3-i', [3, -1]],
+    ['2i+1', [1, 2]],
+    ['1e-3-2.5E+2i', [0.001, -250]],
+    [' −1 − 2e−1 i ', [-1, -0.2]],
+    ['1 + 2*I', [1, 2]],
+    ['1+i*0.5', [1, 0.5]],
+    ['1/4+1/2i', undefined],
+    ['1/4-3i/2', [0.25, -1.5]],
+    ['i/2', [0, 0.5]],
+    ['-0-0i', [0, 0]],
+    ['1e-3', 0.001],
+    ['1+2i+3', undefined],
+    ['i+i', undefined],
+    ['1+-2i', undefined],
+    ['1 2i', undefined],
+    ['2i3', undefined],
+    ['1e999i', undefined],
+    ['[1, 2]', undefined],
+  ])('--set reads %j as %j', (typed, value) => {
+    const read = (): unknown => flagsOf('run', '--set', `sigma=${typed}`).set;
+    if (value === undefined) expect(read).toThrow(/^--set sigma: /);
+    else expect(read()).toEqual({ sigma: value });
+  });
+});
+
 describe('numbers', () => {
   it.each([
     ['1e-3', 0.001],

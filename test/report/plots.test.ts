@@ -48,6 +48,12 @@ test('every plot has labelled axes, and those of estimates have error bars', () 
   }
 });
 
+test('an axis may be narrower than any fixed number of decimals', () => {
+  const points = [-7.1e-25, 0].map((y, x) => ({ x, y }));
+  const layers = [{ kind: 'markers' as const, colour: '#000', points }];
+  expectPlot(render({ title: '', xLabel: 'x', panels: [{ yLabel: 'y', layers }] }), '−4e−25');
+});
+
 test('an error bar spans what the axis says that it should', () => {
   const layers = [{ kind: 'markers' as const, colour: '#000', points: [{ x: 1, y: 3, error: 1 }] }];
   const svg = render({

@@ -10,6 +10,7 @@ import { render } from './render';
 
 const DOTS = 900;
 const SHADES = 5;
+const ROUNDING = 1e-12;
 
 export interface ContourOptions extends PlotOptions {
   /** Which of several variables to show: its number from 0, or a name such as 'r' or 'phi[0][2]'. */
@@ -69,7 +70,10 @@ export function contour(exploration: Exploration, options: ContourOptions = {}):
       : []),
   ];
   if (saddles.length > 0) {
-    const points = saddles.map(({ z }) => ({ x: z[variable][0], y: z[variable][1] }));
+    // Where the samples are all real, the rounding in a saddle would otherwise set the scale of the other axis.
+    const noise = ROUNDING * Math.max(...exploration.samples.map(({ z = [] }) => Math.hypot(...z[variable])));
+    const cleaned = (part: number): number => (Math.abs(part) < noise ? 0 : part);
+    const points = saddles.map(({ z }) => ({ x: cleaned(z[variable][0]), y: cleaned(z[variable][1]) }));
     layers.push({
       kind: 'markers',
       points,

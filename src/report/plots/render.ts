@@ -95,6 +95,8 @@ function axisOf(gridIndex: number, [min, max]: Pair, name: string | undefined, n
     gridIndex,
     min,
     max,
+    // Left to choose its own, ECharts rounds to 20 decimals, and fails on a narrower range.
+    interval: step,
     name: name && shortened(name, LONGEST.label),
     nameLocation: 'middle',
     nameGap,
