@@ -102,9 +102,9 @@ export function assertModel(model: unknown): asserts model is AnyModel {
 }
 
 /** Checks the form of a model and returns it. The types of its functions' arguments follow from `params` and `fields`. */
+export function defineModel<P extends ParamValues, F extends Fields>(model: FieldModel<P, F>): FieldModel<P, F>;
 export function defineModel<P extends Params>(model: Model<P>): Model<P>;
 export function defineModel<P extends ParamValues>(model: VectorModel<P>): VectorModel<P>;
-export function defineModel<P extends ParamValues, F extends Fields>(model: FieldModel<P, F>): FieldModel<P, F>;
 export function defineModel(model: unknown): unknown {
   assertModel(model);
   return model;

@@ -25,7 +25,8 @@ export function basinRows({ basins = [], fields }: Result): string[][] {
 export function searchText({ basins = [], search, fields }: Result): string | undefined {
   if (!search) return undefined;
   const found = search.complete ? `${basins.length || 'no minimum'} found` : 'too many to list, as found';
-  const measure = boundedFields(fields).length > 0 ? 'a coordinate of' : '|x| =';
+  // The reach is in the sampler's coordinates, which the manual calls u.
+  const measure = boundedFields(fields).length > 0 ? '|u| =' : '|x| =';
   const reach =
     search.reach === null
       ? 'all round the circle'
