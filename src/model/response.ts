@@ -30,8 +30,8 @@ export function response<P extends TensorParams = Params>(
   parameter: NoInfer<keyof P & string>,
   factor?: number | ((params: P) => number | tf.Tensor),
 ): ResponseFunction<P>;
-// The type that the first release gave it. Its default admits no name, so that a misspelt one cannot pass here instead.
-export function response<P extends Params = Record<never, number>>(
+// The type that the first release gave it.
+export function response<P extends TensorParams = Params>(
   parameter: NoInfer<keyof P & string>,
   factor?: number | ((params: P) => number),
 ): TensorFunction<P>;
