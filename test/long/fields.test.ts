@@ -1,6 +1,6 @@
 // Whole runs of models with fields, against closed forms.
 import * as tf from '@tensorflow/tfjs';
-import { complex, Complex, defineModel, loadModel } from 'thimble-hmc';
+import { type Choices, complex, Complex, defineModel, type FieldModel, loadModel, type Result } from 'thimble-hmc';
 import { expect, test } from 'vitest';
 import { expectEstimate, expectLogZ, expectRight, sample } from '../run/support';
 
@@ -14,12 +14,7 @@ function logIntegral(sigma: Complex): Complex {
   return log(interval).sub(log(sigma).mul(3)).add(real);
 }
 
-test.each([
-  ['as tuned', new Complex(1, 0.5), {}],
-  ['on a flow', new Complex(1.5, -1), { tau: 0.03, flow: 'plain' }],
-  ['on a learnt contour', new Complex(1.5, -1), { contour: 'learn', tau: 0 }],
-])('all four domains and a complex parameter, %s', async (_, sigma, choices) => {
-  const model = await loadModel('validate/cases/four-domains.ts');
+async function expectClosedForms(model: FieldModel, sigma: Complex, choices: Choices = {}): Promise<Result> {
   const result = await sample(model, { params: { sigma }, ...choices, seed: 1, logZ: true, targetError: 0.02 });
   const { variance, ...exact } = result.exact;
   expect(Object.keys(exact)).toEqual(Object.keys(model.observables));
@@ -30,6 +25,37 @@ test.each([
     .sub(logIntegral(sigma.sub(1e-5)))
     .div(2e-5);
   expectEstimate(result.observables.slope, slope.toJSON(), 0.02);
+  return result;
+}
+
+const fourDomains = (): Promise<FieldModel> => loadModel<FieldModel>('validate/cases/four-domains.ts');
+
+/** With phi in units of 1/√r. Z is the same, but phi has no power-law tail, which bars learning and tears a flow. */
+async function withoutFunnel(): Promise<FieldModel> {
+  const model = await fourDomains();
+  return {
+    ...model,
+    action: (fields, params) =>
+      model.action({ ...fields, phi: fields.phi.div(fields.r.sqrt()) }, params).add(fields.r.log().mul(2)),
+    exact: (params) => ({ ...model.exact?.(params), phi2: [1, 0] }),
+  };
+}
+
+test('all four domains and a complex parameter', async () => {
+  await expectClosedForms(await fourDomains(), new Complex(1, 0.5));
+});
+
+test('the same on a flow', async () => {
+  await expectClosedForms(await withoutFunnel(), new Complex(1.5, -1), { tau: 0.03, flow: 'plain' });
+});
+
+test('the same on a learnt contour', async () => {
+  const { averagePhase } = await expectClosedForms(await withoutFunnel(), new Complex(1.5, -1), {
+    contour: 'learn',
+    tau: 0,
+  });
+  // On the real plane r alone has the phase (Re sigma / |sigma|)³ = 0.58.
+  expect(averagePhase).toBeGreaterThan(0.8);
 });
 
 test('an oscillating integral with a root, on the half line', async () => {

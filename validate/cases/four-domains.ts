@@ -1,5 +1,6 @@
 // A field on each kind of domain, coupled in pairs, and a complex parameter. The integral over phi leaves
 // r² exp(−sigma r), and that over an angle does not depend on p, since a shift by i kappa p removes it.
+// Where r is small phi spreads out, so the weight has a funnel, and phi a power-law tail.
 import * as tf from '@tensorflow/tfjs';
 import { complex, Complex, defineModel, response } from 'thimble-hmc';
 import { besselRatio } from 'thimble-hmc/models/exact/bessel';
