@@ -2,17 +2,20 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { nativeProblem } from '../dist/compile/targets/engine';
+import { fermions } from './fermions';
 import { force } from './force';
 import { jacobian } from './jacobian';
 import { models } from './models';
 import { length, metropolis, threads } from './runs';
-import { scaling } from './scaling';
+import { large, scaling } from './scaling';
 import type { Section } from './section';
 import { langevin, startUp, variates } from './whole-runs';
 
 const SECTIONS: Record<string, Section> = {
   force,
   scaling,
+  large,
+  fermions,
   jacobian,
   models,
   threads,

@@ -1,3 +1,5 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
 import { bench, type BenchResult, loadModel, type Params } from 'thimble-hmc';
 import { against, type Cell, type Section, table } from './section';
 
@@ -35,5 +37,29 @@ export const scaling: Section = async ({ engines }) => {
     table([...headings, 'exponent', 'exponent of the operation count'], forceRows),
     'Seconds to trace and compile, with an empty cache.',
     table(headings, compileRows),
+  ];
+};
+
+/** Checks and compiles a model, and prints the seconds that this took and the most megabytes. */
+const COMPILING = `
+  const [{ loadModel }, { bindModel }, { deformationOf }, { compileKernel }] =
+    ['model/load', 'model/problem', 'contour/table', 'kernel/compile'].map((file) => require('./dist/' + file));
+  loadModel('bose-gas').then(async (model) => {
+    const begin = performance.now();
+    await compileKernel(bindModel(model, { size: 12, dims: 4 }), deformationOf('plain'), process.argv[1]);
+    console.log(JSON.stringify([(performance.now() - begin) / 1000, process.resourceUsage().maxRSS / 1024]));
+  });`;
+
+export const large: Section = async ({ engines }) => {
+  const rows = engines.map((engine): Cell[] => {
+    // In a process of its own, whose peak memory is that of this work alone.
+    const printed = execFileSync(process.execPath, ['-e', COMPILING, engine], { cwd: join(__dirname, '..') });
+    const [seconds, megabytes] = JSON.parse(printed.toString());
+    return [engine, seconds, against(megabytes, { most: 1000 })];
+  });
+  return [
+    '## A large model',
+    'To check, trace and compile `bose-gas` on 12⁴ sites, which has 41,472 variables.',
+    table(['engine', 'seconds', 'peak MB'], rows),
   ];
 };

@@ -9,7 +9,7 @@ const GRACE = 1;
 /** A run is never refused for less compiling than this. */
 const BRIEF = 2;
 /** For each of a problem's `operations`, on a fast machine: its derivatives and its first kernel. */
-const COMPILE_SECONDS = 1e-5;
+const COMPILE_SECONDS = 3e-6;
 /** The first kernel takes at least this share of the time that the derivatives took, and a later one this many times the first's. */
 const RELATIVE = { first: 0.7, later: 2.5 };
 /** A large model is slow to take a last sample and to write its result. That is about this share of its first kernel's time. */

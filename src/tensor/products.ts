@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import { multiplyNodes, multiplyScalars } from '../graph/matrices';
+import { isWorthRoutine, multiplyNodes, multiplyScalars } from '../graph/matrices';
 import { activeBackend, fromNodes, toNodes } from './backend';
 import { broadcast, scatter, take } from './linear';
 import { formulas } from './plain-formulas';
@@ -80,9 +80,22 @@ function einsum(inputs: Inputs, { equation }: tf.EinsumAttrs): tf.Tensor {
     const letters = [...new Set([...held, ...term])];
     const later = terms.slice(index + 1).flat();
     const kept = index + 1 < terms.length ? letters.filter((one) => [...later, ...output].includes(one)) : output;
-    const spread = (x: tf.Tensor, own: string[]): tf.Tensor => take(x, placesIn(own, letters), shapeOf(letters));
-    const products = tf.mul(spread(result, held), spread(operands[index], term));
-    [result, held] = [scatter(products, placesIn(kept, letters), shapeOf(kept)), kept];
+    const spread = (x: tf.Tensor, own: string[], over = letters): tf.Tensor =>
+      take(x, placesIn(own, over), shapeOf(over));
+    const keptIn = (inLeft: boolean, inRight: boolean): string[] =>
+      kept.filter((letter) => held.includes(letter) === inLeft && term.includes(letter) === inRight);
+    const [batch, rows, columns] = [keptIn(true, true), keptIn(true, false), keptIn(false, true)];
+    const summed = letters.filter((letter) => !kept.includes(letter));
+    const [height, depth, width] = [rows, summed, columns].map((axes) => sizeOf(shapeOf(axes)));
+    if (!formulas.plain && isWorthRoutine(height * depth * width, [height, depth, width])) {
+      const left = tf.reshape(spread(result, held, [...batch, ...rows, ...summed]), [-1, height, depth]);
+      const right = tf.reshape(spread(operands[index], term, [...batch, ...summed, ...columns]), [-1, depth, width]);
+      result = spread(multiply(left, right), [...batch, ...rows, ...columns], kept);
+    } else {
+      const products = tf.mul(spread(result, held), spread(operands[index], term));
+      result = scatter(products, placesIn(kept, letters), shapeOf(kept));
+    }
+    held = kept;
   });
   return result;
 }

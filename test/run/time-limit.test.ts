@@ -17,7 +17,7 @@ test('a model that cannot be compiled in time is refused at once, but never for 
   const pass = clock();
   const problem = bindModel(modelOf(1, fourier(1)));
   expect(() => new TimeLimit(5).refuseIfTooLarge({ ...problem, operations: 1e7 })).toThrow(
-    /compiling this model takes 10\d s/,
+    /compiling this model takes 3\d s/,
   );
   expect(() => new TimeLimit(1e-3).refuseIfTooLarge(problem)).not.toThrow();
   await expect(new TimeLimit(12).derivatives(() => pass(10))).rejects.toThrow('past the time limit');

@@ -23,6 +23,7 @@ const full = (x: tf.Tensor): tf.Tensor => x.expandDims(1).mul(x.reverse()).sin()
 const slices = (x: tf.Tensor, size: number): tf.Tensor => x.reshape([-1, size, size]).mul(0.3).add(tf.eye(size));
 const onePlusProduct = (factors: tf.Tensor): tf.Tensor =>
   logDet(tf.eye(factors.shape[2] as number).add(tf.unstack(factors).reduce((a, b) => tf.matMul(a, b))));
+const both = (x: tf.Tensor): tf.Tensor => tf.stack([full(x), ring(x)]);
 const twoColumns = (x: tf.Tensor): tf.Tensor => tf.stack([x, x.cos()], 1);
 
 /** Each with another way to write it. That is traced with full inverses and products of scalars. */
@@ -34,6 +35,7 @@ const PROGRAMS: [string, Program, Program?][] = [
   ['a whole inverse', (x) => inverse(ring(x)).square().sum()],
   ['a product of full matrices', (x) => tf.matMul(full(x), full(x.square()), true).square().mean()],
   ['the trace of one', (x) => trace(tf.matMul(full(x), full(x.square())))],
+  ['an einsum', (x) => tf.einsum('bji,bjk,k->ib', both(x), both(x.cos()), x).square().mean()],
   ['a full logDet', (x) => logDet(full(x))],
   [
     'solve',
@@ -139,7 +141,7 @@ it('names a shape that does not fit', () => {
 });
 
 it('records the second derivative of a full matrix in about n² nodes', () => {
-  const action: Program = (x) => logDet(tf.matMul(full(x), full(x.sin())));
+  const action: Program = (x) => logDet(tf.einsum('ij,kj->ik', tf.matMul(full(x), full(x.sin())), full(x)));
   const [small, large] = [20, 60].map((size) => traceDerivatives({ size, action }).graph.size);
   expect(large / small).toBeLessThan(9.1);
 });
