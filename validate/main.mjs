@@ -15,6 +15,7 @@ const SECTIONS = [
   'reweighting',
   'lattice',
   'contours',
+  'fermions',
   'learning',
   'beyond',
   'sweep',
