@@ -1,4 +1,4 @@
-import type { AnyModel, Model, ParamValues } from '../model/model';
+import type { AnyModel, Model } from '../model/model';
 import { bindModel } from '../model/problem';
 import { compactResult } from '../report/inspect';
 import { checkOptionsAlone } from '../run/check-options';
@@ -15,10 +15,10 @@ export interface SampleOptions extends RunOptions {
 
 /** Tunes, samples and reweights. What `options` gives is kept, and the rest is tuned. */
 export function sample(model: Model, options?: SampleOptions): Promise<Result>;
-export function sample<P extends ParamValues>(
-  model: AnyModel & { params: P },
+export function sample<Kind extends AnyModel>(
+  model: Kind,
   options?: SampleOptions,
-): Promise<ResultWith<P>>;
+): Promise<ResultWith<Kind['params']>>;
 export async function sample(model: AnyModel, options: SampleOptions = {}): Promise<Result> {
   checkOptionsAlone(options);
   const began = process.uptime();

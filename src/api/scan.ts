@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import * as v from 'valibot';
 import { InputError, RunError } from '../errors';
-import type { AnyModel, Model, ParamValues } from '../model/model';
+import type { AnyModel, Model } from '../model/model';
 import { bindModel } from '../model/problem';
 import { checkOptions, checkOptionsAlone } from '../run/check-options';
 import type { Progress, RunOptions } from '../run/options';
@@ -73,10 +73,7 @@ async function claimFolder(dir: string, name: string, points: ScanPoint[], signa
  * not yet sampled, so read each result's `params`. This rejects only where there is no result at all.
  */
 export function scan(model: Model, options: ScanOptions): Promise<Result[]>;
-export function scan<P extends ParamValues>(
-  model: AnyModel & { params: P },
-  options: ScanOptions,
-): Promise<ResultWith<P>[]>;
+export function scan<Kind extends AnyModel>(model: Kind, options: ScanOptions): Promise<ResultWith<Kind['params']>[]>;
 export async function scan(model: AnyModel, options: ScanOptions): Promise<Result[]> {
   conform(withFields({ onProgress: v.optional(callback()), onFailure: v.optional(callback()) }), options);
   const { over, onProgress, onFailure, ...shared } = options;
