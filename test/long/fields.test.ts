@@ -1,12 +1,12 @@
 // Whole runs of models with fields, against closed forms.
 import * as tf from '@tensorflow/tfjs';
-import { type Choices, complex, Complex, defineModel, type FieldModel, loadModel, type Result } from 'thimble-hmc';
+import { type Choices, complex, Complex, defineModel, loadModel, type Result } from 'thimble-hmc';
 import { expect, test } from 'vitest';
 import { expectEstimate, expectLogZ, expectRight, sample } from '../run/support';
 
 const log = (z: Complex): Complex => new Complex(Math.log(z.abs()), Math.atan2(z.im, z.re));
 
-/** Of four-domains.ts at beta = 1.5: the product of its integrals over phi and r, each angle, and p. */
+/** Of four-domains.ts at beta = 1.5: the product of its integrals over phi, r, each angle and p. */
 function logIntegral(sigma: Complex): Complex {
   const circle = Array.from({ length: 64 }, (_, k) => (Math.exp(1.5 * Math.cos((Math.PI * k) / 32)) * Math.PI) / 32);
   const interval = sigma.exp().sub(sigma.mul(-2).exp()).div(sigma);
@@ -14,7 +14,8 @@ function logIntegral(sigma: Complex): Complex {
   return log(interval).sub(log(sigma).mul(3)).add(real);
 }
 
-async function expectClosedForms(model: FieldModel, sigma: Complex, choices: Choices = {}): Promise<Result> {
+async function expectClosedForms(sigma: Complex, choices: Choices = {}): Promise<Result> {
+  const model = await loadModel('validate/cases/four-domains.ts');
   const result = await sample(model, { params: { sigma }, ...choices, seed: 1, logZ: true, targetError: 0.02 });
   const { variance, ...exact } = result.exact;
   expect(Object.keys(exact)).toEqual(Object.keys(model.observables));
@@ -28,29 +29,16 @@ async function expectClosedForms(model: FieldModel, sigma: Complex, choices: Cho
   return result;
 }
 
-const fourDomains = (): Promise<FieldModel> => loadModel<FieldModel>('validate/cases/four-domains.ts');
-
-/** With phi in units of 1/√r. Z is the same, but phi has no power-law tail, which bars learning and tears a flow. */
-async function withoutFunnel(): Promise<FieldModel> {
-  const model = await fourDomains();
-  return {
-    ...model,
-    action: (fields, params) =>
-      model.action({ ...fields, phi: fields.phi.div(fields.r.sqrt()) }, params).add(fields.r.log().mul(2)),
-    exact: (params) => ({ ...model.exact?.(params), phi2: [1, 0] }),
-  };
-}
-
 test('all four domains and a complex parameter', async () => {
-  await expectClosedForms(await fourDomains(), new Complex(1, 0.5));
+  await expectClosedForms(new Complex(1, 0.5));
 });
 
 test('the same on a flow', async () => {
-  await expectClosedForms(await withoutFunnel(), new Complex(1.5, -1), { tau: 0.03, flow: 'plain' });
+  await expectClosedForms(new Complex(1.5, -1), { tau: 0.03, flow: 'plain' });
 });
 
 test('the same on a learnt contour', async () => {
-  const { averagePhase } = await expectClosedForms(await withoutFunnel(), new Complex(1.5, -1), {
+  const { averagePhase } = await expectClosedForms(new Complex(1.5, -1), {
     contour: 'learn',
     tau: 0,
   });

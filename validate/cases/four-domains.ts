@@ -1,6 +1,5 @@
-// A field on each kind of domain, coupled in pairs, and a complex parameter. The integral over phi leaves
-// r² exp(−sigma r), and that over an angle does not depend on p, since a shift by i kappa p removes it.
-// Where r is small phi spreads out, so the weight has a funnel, and phi a power-law tail.
+// A field on each kind of domain, and a complex parameter. The integral over phi does not depend on p, which only shifts
+// it, and nor does that over an angle, which p shifts into the complex plane.
 import * as tf from '@tensorflow/tfjs';
 import { complex, Complex, defineModel, response } from 'thimble-hmc';
 import { besselRatio } from 'thimble-hmc/models/exact/bessel';
@@ -23,15 +22,15 @@ export default defineModel({
   },
 
   action({ phi, theta, r, p }, { sigma, beta, kappa }) {
-    const radial = phi.square().sum().div(2).add(sigma).mul(r).sub(r.log().mul(4));
+    const gaussian = phi.sub(p).square().sum().div(2);
     const links = tf.cos(complex(theta, p.mul(-kappa))).mul(beta);
-    return radial.add(p.mul(sigma)).sub(links.sum());
+    return gaussian.sub(links.sum()).add(r.add(p).mul(sigma)).sub(r.log().mul(2));
   },
 
   observables: {
     r: ({ r }) => r,
     r2: ({ r }) => r.square(),
-    phi2: ({ phi }) => phi.square().mean(),
+    phi: ({ phi }) => phi.mean(),
     p: ({ p }) => p,
     link: ({ theta }) => tf.exp(complex(0, theta)).mean(),
     slope: response('sigma'),
@@ -46,7 +45,7 @@ export default defineModel({
     return {
       r: r.toJSON(),
       r2: r.mul(4).div(sigma).toJSON(),
-      phi2: sigma.div(2).toJSON(),
+      phi: p.toJSON(),
       p: p.toJSON(),
       link: interval(sigma.add(kappa)).div(interval(sigma)).mul(besselRatio(beta)).toJSON(),
       slope: r.add(p).neg().toJSON(),
