@@ -45,12 +45,13 @@ export class Blend implements Potential {
     this.location = atlas && new Location(atlas.mixture);
   }
 
-  /** Puts a chain at a point drawn from q. */
-  draw(chain: number, random: Random): void {
+  /** Puts a chain at a point drawn from q, and says whether that lies in the domain. */
+  draw(chain: number, random: Random): boolean {
     const [{ y, chains, position }, [low, high]] = [this, this.dynamics.tau];
     this.tau[chain] = low + (high - low) * random.uniform();
-    this.reference.draw(random, Math.exp(this.logMass.at(this.tau[chain])), y);
+    const isInside = this.reference.draw(random, Math.exp(this.logMass.at(this.tau[chain])), y);
     for (let i = 0; i < y.length; i++) position[i * chains + chain] = y[i];
+    return isInside;
   }
 
   evaluate(withValue: boolean): void {

@@ -47,8 +47,8 @@ export class Paths {
   /** The log ratios of a path from a fresh draw, and of one from where each chain stands. */
   take(chains: Pick<Potential, 'position' | 'tau'>): [forth: Float64Array, back: Float64Array] {
     const { blend, batch } = this;
-    for (let chain = 0; chain < blend.chains; chain++) blend.draw(chain, batch.randoms[chain]);
-    const forth = this.walk((part) => part);
+    const isInside = Array.from({ length: blend.chains }, (_, chain) => blend.draw(chain, batch.randoms[chain]));
+    const forth = this.walk((part) => part).map((logRatio, chain) => (isInside[chain] ? logRatio : -LARGEST_LOG_RATIO));
     blend.position.set(chains.position);
     blend.tau.set(chains.tau);
     return [forth, this.walk((part) => 1 - part)];

@@ -29,6 +29,8 @@ export const PATHS = {
   normTolerance: 0.02,
   /** Operations of one variable in one evaluation of the reference, as work. */
   referenceWork: 12e-9,
+  /** Each of a sum of products takes so many times that, with its whitening and its cosines. */
+  productWork: 2,
 };
 
 export const DETERMINANT = {

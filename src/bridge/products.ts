@@ -1,5 +1,4 @@
-// The reference for angles beside real variables. A mixture's ellipsoids would not do: they have no known norm on a
-// torus, and fit a flat angle badly.
+// A reference for angles beside real variables. It suits angles that are loosely bound, which an ellipsoid fits badly.
 import type { Mass } from '../hmc/mass';
 import { gradientOfWhite } from '../hmc/mixture';
 import type { Random } from '../hmc/random';
@@ -57,6 +56,7 @@ export function sumOfProducts(products: Product[], periods: readonly number[], {
     draw(random, mass, y) {
       densities[random.pick(shares)].draw(random, mass, x);
       massFrame.whiten(x, y);
+      return true;
     },
     energy(y, mass, slope) {
       massFrame.place(y, x);

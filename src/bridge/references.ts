@@ -11,8 +11,11 @@ import { sumOfProducts } from './products';
 import { fitVonMises, vonMisesAngle, vonMisesNorm } from './von-mises';
 
 export interface Reference {
-  /** `mass` is m(τ). */
-  draw(random: Random, mass: number, y: Float64Array): void;
+  /**
+   * `mass` is m(τ). It says whether the draw lies in the domain. One that has gone round a circle does not: it counts
+   * for the norm of q, but the sampled density is zero there.
+   */
+  draw(random: Random, mass: number, y: Float64Array): boolean;
   /**
    * −log q(y). It fills in `slope`, if given, with the gradient in y and then in log m(τ). That only steers
    * trajectories, and may be rough.
@@ -43,6 +46,7 @@ function normal({ centres, widths }: Stored<'normal'>): Reference {
     draw(random, mass, y) {
       const scale = 1 / Math.sqrt(mass);
       for (let i = 0; i < size; i++) y[i] = centres[i] + scale * widths[i] * random.normal();
+      return true;
     },
     energy(y, mass, slope) {
       let squared = 0;
@@ -80,6 +84,7 @@ function circular({ centres, concentrations, period }: Stored<'circular'>, { mat
     draw(random, _, y) {
       for (let i = 0; i < x.length; i++) x[i] = centres[i] + vonMisesAngle(random, concentrations[i]) / frequency;
       frame.whiten(x, y);
+      return true;
     },
     energy(y, _, slope) {
       frame.place(y, x);
@@ -104,8 +109,9 @@ function ofMixture({ mixture, density, massFrame }: Atlas): Reference {
   return {
     draw(random, _, y) {
       density.draw(random, white);
-      density.frames[random.pick(shares)].place(white, location.x);
+      const isInside = density.frames[random.pick(shares)].place(white, location.x);
       massFrame.whiten(location.x, y);
+      return isInside;
     },
     energy(y, _, slope) {
       massFrame.place(y, location.x);

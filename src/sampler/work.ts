@@ -1,3 +1,4 @@
+import type { Bridge } from '../bridge/bridge';
 import { PATHS } from '../bridge/policy';
 import type { ContourValues } from '../contour/settings';
 import type { Mixture } from '../hmc/mixture';
@@ -76,7 +77,7 @@ export function workOf(compiled: CompiledKernel, sampler: Sampler, withJacobian 
     measurement:
       measurementWork(compiled, sampler, mass.matrix, withJacobian) +
       termWork(compiled, sampler) +
-      (bridge ? pathWork(compiled, sampler, bridge.steps) / bridge.every : 0),
+      (bridge ? pathWork(compiled, sampler, bridge) / bridge.every : 0),
   };
 }
 
@@ -87,9 +88,14 @@ function termWork({ size, costs, binary }: CompiledKernel, { terms }: Sampler): 
 }
 
 /** A path each way, for one chain. */
-export function pathWork(compiled: CompiledKernel, sampler: Sampler, steps: number): number {
+export function pathWork(
+  compiled: CompiledKernel,
+  sampler: Sampler,
+  { reference: stored, steps }: Pick<Bridge, 'reference' | 'steps'>,
+): number {
   const { mixture, mass, leapfrogSteps } = sampler;
-  const reference = PATHS.referenceWork * compiled.size + (mixture ? jumpWork(mixture, mass.matrix) : 0);
+  const densities = stored.kind === 'products' ? PATHS.productWork * stored.products.length : 1;
+  const reference = densities * PATHS.referenceWork * compiled.size + (mixture ? jumpWork(mixture, mass.matrix) : 0);
   const evaluations = 1 + steps * (leapfrogSteps + 1);
   return 2 * (evaluations * (forceWork(compiled, sampler, mass.matrix) + reference) + (steps + 1) * DRIVER.trajectory);
 }

@@ -7,7 +7,7 @@ import { Location, type Mixture, MixtureDensity } from '../hmc/mixture';
 import { commonPeriod, type Periods } from '../periods';
 import { pathWork, sampleWork } from '../sampler/work';
 import { logistic } from '../stats/chain-record';
-import { clamp, mean, median, pooledColumn } from '../stats/descriptive';
+import { clamp, leastBy, mean, median, pooledColumn } from '../stats/descriptive';
 import { COLUMN, rowWidth } from '../stats/samples';
 import type { Budget } from './budget';
 import { analysePilot } from './pilot-run';
@@ -33,19 +33,26 @@ export async function fitBridge(
   const rounds = Math.ceil(clamp(work / sampleWork(compiled, sampler), least, most) / count);
   const wanted = { measure: 'withJacobian', keepConfigurations: true } as const;
   const segment = await walkers.advance(rounds * sampler.measureEvery, wanted);
-  const reference = referenceFor(walkers, segment, problem.periods);
   const { samples, effectiveSamples } = analysePilot(walkers, segment).estimates;
   // Of ⟨w⟩, for one sample and over its square. The observables' own noise is of the same order.
   const weightVariance = samples / Math.max(1, effectiveSamples);
 
-  let best = await runTrial(walkers, reference, 0, weightVariance);
+  const direct: Trial[] = [];
+  for (const one of referencesFor(walkers, segment, problem.periods))
+    direct.push(await runTrial(walkers, one, 0, weightVariance));
+  let best = leastBy(direct, ({ overlap }) => -overlap);
+  const { reference } = best.bridge;
   const lengths: number[] = [];
-  for (let steps = PATHS.growth; count * pathWork(compiled, sampler, steps) <= PATHS.mostWork; steps *= PATHS.growth)
+  for (
+    let steps = PATHS.growth;
+    count * pathWork(compiled, sampler, { reference, steps }) <= PATHS.mostWork;
+    steps *= PATHS.growth
+  )
     lengths.push(steps);
   for (const steps of budget.rationed(lengths)) {
     const isResolved = best.overlap >= PATHS.leastOverlap;
     // Not even paths of no variance could make up for their work.
-    if (isResolved && planned(walkers, steps, 0, weightVariance).cost >= best.cost) break;
+    if (isResolved && planned(walkers, { reference, steps }, 0, weightVariance).cost >= best.cost) break;
     report(`bridge: an overlap of ${best.overlap.toPrecision(2)}, with ${best.bridge.steps} steps`);
     const trial = await runTrial(walkers, reference, steps, weightVariance);
     if (isResolved && trial.cost >= best.cost) break;
@@ -55,23 +62,26 @@ export async function fitBridge(
   return best.bridge;
 }
 
-function referenceFor({ compiled, sampler }: Walkers, segment: Segment, periods: Periods): StoredReference {
+/** Those that are worth a trial. */
+function referencesFor({ compiled, sampler }: Walkers, segment: Segment, periods: Periods): StoredReference[] {
   const { size } = compiled;
   const points = segment.configurations.flatMap((all) =>
     Array.from({ length: all.length / size }, (_, k) => all.subarray(k * size, (k + 1) * size)),
   );
   const period = commonPeriod(periods);
-  if (period) return fitCircular(points, period);
-  if (sampler.mixture && !periods) return { kind: 'mixture' };
+  if (period) return [fitCircular(points, period)];
+  if (sampler.mixture && !periods) return [{ kind: 'mixture' }];
   const logMass = new Curve(sampler.logMass, sampler.tau);
   const taus = pooledColumn(segment.rows, rowWidth(compiled.observables), COLUMN.tau);
   const masses = Array.from(taus, (tau) => Math.exp(logMass.at(tau)));
-  if (!periods) return fitNormal(points, masses, sampler.mass);
+  if (!periods) return [fitNormal(points, masses, sampler.mass)];
   const groups = byCell(
     points.map((x, k) => ({ x, mass: masses[k] })),
     sampler.mixture,
   );
-  return { kind: 'products', periods, products: fitProducts(groups, periods, sampler.mass) };
+  const products = { kind: 'products', periods, products: fitProducts(groups, periods, sampler.mass) } as const;
+  // Only ellipsoids follow angles that are stiffly bound to each other.
+  return sampler.mixture ? [products, { kind: 'mixture' }] : [products];
 }
 
 /** All in one group, where there is no mixture, or no cell has enough. */
@@ -96,7 +106,7 @@ async function runTrial(
 ): Promise<Trial> {
   const { compiled, sampler, count } = source;
   const { least, most, work } = PATHS.trial;
-  const pairWork = sampleWork(compiled, sampler) + pathWork(compiled, sampler, steps);
+  const pairWork = sampleWork(compiled, sampler) + pathWork(compiled, sampler, { reference, steps });
   const rounds = Math.ceil(clamp(work / pairWork, least, most) / count);
   const walkers = source.fork({ bridge: { reference, steps, every: 1, logNorm: 0 } });
   const { rows } = await walkers.advance(rounds * sampler.measureEvery, { measure: 'withoutJacobian' });
@@ -104,7 +114,7 @@ async function runTrial(
   const [forth, back] = [width - 2, width - 1].map((column) => pooledColumn(rows, width, column));
   const logNorm = solveBennett(forth, back);
   const overlap = mean(forth.map((logRatio) => logistic(logRatio - logNorm)));
-  const { every, cost } = planned(source, steps, Math.max(0, 1 / overlap - 2), weightVariance);
+  const { every, cost } = planned(source, { reference, steps }, Math.max(0, 1 / overlap - 2), weightVariance);
   return { bridge: { reference, steps, every, logNorm }, overlap, cost };
 }
 
@@ -125,11 +135,11 @@ function solveBennett(forth: Float64Array, back: Float64Array): number {
 /** Shares the work between samples and paths, given the variance of one pair of those. */
 function planned(
   { compiled, sampler }: Walkers,
-  steps: number,
+  path: Pick<Bridge, 'reference' | 'steps'>,
   variance: number,
   weightVariance: number,
 ): { every: number; cost: number } {
-  const [sample, pair] = [sampleWork(compiled, sampler), pathWork(compiled, sampler, steps)];
+  const [sample, pair] = [sampleWork(compiled, sampler), pathWork(compiled, sampler, path)];
   const best = Math.min(
     PATHS.longestGap * Math.max(1, pair / sample),
     Math.sqrt((weightVariance * pair) / (variance * sample)),

@@ -48,18 +48,26 @@ function references(size) {
     },
     { kind: 'mixture' },
   ];
-  return stored.map((one) => [one.kind, size, referenceOf(one, mass, new Atlas({ components }, mass)), mass]);
+  // The circle is so short that many draws go round it.
+  const wrapped = referenceOf({ kind: 'mixture' }, mass, new Atlas({ components, periods: first([2.5, 0, 0]) }, mass));
+  return [
+    ...stored.map((one) => [one.kind, size, referenceOf(one, mass, new Atlas({ components }, mass)), mass]),
+    ['wrapped mixture', size, wrapped, mass, 2.5 * Math.sqrt(mass.matrix.diagonal[0])],
+  ];
 }
 
 // For draws from q, the mean of p/q is the norm of p. Here p is a narrow normal density, well inside one period.
 test.each([1, 2, 3].flatMap(references))(
   'the %s reference in %i variables draws what it weighs',
-  (_, size, reference) => {
+  (_, size, reference, __, turn) => {
     const [random, y, width, count] = [Random.fromLabels('reference'), new Float64Array(size), 0.4, 60_000];
     const ratios = Array.from({ length: count }, () => {
-      reference.draw(random, 1.5, y);
+      if (!reference.draw(random, 1.5, y)) return 0;
+      // Each ellipsoid has its own turn of the angle, and p lies on the one about 0.
+      const energy = reference.energy(y, 1.5);
+      if (turn) y[0] -= turn * Math.round(y[0] / turn);
       const squared = y.reduce((sum, entry) => sum + (entry / width) ** 2, 0);
-      return Math.exp(reference.energy(y, 1.5) - squared / 2) / (width * Math.sqrt(2 * Math.PI)) ** size;
+      return Math.exp(energy - squared / 2) / (width * Math.sqrt(2 * Math.PI)) ** size;
     });
     const mean = ratios.reduce((sum, ratio) => sum + ratio) / count;
     const error = Math.sqrt(ratios.reduce((sum, ratio) => sum + (ratio - mean) ** 2, 0)) / count;
