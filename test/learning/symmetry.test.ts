@@ -86,3 +86,19 @@ test('a point is turned onto another of its orbit, and not onto one of another o
   expect(gap([0.6, -0.8, 0.6, -0.8])).toBeLessThan(0.05);
   expect(gap([0.6, -0.8, -0.6, 0.8])).toBeCloseTo(2, 9);
 });
+
+test('real variables turn beside an angle, and angles never do', async () => {
+  const action = await compiled((z) => {
+    const [a, b, angle] = tf.unstack(z.reshape([3, -1]));
+    const squared = a.square().add(b.square());
+    return squared
+      .square()
+      .add(squared.mul(angle.cos()))
+      .sub(a.mul(roll(a, 1)).add(b.mul(roll(b, 1))))
+      .sum();
+  }, 3 * SITES);
+  const withAngles = (first) => Array.from({ length: 3 * SITES }, (_, i) => (i >= first * SITES ? 2 * Math.PI : 0));
+  const [planes] = symmetryOf(action, withAngles(2)).rotations;
+  expect(planes).toEqual(Array.from({ length: SITES }, (_, i) => [i, SITES + i, 1]));
+  expect(symmetryOf(action, withAngles(1))).toBeUndefined();
+});
