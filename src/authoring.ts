@@ -13,6 +13,7 @@ export type {
   FieldNumbers,
   Fields,
   FieldTensors,
+  GivenParams,
   HandDerivatives,
   Model,
   Params,

@@ -7,7 +7,7 @@ import { Random } from '../hmc/random';
 import { compileKernel } from '../kernel/compile';
 import { forceCost } from '../kernel/costs';
 import { Kernel } from '../kernel/kernel';
-import type { AnyModel, GivenParams, Params } from '../model/model';
+import type { AnyModel, GivenParams, Params, RealParams } from '../model/model';
 import { reportedParams } from '../model/params';
 import { bindModel, type Problem } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
@@ -16,8 +16,8 @@ import { conform, type Entries, optionsOf } from '../schema';
 import { tracedDerivatives } from '../verify/derivatives';
 import { trialPoint } from '../verify/trial-points';
 
-export interface BenchOptions {
-  params?: GivenParams;
+export interface BenchOptions<Given extends GivenParams = RealParams> {
+  params?: Given;
   /** The default is the one that a run would use. */
   engine?: Engine;
 }
@@ -39,7 +39,9 @@ export interface BenchResult {
   operations: number;
 }
 
-const OPTIONS = optionsOf({ params: RUN_ENTRIES.params, engine: RUN_ENTRIES.engine } satisfies Entries<BenchOptions>);
+const OPTIONS = optionsOf({ params: RUN_ENTRIES.params, engine: RUN_ENTRIES.engine } satisfies Entries<
+  BenchOptions<GivenParams>
+>);
 
 const CHAINS = 32;
 const SETTINGS: FlowSettings = { flow: 'plain', flowSteps: 10 };
@@ -53,7 +55,7 @@ const TIMING_MS = 400;
 const FEWEST_ROUNDS = 3;
 
 /** Times the plain flow's force, with ten steps, on one thread. */
-export async function bench(model: AnyModel, options: BenchOptions = {}): Promise<BenchResult> {
+export async function bench(model: AnyModel, options: BenchOptions<GivenParams> = {}): Promise<BenchResult> {
   conform(OPTIONS, options);
   const problem = bindModel(model, options.params);
   const engine = await chooseEngine(problem, options);

@@ -5,7 +5,7 @@ import { FLOWS, START_CONTOURS } from '../contour/table';
 import { originalCoordinates } from '../hmc/mass';
 import { Random } from '../hmc/random';
 import type { FieldLayout } from '../model/layout';
-import type { AnyModel, GivenParams, Params } from '../model/model';
+import type { AnyModel, GivenParams, Params, RealParams } from '../model/model';
 import { reportedParams } from '../model/params';
 import { bindModel } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
@@ -18,8 +18,8 @@ import type { CheckedSampler } from '../verify/settings-check';
 
 export type { Comparison };
 
-export interface CheckOptions {
-  params?: GivenParams;
+export interface CheckOptions<Given extends GivenParams = RealParams> {
+  params?: Given;
   /** Chooses the points. The default is 1. */
   seed?: number;
   /** For the compiled route. The default is 'wasm'. */
@@ -52,17 +52,17 @@ const OPTIONS = optionsOf({
   engine: RUN_ENTRIES.engine,
   tolerance: positive,
   settings: RUN_ENTRIES.settings,
-} satisfies Entries<CheckOptions>);
+} satisfies Entries<CheckOptions<GivenParams>>);
 
 /** Compares the three routes to the force with each other and with finite differences, at a few random points. */
-export function check(model: AnyModel, options: CheckOptions = {}): Promise<CheckResult> {
+export function check(model: AnyModel, options: CheckOptions<GivenParams> = {}): Promise<CheckResult> {
   return checkContours(model, options, START_CONTOURS.model, Object.values(FLOWS));
 }
 
 /** `check`, for contours that are not in the tables. */
 export async function checkContours(
   model: AnyModel,
-  options: CheckOptions,
+  options: CheckOptions<GivenParams>,
   start: Contour,
   flows: Flow[],
 ): Promise<CheckResult> {

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { InputError } from '../errors';
-import type { AnyModel } from '../model/model';
+import type { AnyModel, GivenParams, RealParams } from '../model/model';
 import { bindModel, type Problem } from '../model/problem';
 import { Collector } from '../report/explore/collector';
 import type { Exploration } from '../report/explore/exploration';
@@ -9,7 +9,7 @@ import { inOwnValues } from '../report/explore/own-values';
 import { exploreStored, type StoredChoices } from '../report/explore/stored';
 import { compactExploration } from '../report/inspect';
 import { RUN_ENTRIES } from '../run/check-options';
-import type { RunOptions } from '../run/options';
+import type { RunOptions, AnyRunOptions } from '../run/options';
 import type { Recorder } from '../run/recorder';
 import { runProblem } from '../run/run';
 import { lessTime } from '../run/time-limit';
@@ -17,13 +17,13 @@ import { extrasOf } from '../sampler/extras';
 import { boolean, conform, type Entries, optionsOf, withFields } from '../schema';
 import { objectOrFile } from './store-options';
 
-export interface ExploreOptions extends RunOptions {
+export interface ExploreOptions<Given extends GivenParams = RealParams> extends RunOptions<Given> {
   /** With true, the saddles are found too, and the contour plot shows them. */
   saddles?: boolean;
 }
 
 /** As `sample`, but it keeps what the plots need. For the same options, the result is the same. */
-export async function explore(model: AnyModel, options: ExploreOptions = {}): Promise<Exploration> {
+export async function explore(model: AnyModel, options: ExploreOptions<GivenParams> = {}): Promise<Exploration> {
   conform(withFields({ saddles: v.optional(boolean) }), options);
   const { saddles = false, ...runOptions } = options;
   const began = process.uptime();
@@ -51,7 +51,7 @@ export async function exploreRun(dir: string, options: ExploreRunOptions = {}): 
 }
 
 /** Its points are still in the sampler's coordinates. */
-export async function exploreProblem(problem: Problem, options: RunOptions): Promise<Exploration> {
+export async function exploreProblem(problem: Problem, options: AnyRunOptions): Promise<Exploration> {
   if ((options as { out?: unknown }).out !== undefined) {
     throw new InputError('there is no option out here: store the run with `sample`, and open it with `exploreRun`');
   }

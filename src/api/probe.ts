@@ -19,7 +19,7 @@ import {
   OwnValues,
   variableNames,
 } from '../model/layout';
-import type { AnyModel, GivenParams, Params } from '../model/model';
+import type { AnyModel, GivenParams, Params, RealParams } from '../model/model';
 import { reportedParams } from '../model/params';
 import { bindModel, type Problem } from '../model/problem';
 import { RUN_ENTRIES } from '../run/check-options';
@@ -43,8 +43,8 @@ import { HandRoute } from '../verify/hand';
 import { type FlowPoint, type Forces, isFiniteFlow, type Route, ROUTE_NAMES, type RouteName } from '../verify/route';
 import { TapeRoute } from '../verify/tape';
 
-export interface ProbeOptions {
-  params?: GivenParams;
+export interface ProbeOptions<Given extends GivenParams = RealParams> {
+  params?: Given;
   /** For a model with fields: their own values, one field after another and row by row. */
   x: readonly number[];
   /** It is needed, unless there are `settings`: the default is then their highest. */
@@ -110,7 +110,7 @@ const OPTIONS = optionsOf(
     lambda: numberWithin('a positive number', Number.MIN_VALUE, Infinity),
     preconditioner: listOf(listOf(finite)),
     withJacobian: boolean,
-  } satisfies Entries<ProbeOptions>,
+  } satisfies Entries<ProbeOptions<GivenParams>>,
   ['x'],
 );
 
@@ -118,7 +118,7 @@ const OPTIONS = optionsOf(
 const LARGEST_EXPLICIT_JACOBIAN = 2048;
 
 /** Flows one point, and gives the action, the forces and log det J there. */
-export async function probe(model: AnyModel, options: ProbeOptions): Promise<ProbeResult> {
+export async function probe(model: AnyModel, options: ProbeOptions<GivenParams>): Promise<ProbeResult> {
   conform(OPTIONS, options);
   const { via = 'compiled', engine = 'wasm', withJacobian = false } = options;
   const problem = bindModel(model, options.params);
@@ -181,7 +181,10 @@ export async function probe(model: AnyModel, options: ProbeOptions): Promise<Pro
   };
 }
 
-function pointOf({ x, settings, tau = settings?.tau[1] }: ProbeOptions, { size, fields }: Problem): FlowPoint {
+function pointOf(
+  { x, settings, tau = settings?.tau[1] }: ProbeOptions<GivenParams>,
+  { size, fields }: Problem,
+): FlowPoint {
   if (tau === undefined) throw new InputError('tau is missing: it must be a finite number from 0 up');
   if (x.length !== size) throw new InputError(`x has ${x.length} entries, but the model has ${size} variables`);
   return { x: coordinatesOf(fields, x, 'x'), tau };
@@ -195,7 +198,7 @@ function mappedOf(fields: Layout, { x }: FlowPoint, { z, action }: Forces): Prob
 
 const DEFAULT_STEPS = 10;
 
-function settingsOf(options: ProbeOptions, size: number, tau: number): FlowSettings {
+function settingsOf(options: ProbeOptions<GivenParams>, size: number, tau: number): FlowSettings {
   if (!options.settings) return flowOf(options, size);
   const { flow, flowSteps, lambda, preconditioner, contour, standIn } = restoreSampler(options.settings);
   const keepsFlow = flowSteps > 0 && (options.flow ?? flow) === flow;
@@ -210,7 +213,7 @@ function settingsOf(options: ProbeOptions, size: number, tau: number): FlowSetti
   };
 }
 
-function flowOf(options: Partial<ProbeOptions>, size: number): FlowSettings {
+function flowOf(options: Partial<ProbeOptions<GivenParams>>, size: number): FlowSettings {
   const { flow = 'plain', flowSteps = DEFAULT_STEPS, lambda, preconditioner, via } = options;
   if (via === 'hand' && flow !== 'plain') throw new InputError('the hand route has only the plain flow');
   if (flow !== 'tamed' && lambda !== undefined) throw new InputError('lambda is for the tamed flow alone');

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { variableNames } from '../model/layout';
-import type { AnyModel } from '../model/model';
+import type { AnyModel, GivenParams, RealParams } from '../model/model';
 import { bindModel } from '../model/problem';
 import { SADDLE_SAMPLES, saddlesOf } from '../report/explore/geometry';
 import { saddlesInOwnValues } from '../report/explore/own-values';
@@ -12,7 +12,7 @@ import { exploreProblem } from './explore';
 
 export type { SaddlesResult };
 
-export interface SaddlesOptions extends RunOptions {
+export interface SaddlesOptions<Given extends GivenParams = RealParams> extends RunOptions<Given> {
   /** How many samples to follow. The default is 200. A saddle whose share is below a few of them may be missed. */
   samples?: number;
 }
@@ -22,7 +22,7 @@ const DEFAULT_TRAJECTORIES = 500;
 const MOST_SAMPLES = 1000;
 
 /** Samples the integral, and lists the contributing saddles on whose thimbles the samples lie. */
-export async function saddles(model: AnyModel, options: SaddlesOptions = {}): Promise<SaddlesResult> {
+export async function saddles(model: AnyModel, options: SaddlesOptions<GivenParams> = {}): Promise<SaddlesResult> {
   conform(withFields({ samples: v.optional(whole(1, MOST_SAMPLES)) }), options);
   const { samples = SADDLE_SAMPLES, ...runOptions } = options;
   const problem = bindModel(model, options.params);

@@ -1,4 +1,4 @@
-import type { AnyModel, Model } from '../model/model';
+import type { AnyModel, Model, GivenParams, RealParams } from '../model/model';
 import { bindModel } from '../model/problem';
 import { compactResult } from '../report/inspect';
 import { checkOptionsAlone } from '../run/check-options';
@@ -8,18 +8,18 @@ import { runProblem } from '../run/run';
 import { lessTime } from '../run/time-limit';
 import { startRun } from '../store/start';
 
-export interface SampleOptions extends RunOptions {
+export interface SampleOptions<Given extends GivenParams = RealParams> extends RunOptions<Given> {
   /** A folder to keep the run in, for `resume`, `analyze`, `measure` and `exportRun`. It must hold no run yet. */
   out?: string;
 }
 
 /** Tunes, samples and reweights. What `options` gives is kept, and the rest is tuned. */
-export function sample(model: Model, options?: SampleOptions): Promise<Result>;
+export function sample(model: Model, options?: SampleOptions<GivenParams>): Promise<Result>;
 export function sample<Kind extends AnyModel>(
   model: Kind,
-  options?: SampleOptions,
+  options?: SampleOptions<GivenParams>,
 ): Promise<ResultWith<Kind['params']>>;
-export async function sample(model: AnyModel, options: SampleOptions = {}): Promise<Result> {
+export async function sample(model: AnyModel, options: SampleOptions<GivenParams> = {}): Promise<Result> {
   checkOptionsAlone(options);
   const began = process.uptime();
   const problem = bindModel(model, options.params);

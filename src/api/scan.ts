@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import * as v from 'valibot';
 import { InputError, RunError } from '../errors';
-import type { AnyModel, Model } from '../model/model';
+import type { AnyModel, Model, GivenParams, RealParams } from '../model/model';
 import { bindModel } from '../model/problem';
 import { checkOptions, checkOptionsAlone } from '../run/check-options';
-import type { Progress, RunOptions } from '../run/options';
+import type { Progress, RunOptions, AnyRunOptions } from '../run/options';
 import type { Result, ResultWith } from '../run/result';
 import { callback, conform, withFields } from '../schema';
 import { withLock } from '../store/lock';
@@ -29,7 +29,7 @@ export interface ScanFailure {
 }
 
 /** The limits apply to each point, and each point's seed is derived from `seed`. */
-export interface ScanOptions extends Omit<RunOptions, 'onProgress'> {
+export interface ScanOptions<Given extends GivenParams = RealParams> extends Omit<RunOptions<Given>, 'onProgress'> {
   over: ScanAxis;
   /** Each point is stored in a subfolder of this, and `scan.json` lists them. */
   out?: string;
@@ -43,7 +43,7 @@ export async function checkScanPoints(
   model: AnyModel,
   name: string,
   points: ScanPoint[],
-  options: RunOptions,
+  options: AnyRunOptions,
 ): Promise<void> {
   for (const { value, params } of points) {
     try {
@@ -72,9 +72,12 @@ async function claimFolder(dir: string, name: string, points: ScanPoint[], signa
  * One run for each value of a parameter, in order. A point that cannot run is left out, and an abort leaves out those
  * not yet sampled, so read each result's `params`. This rejects only where there is no result at all.
  */
-export function scan(model: Model, options: ScanOptions): Promise<Result[]>;
-export function scan<Kind extends AnyModel>(model: Kind, options: ScanOptions): Promise<ResultWith<Kind['params']>[]>;
-export async function scan(model: AnyModel, options: ScanOptions): Promise<Result[]> {
+export function scan(model: Model, options: ScanOptions<GivenParams>): Promise<Result[]>;
+export function scan<Kind extends AnyModel>(
+  model: Kind,
+  options: ScanOptions<GivenParams>,
+): Promise<ResultWith<Kind['params']>[]>;
+export async function scan(model: AnyModel, options: ScanOptions<GivenParams>): Promise<Result[]> {
   conform(withFields({ onProgress: v.optional(callback()), onFailure: v.optional(callback()) }), options);
   const { over, onProgress, onFailure, ...shared } = options;
   checkOptionsAlone(shared);

@@ -2,12 +2,12 @@ import { join } from 'node:path';
 import * as v from 'valibot';
 import { InputError } from '../errors';
 import { LIMITS } from '../limits';
-import type { AnyModel } from '../model/model';
+import type { AnyModel, GivenParams, RealParams } from '../model/model';
 import { bindModel } from '../model/problem';
 import { sourceOf } from '../model/source';
 import { checkOptions, checkOptionsAlone } from '../run/check-options';
 import { chooseEngine } from '../run/engine';
-import type { RunOptions } from '../run/options';
+import type { RunOptions, AnyRunOptions } from '../run/options';
 import { warmUpProblem } from '../run/run';
 import { boolean, conform, listOf, whole, withFields, word } from '../schema';
 import { attempt, FILES, replaceFile } from '../store/files';
@@ -21,7 +21,8 @@ import { checkScanPoints } from './scan';
 import { drawScanSeed, type ScanAxis, scanPoints } from './scan-points';
 
 /** `trajectories`, `maxTime`, `chains` and `threads` hold for each shard, and `targetError` for their merged result. */
-export interface SubmitOptions extends Omit<RunOptions, 'shard'>, SlurmOptions {
+export interface SubmitOptions<Given extends GivenParams = RealParams>
+  extends Omit<RunOptions<Given>, 'shard'>, SlurmOptions {
   /** A folder that the nodes can reach. */
   out: string;
   /** Independent runs, or with `over`, so many for each value. The default is 1. */
@@ -60,11 +61,11 @@ const OWN_OPTIONS = withFields({
 });
 
 /** Tunes once, here, and submits a Slurm job array of independent shards. `analyze(out)` merges them. */
-export async function submit(model: AnyModel, options: SubmitOptions): Promise<SubmitResult> {
+export async function submit(model: AnyModel, options: SubmitOptions<GivenParams>): Promise<SubmitResult> {
   conform(OWN_OPTIONS, options);
   const { out, shards = 1, over, dryRun, writeOnly, partition, time, account, sbatch, ...run } = options;
   checkOptionsAlone(run);
-  if ((run as RunOptions).shard !== undefined)
+  if ((run as AnyRunOptions).shard !== undefined)
     throw new InputError('submit numbers the shards itself: give shards, their count');
   const { params, threads = 1, seed = drawScanSeed() } = run;
   const chains = run.chains ?? Math.min(LIMITS.chains, Math.max(FEWEST_CHAINS, CHAINS_PER_CORE * threads));

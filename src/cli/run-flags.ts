@@ -6,7 +6,7 @@ import { INTEGRATOR_NAMES } from '../hmc/dynamics';
 import { decodeSource } from '../model/decode';
 import type { ParamValues } from '../model/model';
 import { checkOptionsAlone } from '../run/check-options';
-import type { Limits, RunOptions } from '../run/options';
+import type { Limits, AnyRunOptions } from '../run/options';
 import { lessTime } from '../run/time-limit';
 import { ALGORITHMS } from '../sampler/settings';
 import { isObject } from '../schema';
@@ -17,9 +17,9 @@ import type { OutputFlags } from './output';
 
 /** What `addRunFlags` leaves in a command's options. */
 export interface RunFlags
-  extends OutputFlags, Omit<RunOptions, 'params' | 'signal' | 'onProgress' | 'settings' | 'evidence'> {
+  extends OutputFlags, Omit<AnyRunOptions, 'params' | 'signal' | 'onProgress' | 'settings' | 'evidence'> {
   /** What the file holds. */
-  settings?: Pick<RunOptions, 'settings' | 'evidence'>;
+  settings?: Pick<AnyRunOptions, 'settings' | 'evidence'>;
   set?: ParamValues;
   out?: string;
 }
@@ -97,7 +97,7 @@ function runFlagGroups(): Record<string, Option[]> {
   };
 }
 
-/** Gives a command a flag for each field of `RunOptions`, but for those in `omitted`, such as '--out'. */
+/** Gives a command a flag for each field of `AnyRunOptions`, but for those in `omitted`, such as '--out'. */
 export function addRunFlags(command: Command, omitted: readonly string[] = []): Command {
   for (const [heading, options] of Object.entries(runFlagGroups())) {
     for (const option of options) {
@@ -108,7 +108,7 @@ export function addRunFlags(command: Command, omitted: readonly string[] = []): 
 }
 
 /** The options that the flags of `addRunFlags` stand for, checked as far as that needs no model. */
-export function runOptionsOf(flags: RunFlags): RunOptions & { out?: string } {
+export function runOptionsOf(flags: RunFlags): AnyRunOptions & { out?: string } {
   const runFlags = Object.values(runFlagGroups()).flat();
   const { set, jacobian, controlVariates, settings, ...rest }: RunFlags = Object.fromEntries(
     Object.entries(flags).filter(([name]) => runFlags.some((option) => option.attributeName() === name)),

@@ -10,6 +10,9 @@ export type ParamValues = Record<string, number | Readonly<Pair>>;
 /** Values to take the place of a model's defaults. */
 export type GivenParams = Record<string, number | Readonly<Pair> | Complex | undefined>;
 
+/** What a type of options holds unless it is told otherwise, so that a program can read its own back as numbers. */
+export type RealParams = Partial<Params>;
+
 type InTensorFunction<Value> = Value extends number ? number : Scalar;
 
 /** The parameters as a model's tfjs functions get them: a complex one is a scalar tensor. */

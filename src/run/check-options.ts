@@ -22,7 +22,7 @@ import {
   word,
 } from '../schema';
 import { CONTOUR_CHOICES } from '../warmup/choices';
-import type { Choices, Execution, Limits, RunOptions } from './options';
+import type { Choices, Execution, Limits, AnyRunOptions } from './options';
 
 const curve = listOf(finite, 2, LIMITS.curveValues);
 const jacobianRule = kind<'jacobian'>("a list of numbers or 'jacobian'", (value) => value === 'jacobian');
@@ -48,7 +48,7 @@ export const EXECUTION_ENTRIES: Entries<Execution> = {
   onProgress: callback(),
 };
 
-export const RUN_ENTRIES: Entries<RunOptions> = {
+export const RUN_ENTRIES: Entries<AnyRunOptions> = {
   ...CHOICE_ENTRIES,
   ...LIMIT_ENTRIES,
   ...EXECUTION_ENTRIES,
@@ -67,7 +67,7 @@ export const RUN_ENTRIES: Entries<RunOptions> = {
 const OPTIONS = optionsOf({ ...RUN_ENTRIES, out: word("a folder's path") });
 
 /** Throws an `InputError` for anything wrong in the options of a run on `size` variables. */
-export function checkOptions(options: RunOptions, size: number, fields?: Layout): void {
+export function checkOptions(options: AnyRunOptions, size: number, fields?: Layout): void {
   checkOptionsAlone(options);
   const { chains = 1, settings } = options;
   if (chains * size > LIMITS.chainVariables) {
@@ -89,7 +89,7 @@ export function startingCoordinates({ startingPoints }: Choices, fields?: Layout
 }
 
 /** The part of `checkOptions` that needs no model. */
-export function checkOptionsAlone(options: RunOptions): void {
+export function checkOptionsAlone(options: AnyRunOptions): void {
   conform(OPTIONS, options);
   const choice = (Object.keys(CHOICE_ENTRIES) as (keyof Choices)[]).find(
     (name) => name !== 'startingPoints' && options[name] !== undefined,

@@ -1,6 +1,6 @@
 import type { Engine } from '../compile/targets/engine';
 import type { Evidence } from '../diagnose/evidence';
-import type { GivenParams } from '../model/model';
+import type { GivenParams, RealParams } from '../model/model';
 import type { StoredSettings } from '../sampler/settings';
 import type { Estimates } from '../stats';
 import type { Choices } from '../warmup/choices';
@@ -41,8 +41,8 @@ export interface Execution {
   onProgress?: (progress: Progress) => void;
 }
 
-export interface RunOptions extends Choices, Estimators, Limits, Execution {
-  params?: GivenParams;
+export interface RunOptions<Given extends GivenParams = RealParams> extends Choices, Estimators, Limits, Execution {
+  params?: Given;
   /** The default is drawn at random, and reported in the result. */
   seed?: number;
   /** Tells apart runs that share a seed: each shard has its own random streams. */
@@ -57,3 +57,5 @@ export interface RunOptions extends Choices, Estimators, Limits, Execution {
   /** With false, log det J is left out of the weights, to be added to a stored run later. */
   jacobian?: boolean;
 }
+
+export type AnyRunOptions = RunOptions<GivenParams>;

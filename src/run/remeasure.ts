@@ -8,7 +8,7 @@ import { equippedSampler } from '../sampler/extras';
 import { freshChain, type JobResult } from '../sampler/jobs';
 import type { StoredSettings } from '../sampler/settings';
 import { chooseEngine } from './engine';
-import type { RunOptions } from './options';
+import type { AnyRunOptions } from './options';
 import { Pool } from './pool';
 
 export interface Point {
@@ -29,7 +29,7 @@ export type Measure = (points: Point[]) => Promise<Pick<JobResult, 'rows' | 'flo
 export async function withMeasure<Value>(
   problem: Problem,
   stored: StoredSettings,
-  options: Pick<RunOptions, 'engine' | 'threads' | 'jacobian'>,
+  options: Pick<AnyRunOptions, 'engine' | 'threads' | 'jacobian'>,
   use: (measure: Measure) => Promise<Value>,
 ): Promise<Value> {
   const pool = new Pool(options.threads);

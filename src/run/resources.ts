@@ -11,7 +11,7 @@ import { Budget } from '../warmup/budget';
 import { checkOptions } from './check-options';
 import { chooseEngine } from './engine';
 import { journalled } from './journal';
-import type { RunOptions } from './options';
+import type { AnyRunOptions } from './options';
 import { Pool } from './pool';
 import type { Identity, Recorder } from './recorder';
 import { TimeLimit } from './time-limit';
@@ -34,7 +34,7 @@ export interface Resources {
 /** Checks the options, and lends `use` the threads and kernels for them. */
 export async function withResources<Value>(
   problem: Problem,
-  options: RunOptions,
+  options: AnyRunOptions,
   recorder: Recorder | undefined,
   use: (resources: Resources) => Promise<Value>,
 ): Promise<Value> {
@@ -74,7 +74,7 @@ export async function withResources<Value>(
   }
 }
 
-async function identify(problem: Problem, options: RunOptions): Promise<Identity> {
+async function identify(problem: Problem, options: AnyRunOptions): Promise<Identity> {
   // Enough chains to fill every core's vectors. `threads` must not enter, since it may not change a result.
   const {
     seed = randomInt(2 ** 31),

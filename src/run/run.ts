@@ -9,7 +9,7 @@ import { Accumulator } from '../stats';
 import { type HandOver, withoutBurnIn } from '../warmup/hand-over';
 import { burntIn } from '../warmup/walkers';
 import { basinShares, chartedBasins } from './basin-shares';
-import type { RunOptions } from './options';
+import type { AnyRunOptions } from './options';
 import { produce } from './production';
 import type { Recorder, Resumption } from './recorder';
 import { withResources } from './resources';
@@ -27,7 +27,7 @@ const NOT_LEARNT = {
 /** Tunes, samples and reweights. With a `resumption`, the options must hold that run's identity and settings. */
 export function runProblem(
   problem: Problem,
-  options: RunOptions,
+  options: AnyRunOptions,
   recorder?: Recorder,
   resumption?: Resumption,
 ): Promise<Result> {
@@ -121,12 +121,12 @@ export function accumulatorFor(
 export function withControlVariates(
   problem: Problem,
   settings: StoredSettings,
-  options: RunOptions,
+  options: AnyRunOptions,
 ): Promise<StoredSettings> {
   return withResources(problem, options, undefined, (resources) => equipped(problem, settings, options, resources));
 }
 
 /** Warm-up alone: for runs that will share its settings, or with `hasSamples` for some that have used them already. */
-export function warmUpProblem(problem: Problem, options: RunOptions, hasSamples = false): Promise<HandOver> {
+export function warmUpProblem(problem: Problem, options: AnyRunOptions, hasSamples = false): Promise<HandOver> {
   return withResources(problem, options, undefined, (resources) => warmUp(problem, options, resources, hasSamples));
 }

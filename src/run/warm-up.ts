@@ -11,11 +11,11 @@ import { reuse, tune } from '../warmup/schedule';
 import type { Task } from '../warmup/task';
 import { Walkers } from '../warmup/walkers';
 import { startingCoordinates } from './check-options';
-import type { RunOptions } from './options';
+import type { AnyRunOptions } from './options';
 import type { Resources } from './resources';
 
 /** What holds of the evidence that came with the settings, if that leaves no walkers to be run. */
-export function standingEvidence(problem: Problem, options: RunOptions): Evidence | undefined {
+export function standingEvidence(problem: Problem, options: AnyRunOptions): Evidence | undefined {
   const { settings, evidence, startingPoints } = options;
   if (startingPoints?.length) return undefined;
   const standing = settings && warmUpEvidence(evidence, problem, samplerName(settings));
@@ -25,7 +25,7 @@ export function standingEvidence(problem: Problem, options: RunOptions): Evidenc
 /** Settles the sampler, and then what its estimates need. Settings that a run `hasSamples` from stay as they are. */
 export async function warmUp(
   problem: Problem,
-  options: RunOptions,
+  options: AnyRunOptions,
   resources: Resources,
   hasSamples = false,
 ): Promise<HandOver> {
@@ -37,7 +37,7 @@ export async function warmUp(
 export function equipped(
   problem: Problem,
   settings: StoredSettings,
-  options: RunOptions,
+  options: AnyRunOptions,
   { identity, executor, compile, derivatives, budget, timeLimit }: Resources,
 ): Promise<StoredSettings> {
   const aboutToWork = (): void => {
@@ -65,7 +65,7 @@ export function equipped(
 /** Tunes, or tests the settings that were given, or does neither where they come with their evidence. */
 async function settleSampler(
   problem: Problem,
-  options: RunOptions,
+  options: AnyRunOptions,
   resources: Resources,
   hasSamples: boolean,
 ): Promise<HandOver> {

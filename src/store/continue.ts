@@ -5,7 +5,7 @@ import type { Warning } from '../diagnose/warnings';
 import { isUnfinished } from '../diagnose/gather';
 import { InputError } from '../errors';
 import type { Problem } from '../model/problem';
-import type { Execution, Limits, RunOptions } from '../run/options';
+import type { Execution, Limits, AnyRunOptions } from '../run/options';
 import type { Resumption } from '../run/recorder';
 import type { Result } from '../run/result';
 import { accumulatorFor } from '../run/run';
@@ -36,7 +36,7 @@ export function continueRun(dir: string, problem: Problem, given: Continuation):
     const { engine, remarks } = await engineOf(manifest.engine, given.engine);
     // The problem is known to be the run's integral, though a later version may trace it to another hash.
     const evidence = settings && { ...evidenceOf(manifest, settings), integral: problem.actionHash };
-    const options: RunOptions = {
+    const options: AnyRunOptions = {
       ...(evidence
         ? { settings, evidence, ...(isUnfinished(evidence) && { startingPoints: choices.startingPoints }) }
         : choices),

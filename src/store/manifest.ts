@@ -11,7 +11,7 @@ import { FIELD_NAME, NAMED_DOMAINS } from '../model/fields';
 import { type FieldLayout, variablesIn } from '../model/layout';
 import type { ExactValues } from '../model/model';
 import { CHOICE_ENTRIES } from '../run/check-options';
-import type { Choices, Limits, RunOptions } from '../run/options';
+import type { Choices, Limits, AnyRunOptions } from '../run/options';
 import type { Identity } from '../run/recorder';
 import { extrasOf } from '../sampler/extras';
 import { samplerName, type StoredSettings } from '../sampler/settings';
@@ -116,7 +116,7 @@ const MANIFEST = withFields({
   evidence: v.optional(EVIDENCE),
 } satisfies Entries<Manifest>);
 
-export function manifestOf(model: StoredModel, identity: Identity, options: RunOptions): Manifest {
+export function manifestOf(model: StoredModel, identity: Identity, options: AnyRunOptions): Manifest {
   const { trajectories, targetError, maxTime, settings, jacobian = true, controlVariates = true, logZ } = options;
   const limits = { trajectories, targetError, maxTime };
   const choices = Object.fromEntries(Object.entries(options).filter(([name]) => Object.hasOwn(CHOICE_ENTRIES, name)));

@@ -1,5 +1,5 @@
 import type { Problem } from '../model/problem';
-import type { Execution, RunOptions } from '../run/options';
+import type { Execution, AnyRunOptions } from '../run/options';
 import { type Measure, type Point, withMeasure } from '../run/remeasure';
 import { withControlVariates } from '../run/run';
 import { extrasOf } from '../sampler/extras';
@@ -10,7 +10,7 @@ import { withLock } from './lock';
 import { openRun, type StoredRun, WEIGHT_COLUMNS } from './read';
 import { type Ensemble, type Selection, type Stretch, stretchesOf } from './selection';
 
-export type Measuring = Selection & Execution & Pick<RunOptions, 'engine'>;
+export type Measuring = Selection & Execution & Pick<AnyRunOptions, 'engine'>;
 
 const POINTS_AT_ONCE = 512;
 

@@ -4,7 +4,7 @@ import { InputError } from '../errors';
 import type { Problem } from '../model/problem';
 import { checkOptions } from '../run/check-options';
 import { chooseEngine } from '../run/engine';
-import type { RunOptions } from '../run/options';
+import type { AnyRunOptions } from '../run/options';
 import type { Resumption } from '../run/recorder';
 import type { Result } from '../run/result';
 import { runProblem } from '../run/run';
@@ -15,7 +15,7 @@ import { describeModel } from './stored-model';
 import { Writer } from './writer';
 
 /** Runs a problem, and keeps the run in a folder that holds none yet. */
-export async function startRun(dir: string, problem: Problem, options: RunOptions): Promise<Result> {
+export async function startRun(dir: string, problem: Problem, options: AnyRunOptions): Promise<Result> {
   checkOptions(options, problem.size, problem.fields);
   const model = describeModel(problem);
   refuseIfOccupied(dir);
@@ -49,7 +49,7 @@ export async function startRun(dir: string, problem: Problem, options: RunOption
 export async function record(
   writer: Writer,
   problem: Problem,
-  options: RunOptions,
+  options: AnyRunOptions,
   resumption?: Resumption,
 ): Promise<Result> {
   try {

@@ -41,6 +41,12 @@ const ACCEPTED = {
     const loaded = await loadModel<FieldModel>('thirring-2d');
     const other: FieldModel = { ...loaded, observables: { link: ({ A }) => A.cos().mean() } };
     await sample(other, { params: result.params });`,
+  'options with a type of their own': `${EXAMPLE}
+    interface Mine extends thimble.SampleOptions { label: string }
+    const mine: Mine = { label: 'real', params: { n: 2 } };
+    typeOf(mine.params?.n).is<number | undefined>();
+    const options: thimble.SampleOptions<thimble.GivenParams> = { params: { sigma: [1, 2] } };
+    await Promise.all([sample(model, mine), sample(model, options)]);`,
   'ranks and parameters': `defineModel({
     name: 'ranks',
     params: { n: 4, sigma: [1, 0.5] },

@@ -23,6 +23,8 @@ export function declaredSurface(root) {
 
   function describe(path, type, isDefinition = false) {
     if (type.isUnion()) return type.types.forEach((member) => describe(path, member));
+    // A program that gives no type argument sees the default.
+    if (type.isTypeParameter() && type.getDefault()) describe(path, type.getDefault());
     // A limit may be raised.
     if (type.isNumberLiteral()) return void lines.add(`${path}: number`);
     if (checker.isTupleType(type)) {

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import type { BenchOptions, BenchResult } from '../../api/bench';
-import type { ParamValues } from '../../model/model';
+import type { ParamValues, GivenParams } from '../../model/model';
 import { formatCount, formatHeading, table } from '../../report/table';
 import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
 import { engineFlag, setFlag } from '../flags';
 import { type OutputFlags, print } from '../output';
 
-type BenchFlags = OutputFlags & Omit<BenchOptions, 'params'> & { set?: ParamValues };
+type BenchFlags = OutputFlags & Omit<BenchOptions<GivenParams>, 'params'> & { set?: ParamValues };
 
 function formatBench(result: BenchResult): string {
   const { nsPerForce, compileMs, engine, lanes, chains, size, flowSteps, operations } = result;

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { CheckOptions, CheckResult } from '../../api/check';
+import type { GivenParams } from '../../model/model';
 import { fieldsText } from '../../report/fields-text';
 import { formatHeading, table, wrap } from '../../report/table';
 import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
@@ -8,7 +9,9 @@ import { parseCount, parseNumber } from '../numbers';
 import { type OutputFlags, print } from '../output';
 import { readSettings, type RunFlags } from '../run-flags';
 
-type CheckFlags = OutputFlags & Omit<CheckOptions, 'params' | 'settings'> & Pick<RunFlags, 'set' | 'settings'>;
+type CheckFlags = OutputFlags &
+  Omit<CheckOptions<GivenParams>, 'params' | 'settings'> &
+  Pick<RunFlags, 'set' | 'settings'>;
 
 function formatCheck(result: CheckResult): string {
   const { comparisons, skipped, handDerivatives, fields } = result;

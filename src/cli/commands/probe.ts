@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { ProbeOptions, ProbeResult } from '../../api/probe';
 import { FLOW_NAMES } from '../../contour/settings';
+import type { GivenParams } from '../../model/model';
 import { coordinatesText } from '../../report/fields-text';
 import { formatHeading, table, wrap } from '../../report/table';
 import { formatEstimate, formatReal } from '../../stats/format';
@@ -12,7 +13,9 @@ import { parseCount, parseList, parseNumber } from '../numbers';
 import { type OutputFlags, print } from '../output';
 import { readSettings, type RunFlags } from '../run-flags';
 
-type ProbeFlags = OutputFlags & Omit<ProbeOptions, 'params' | 'settings'> & Pick<RunFlags, 'set' | 'settings'>;
+type ProbeFlags = OutputFlags &
+  Omit<ProbeOptions<GivenParams>, 'params' | 'settings'> &
+  Pick<RunFlags, 'set' | 'settings'>;
 
 function formatProbe(result: ProbeResult): string {
   const { x, z, force, tau, flow, flowSteps, via, jacobian = [], sampled, variables, mapped } = result;

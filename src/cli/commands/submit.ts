@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import type { SubmitOptions, SubmitResult } from '../../api/submit';
 import { MODEL_ARGUMENT, newCommand, openModel } from '../command';
 import { flag, parseText } from '../flags';
+import type { GivenParams } from '../../model/model';
 import { parseCount } from '../numbers';
 import { print, printText } from '../output';
 import { withProgress } from '../progress';
@@ -43,7 +44,7 @@ export function submitCommand(): Command {
   ]).argument(...MODEL_ARGUMENT);
   for (const option of jobFlags()) command.addOption(option.helpGroup('The job:'));
   return addRunFlags(command, ['--out', '--threads', '--shard']).action(
-    async (name: string, flags: RunFlags & SubmitOptions) => {
+    async (name: string, flags: RunFlags & SubmitOptions<GivenParams>) => {
       const { out, shards, over, partition, time, account, sbatch, dryRun, writeOnly } = flags;
       const options = {
         ...runOptionsOf(flags),
