@@ -33,6 +33,7 @@ const CASES = [
   ['sectors-and-wells'],
   ['end-points'],
   ['far-scale'],
+  ['four-domains'],
   ['lens-far-source', /basin/],
   ['point-lens-10', BRANCH],
   ['sis-lens-5', BRANCH],
