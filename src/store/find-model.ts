@@ -64,7 +64,7 @@ function checked({ dir, manifest: { model: stored } }: Run, model: AnyModel, sam
   }
   const present = describeModel(problem);
   const place = placeOf(model);
-  const plain = withPlainLogistics(problem);
+  const plain = asFirstTraced(problem);
   if (plain?.actionHash !== stored.actionHash && integralDifference(stored, present)) {
     const advice = stored.source ? ': undo the edit, or move the file away to use the source that the run keeps' : '';
     throw new InputError(`the action of ${place} is not the one that ${dir} was sampled with${advice}`);
@@ -78,8 +78,8 @@ function checked({ dir, manifest: { model: stored } }: Run, model: AnyModel, sam
   );
 }
 
-/** As traced by a version whose logistic ops overflowed. Its fingerprint may be infinite, or on another branch. */
-function withPlainLogistics({ model, params }: Problem): Problem | undefined {
+/** With the plain formulas of a stored run, whose fingerprint may be infinite, on another branch, or less accurate. */
+function asFirstTraced({ model, params }: Problem): Problem | undefined {
   try {
     return withPlainFormulas(() => bindModel(model, params));
   } catch (error) {

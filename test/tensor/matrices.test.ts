@@ -197,3 +197,13 @@ describe('a product that is multiplied out', () => {
     expect(bindModel(cold(16, density)).warnings).toEqual([]);
   });
 });
+
+it('can still be traced to the hash that a run of the first release holds', () => {
+  const action: Program = (x) => {
+    const outer = x.expandDims(1).mul(x).add(tf.eye(SIZE));
+    const cube = tf.einsum('ij,jk->ik', tf.matMul(outer, outer), outer);
+    return logDet(tf.diag(x).add(roll(tf.eye(SIZE), 1, 1))).add(cube.sum());
+  };
+  const released = '2cd27ff976734931aa44ae122a2ad6fbbace690de944c61445e1cd8fdd97aef7';
+  expect(withPlainFormulas(() => problemOf(SIZE, action)).actionHash).toBe(released);
+});
