@@ -265,7 +265,7 @@ describe('the folder', () => {
 
   test.for([
     [{ chains: '4' }, 'chains must be a whole number from 1 up, not the text "4"'],
-    [{ model: { name: 'tilted' } }, 'model.params is missing: it must be an object'],
+    [{ model: { name: 'tilted', params: {} } }, 'model.size is missing: it must be a whole number'],
     [{ settings: { ...SETTINGS, tau: [1, 0] } }, 'settings.tau runs backwards'],
     [{ evidence: { integral: 1 } }, 'evidence.integral must be a text, not 1'],
   ] as const)('a manifest that was mended wrongly is refused with the field: %j', async ([changes, cause]) => {
