@@ -17,7 +17,8 @@ export interface Block {
   name: string;
   /** The arrays whose addresses the procedure takes. */
   parameters: string[];
-  rows: Store[][];
+  /** They are read once. */
+  rows: Iterable<Store[]>;
   /** Values that another block has left in memory. */
   known?: ReadonlyMap<Id, Place>;
 }

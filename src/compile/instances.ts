@@ -60,7 +60,10 @@ export class Instances {
       for (let k = placeCount - 1; k >= 0; k--) if (data[a + k] !== data[b + k]) return data[a + k] - data[b + k];
       return 0;
     };
-    return new Instances(this.template, data, Int32Array.from(Array.from(this.starts).sort(compare)));
+    // Statements are made from the last to the first, so this is often the order already.
+    const starts = this.starts.toReversed();
+    const isSorted = starts.every((start, row) => row === 0 || compare(starts[row - 1], start) < 0);
+    return new Instances(this.template, data, isSorted ? starts : new Int32Array([...this.starts].sort(compare)));
   }
 
   pick(rows: number[]): Instances {

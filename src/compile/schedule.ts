@@ -38,7 +38,7 @@ export interface Schedule {
  * one with several users gets a statement and a temporary of its own. The stores of one row stay together.
  * `known` values are already in memory. The rows must not write what they read.
  */
-export function schedule(expressions: Expressions, rows: Store[][], known: ReadonlyMap<Id, Place>): Schedule {
+export function schedule(expressions: Expressions, rows: Iterable<Store[]>, known: ReadonlyMap<Id, Place>): Schedule {
   return new Scheduler(expressions, rows, known).finish();
 }
 
@@ -80,16 +80,15 @@ class Scheduler {
 
   constructor(
     private readonly expressions: Expressions,
-    rows: Store[][],
+    rows: Iterable<Store[]>,
     known: ReadonlyMap<Id, Place>,
   ) {
     const { statements } = this;
     // Any number may yet become an expression, as the starting value of a long sum.
-    const size = rows.length > 0 ? expressions.size + expressions.numbers.length : 0;
+    const size = expressions.size + expressions.numbers.length;
     [this.owners, this.homes, this.writers, this.waiting] = [0, 1, 2, 3].map(() => new Int32Array(size).fill(NONE));
     const isKnown = (this.isKnown = new Uint8Array(size));
-    for (const [id, { array, index }] of size ? known : [])
-      [isKnown[id], this.homes[id]] = [1, statements.placeIn(array, index)];
+    for (const [id, { array, index }] of known) [isKnown[id], this.homes[id]] = [1, statements.placeIn(array, index)];
     const outputs: Id[] = [];
     for (const row of rows) {
       const isLone = row.length === 1 && !row[0].weight && this.waiting[row[0].id] === NONE;
@@ -104,7 +103,7 @@ class Scheduler {
         else this.feed(statement, id, statements.placeIn(array, index), weight && expressions.numberId(weight));
       }
     }
-    this.needed = marked(size ? expressions.needed(outputs, (id) => isKnown[id] > 0) : isKnown);
+    this.needed = marked(expressions.needed(outputs, isKnown));
   }
 
   finish(): Schedule {

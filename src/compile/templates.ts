@@ -41,7 +41,7 @@ export class Templates {
   /** For each expression, the last reading that computed it, and in which step. */
   private readonly readIn: Int32Array;
   private readonly stepOf: Int32Array;
-  /** Holds, for the sums and products in hand, the order of their operands and then those operands' steps. */
+  /** Holds, for the sums and products in hand, their operands' ranks, their order, and then their steps. */
   private readonly stack = new IntList();
 
   private readings = 0;
@@ -153,11 +153,18 @@ export class Templates {
   private visitMany(id: Id, kind: Kind.Sum | Kind.Product): void {
     const { expressions, shapes, stack } = this;
     const count = expressions.countOf(id);
+    const ranks = stack.length;
+    for (let k = 0; k < count; k++) stack.push(this.rankOf(expressions.operandOf(id, k), kind));
     const order = stack.length;
     for (let next = 0; next < count; next++) {
       let k = stack.push(next);
-      for (; k > order && this.compare(id, kind, stack.data[k - 1], next) > 0; k--) stack.data[k] = stack.data[k - 1];
-      stack.data[k] = next;
+      const { data } = stack;
+      for (; k > order; k--) {
+        if ((data[ranks + data[k - 1]] - data[ranks + next] || this.compareWeights(id, kind, data[k - 1], next)) <= 0)
+          break;
+        data[k] = data[k - 1];
+      }
+      data[k] = next;
     }
     for (let k = 0; k < count; k++) stack.push(this.visit(expressions.operandOf(id, stack.data[order + k])));
 
@@ -173,7 +180,7 @@ export class Templates {
     if (kind === Kind.Sum) this.addConstant(expressions.constantOf(id));
     else shapes.push(+expressions.isReal(id));
     this.steps?.push(this.describe(id, order, firstConstant));
-    stack.length = order;
+    stack.length = ranks;
   }
 
   private describe(id: Id, order: number, firstConstant: number): Step {
@@ -192,19 +199,19 @@ export class Templates {
     return { kind: 'product', operands, powers, real: expressions.isReal(id) };
   }
 
-  /** An order of operands that does not depend on the site, so that a periodic boundary needs no loop of its own. */
-  private compare(id: Id, kind: Kind, one: number, other: number): number {
+  private compareWeights(id: Id, kind: Kind, one: number, other: number): number {
     const { expressions } = this;
-    const byRank =
-      this.rankOf(expressions.operandOf(id, one), kind) - this.rankOf(expressions.operandOf(id, other), kind);
     const a = expressions.weightOf(id, one);
     const b = expressions.weightOf(id, other);
-    if (byRank !== 0 || kind === Kind.Product) return byRank || a - b;
+    if (a === b || kind === Kind.Product) return a - b;
     const { numbers } = expressions;
     return numbers[a].re - numbers[b].re || numbers[a].im - numbers[b].im;
   }
 
-  /** Real factors come first, while they are cheap to multiply. */
+  /**
+   * Operands go by rank and then by weight. That does not depend on the site, so a periodic boundary needs no loop of its
+   * own. Real factors come first, while they are cheap to multiply.
+   */
   private rankOf(operand: Id, user: Kind): number {
     const { expressions, ranks } = this;
     const home = this.homeOf(operand);

@@ -160,11 +160,11 @@ export class Expressions {
   }
 
   /** Marks what `outputs` need, looking no further than what `isKnown`. */
-  needed(outputs: Iterable<Id>, isKnown?: (id: Id) => boolean): Uint8Array {
+  needed(outputs: Iterable<Id>, isKnown?: Uint8Array): Uint8Array {
     const marks = new Uint8Array(this.size);
     for (const id of outputs) marks[id] = 1;
-    for (let id = marks.length - 1; id >= 0; id--) {
-      if (!marks[id] || isKnown?.(id)) continue;
+    for (let id = marks.lastIndexOf(1); id >= 0; id--) {
+      if (!marks[id] || isKnown?.[id]) continue;
       for (let k = this.countOf(id) - 1; k >= 0; k--) marks[this.operandOf(id, k)] = 1;
     }
     return marks;

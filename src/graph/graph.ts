@@ -6,6 +6,7 @@ import { Complex } from './complex';
 import { ELEMENTARY, type Elementary } from './elementary';
 import { invert } from './invert';
 import { evaluatePlan } from './matrices';
+import { marked } from './sequences';
 
 /** One complex scalar of a graph. Operands always have smaller numbers than their users. */
 export type Node = number;
@@ -194,18 +195,26 @@ export class Graph {
   }
 
   /** How often each node is read on the way to `outputs`; zero marks a node that they do not need. */
-  countUses(outputs: Iterable<Node>): Int32Array {
+  countUses(outputs: ArrayLike<Node>): Int32Array {
     const uses = new Int32Array(this.size);
-    let last = 0;
-    for (const node of outputs) [uses[node], last] = [uses[node] + 1, Math.max(last, node)];
-    const { op, left, right } = this;
-    for (let node = last; node >= 0; node--) {
-      if (!uses[node] || op[node] <= Op.Input) continue;
-      if (op[node] === Op.Call) this.calls[left[node]].operands.forEach((operand) => uses[operand]++);
-      else uses[left[node]]++;
-      if (op[node] <= Op.Divide) uses[right[node]]++;
-    }
+    const count = (node: Node): void => void uses[node]++;
+    for (let k = 0; k < outputs.length; k++) count(outputs[k]);
+    for (let node = this.size - 1; node >= 0; node--) if (uses[node]) this.forEachOperand(node, count);
     return uses;
+  }
+
+  /** The nodes on the way to `outputs`, in order. */
+  needed(outputs: ArrayLike<Node>): Int32Array {
+    const { op, left, right } = this;
+    const marks = new Uint8Array(this.size);
+    for (let k = 0; k < outputs.length; k++) marks[outputs[k]] = 1;
+    for (let node = marks.lastIndexOf(1); node >= 0; node--) {
+      if (!marks[node] || op[node] <= Op.Input) continue;
+      if (op[node] === Op.Call) this.calls[left[node]].operands.forEach((operand) => (marks[operand] = 1));
+      else marks[left[node]] = 1;
+      if (op[node] <= Op.Divide) marks[right[node]] = 1;
+    }
+    return marked(marks);
   }
 
   private binary(op: Op, method: 'add' | 'sub' | 'mul' | 'div', a: Node, b: Node): Node {

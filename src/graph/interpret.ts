@@ -3,7 +3,6 @@ import { Complex } from './complex';
 import { ELEMENTARY } from './elementary';
 import { FUNCTION_NAMES, type Graph, type LinearRoutine, type Node, Op } from './graph';
 import { evaluatePlan } from './matrices';
-import { marked } from './sequences';
 
 export type Inputs = Record<string, readonly Complex[]>;
 /** Multiplies by the matrix that a routine has at run time. */
@@ -18,7 +17,7 @@ function prepare(graph: Graph, outputs: Outputs): { values: Float64Array; nodes:
   const kept = prepared.get(graph) ?? { values: new Float64Array(0), needs: new WeakMap() };
   prepared.set(graph, kept);
   if (kept.values.length < 2 * graph.size) kept.values = new Float64Array(2 * graph.size);
-  if (!kept.needs.has(outputs)) kept.needs.set(outputs, marked(graph.countUses(outputs)).slice());
+  if (!kept.needs.has(outputs)) kept.needs.set(outputs, graph.needed(outputs));
   return { values: kept.values, nodes: kept.needs.get(outputs) as Int32Array };
 }
 

@@ -83,9 +83,11 @@ export class Sequences {
   }
 }
 
-/** The places of the entries that are not zero. */
-export function marked(marks: Uint8Array | Int32Array): Int32Array {
-  const places = new IntList();
-  for (let place = 0; place < marks.length; place++) if (marks[place]) places.push(place);
-  return places.data.subarray(0, places.length);
+/** The places of the ones among zeros. */
+export function marked(marks: Uint8Array): Int32Array {
+  let count = 0;
+  for (let place = 0; place < marks.length; place++) count += marks[place];
+  const places = new Int32Array(count);
+  for (let place = 0, next = 0; next < count; place++) if (marks[place]) places[next++] = place;
+  return places;
 }

@@ -12,8 +12,9 @@ export function transpose(graph: Graph, inputs: Int32Array, outputs: Int32Array,
   const size = graph.size;
   const linear = new Uint8Array(size);
   inputs.forEach((node) => (linear[node] = 1));
-  for (let node = inputs[0]; node < size; node++)
-    graph.forEachOperand(node, (operand) => (linear[node] |= linear[operand]));
+  let user = inputs[0];
+  const inherit = (operand: Node): void => void (linear[user] |= linear[operand]);
+  for (; user < size; user++) graph.forEachOperand(user, inherit);
 
   const sums = new Int32Array(size).fill(graph.zero);
   const send = (node: Node, weight: Node): void => {
@@ -22,8 +23,11 @@ export function transpose(graph: Graph, inputs: Int32Array, outputs: Int32Array,
   outputs.forEach((node, i) => send(node, weights[i]));
 
   for (let node = size - 1; node >= 0; node--) {
-    const [op, left, right, weight] = [graph.op[node], graph.left[node], graph.right[node], sums[node]];
+    const op = graph.op[node];
     if (!linear[node] || op === Op.Input || op === Op.Result) continue;
+    const left = graph.left[node];
+    const right = graph.right[node];
+    const weight = sums[node];
     if (op === Op.Call) {
       const { operands, routine } = graph.calls[left];
       const incoming = new Int32Array(resultCount(routine, operands.length)).fill(graph.zero);

@@ -11,8 +11,20 @@ import { costOf } from '../matrix/plan';
 import { control, MEASURED } from './layout';
 import type { Piece } from './trace-step';
 
-export function writeTo(array: string, ids: Id[], first = 0): Store[][] {
-  return ids.map((id, i) => [{ id, place: { array, index: first + i } }]);
+/** A row for each entry of some arrays. They are made as they are read, since a large model has millions. */
+export function* writeTo(...targets: [array: string, ids: Id[], first?: number][]): Iterable<Store[]> {
+  for (const [array, ids, first = 0] of targets) {
+    for (let i = 0; i < ids.length; i++) yield [{ id: ids[i], place: { array, index: first + i } }];
+  }
+}
+
+function* reverseRows({ stepReverse, slope }: Simplified<Piece>['outputs']): Iterable<Store[]> {
+  for (let index = 0; index < stepReverse.length; index++) {
+    yield [
+      { id: stepReverse[index], place: { array: 'out', index } },
+      { id: slope[index], place: { array: 'slope', index: 0 }, weight: ONE },
+    ];
+  }
 }
 
 /** The straight-line parts of a flow's kernel, and the number of complex entries in a frame. */
@@ -31,34 +43,37 @@ export function flowBlocks(
   const saved = [...new Set([...chooseResiduals(expressions, derivatives, ['u', 't'], residence), ...sharedResults])];
   const known = new Map(saved.map((id, k) => [id, { array: 'z', index: size + k }]));
 
-  const gradient = writeTo('out', outputs.gradient);
-  const action = writeTo('action', outputs.action);
-  const reverse = writeTo('out', outputs.stepReverse).map((row, i) => [
-    ...row,
-    { id: outputs.slope[i], place: { array: 'slope', index: 0 }, weight: ONE },
-  ]);
-  const measured = (['action', 'sampled', 'monitors', 'identities', 'observables'] as const).flatMap((piece) =>
-    writeTo('measured', outputs[piece], MEASURED[piece]),
+  const measured = (['action', 'sampled', 'monitors', 'identities', 'observables'] as const).map(
+    (piece): [string, Id[], number] => ['measured', outputs[piece], MEASURED[piece]],
   );
   const blocks: Block[] = [
-    { name: 'start', parameters: ['out'], rows: writeTo('out', outputs.start) },
+    { name: 'start', parameters: ['out'], rows: writeTo(['out', outputs.start]) },
     {
       name: 'startReverse',
       parameters: ['u'],
-      rows: [...writeTo('dx', outputs.startReverse), ...writeTo('sampled', outputs.sampledSlope)],
+      rows: writeTo(['dx', outputs.startReverse], ['sampled', outputs.sampledSlope]),
     },
-    { name: 'sampledValue', parameters: [], rows: writeTo('sampled', outputs.sampled) },
-    { name: 'slopesInTheta', parameters: ['u'], rows: writeTo('thetaSlopes', outputs.thetaSlopes) },
-    { name: 'startTangent', parameters: ['out'], rows: writeTo('out', outputs.startTangent) },
-    { name: 'step', parameters: ['z', 'out'], rows: [...writeTo('out', outputs.step), ...writeTo('z', saved, size)] },
-    { name: 'stepReverse', parameters: ['z', 'u', 'out'], rows: reverse, known },
-    { name: 'stepTangent', parameters: ['z', 't', 'out'], rows: writeTo('out', outputs.stepTangent), known },
-    { name: 'stepAction', parameters: ['z'], rows: outputs.step.length > 0 ? action : [], known },
-    { name: 'finish', parameters: ['z', 'out'], rows: gradient },
-    { name: 'finishWithAction', parameters: ['z', 'out'], rows: [...gradient, ...action] },
-    { name: 'hessianTimes', parameters: ['z', 't', 'out'], rows: writeTo('out', outputs.hessianTimes) },
-    { name: 'basinFeatures', parameters: [], rows: writeTo('features', outputs.features) },
-    { name: 'observe', parameters: ['z'], rows: measured },
+    { name: 'sampledValue', parameters: [], rows: writeTo(['sampled', outputs.sampled]) },
+    { name: 'slopesInTheta', parameters: ['u'], rows: writeTo(['thetaSlopes', outputs.thetaSlopes]) },
+    { name: 'startTangent', parameters: ['out'], rows: writeTo(['out', outputs.startTangent]) },
+    { name: 'step', parameters: ['z', 'out'], rows: writeTo(['out', outputs.step], ['z', saved, size]) },
+    { name: 'stepReverse', parameters: ['z', 'u', 'out'], rows: reverseRows(outputs), known },
+    { name: 'stepTangent', parameters: ['z', 't', 'out'], rows: writeTo(['out', outputs.stepTangent]), known },
+    {
+      name: 'stepAction',
+      parameters: ['z'],
+      rows: outputs.step.length > 0 ? writeTo(['action', outputs.action]) : [],
+      known,
+    },
+    { name: 'finish', parameters: ['z', 'out'], rows: writeTo(['out', outputs.gradient]) },
+    {
+      name: 'finishWithAction',
+      parameters: ['z', 'out'],
+      rows: writeTo(['out', outputs.gradient], ['action', outputs.action]),
+    },
+    { name: 'hessianTimes', parameters: ['z', 't', 'out'], rows: writeTo(['out', outputs.hessianTimes]) },
+    { name: 'basinFeatures', parameters: [], rows: writeTo(['features', outputs.features]) },
+    { name: 'observe', parameters: ['z'], rows: writeTo(...measured) },
   ];
   return { blocks, frameEntries: size + saved.length };
 }

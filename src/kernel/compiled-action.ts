@@ -63,9 +63,9 @@ export class CompiledAction {
       {
         name: 'first',
         parameters: [],
-        rows: [...writeTo('out', outputs.gradient), ...writeTo('action', outputs.action)],
+        rows: writeTo(['out', outputs.gradient], ['action', outputs.action]),
       },
-      { name: 'second', parameters: [], rows: writeTo('out', outputs.hessianTimes) },
+      { name: 'second', parameters: [], rows: writeTo(['out', outputs.hessianTimes]) },
     ];
     const { procedures, costs } = compileBlocks(blocks, {
       expressions,

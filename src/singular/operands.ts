@@ -92,7 +92,7 @@ function usesAt(graph: Graph, node: Node, needed: Int32Array): Use[] {
 }
 
 /** Every use of an operand on the way to `outputs`. This adds nodes to the graph, such as 1 + w for log1p w. */
-export function singularUses(graph: Graph, outputs: Iterable<Node>): Use[] {
+export function singularUses(graph: Graph, outputs: Node[]): Use[] {
   const needed = graph.countUses(outputs);
   const varies = new Uint8Array(needed.length);
   const uses: Use[] = [];

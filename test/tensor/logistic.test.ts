@@ -102,7 +102,7 @@ describeEngines(
       const simplified = simplify(graph, { outputs });
       const memory = new MemoryPlan();
       memory.allocate(16 * lanes * SCRATCH);
-      const block = { name: `${name}Orders`, parameters: [], rows: writeTo('out', simplified.outputs.outputs) };
+      const block = { name: `${name}Orders`, parameters: [], rows: writeTo(['out', simplified.outputs.outputs]) };
       const addresses = { z: 0, out: 16 * lanes * RESULTS };
       const setting = { expressions: simplified.expressions, lanes, memory, addresses, realArrays: new Set<string>() };
       return compileBlocks([block], setting).procedures;
