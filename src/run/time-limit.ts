@@ -12,8 +12,8 @@ const BRIEF = 2;
 const COMPILE_SECONDS = 3e-6;
 /** The first kernel takes at least this share of the time that the derivatives took, and a later one this many times the first's. */
 const RELATIVE = { first: 0.7, later: 2.5 };
-/** A large model is slow to take a last sample and to write its result. That is about this share of its first kernel's time. */
-const ENDING = 0.4;
+/** A large model is slow to take a last sample and to write its result. That is about this many times its first kernel's time. */
+const ENDING = 1;
 
 export class TimeLimit {
   /** On the clock of `performance.now`. */
