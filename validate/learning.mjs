@@ -9,14 +9,16 @@ import { describeParams, table, timedRun } from './support.mjs';
 
 /** The model in shuffled variables. Each real one has a unit of its own, from 0.1 to 10, and angles have one of 3. */
 function disguised(model, params) {
-  const [size, random] = [model.size({ ...model.params, ...params }), Random.fromLabels('disguise')];
+  const [{ size, period, fields }, random] = [bindModel(model, params), Random.fromLabels('disguise')];
   const keys = Array.from({ length: size }, () => random.uniform());
   const order = [...keys.keys()].sort((a, b) => keys[a] - keys[b]);
-  const units = keys.map(() => (model.period ? 3 : 10 ** (2 * random.uniform() - 1)));
-  const on = (program) => (z, own) => program(z.div(units).gather(order), own);
+  const units = keys.map(() => (period ? 3 : 10 ** (2 * random.uniform() - 1)));
+  // These models have one field at most.
+  const asWritten = (z) => (fields ? { [fields[0].name]: z.reshape(fields[0].shape) } : z);
+  const on = (program) => (z, own) => program(asWritten(z.div(units).gather(order)), own);
   const [name] = Object.keys(model.observables);
   return defineModel({
-    ...{ name: model.name, params: model.params, size: model.size, period: model.period && 3 * model.period },
+    ...{ name: model.name, params: model.params, size: () => size, period: period && 3 * period },
     action: on(model.action),
     // A response differentiates the disguised action, and so takes its variables as they are.
     observables: { [name]: name === 'phiSquared' ? on(model.observables[name]) : model.observables[name] },
@@ -93,7 +95,7 @@ async function timeLimits() {
     ['keldysh', { steps: 24, time: 3 }, [5, 20]],
     ['quartic', { n: 1024 }, [5, 15]],
     ['bose-gas', { size: 8, dims: 4, mu: 1 }, [3, 15, 25, 60]],
-    ['bose-gas', { size: 12, dims: 4, mu: 1 }, [10]],
+    ['bose-gas', { size: 12, dims: 4, mu: 1 }, [3, 10, 30]],
   ];
   const rows = [];
   for (const [model, params, limits] of cases) {
