@@ -30,11 +30,10 @@ export async function timedRun(model, params, flags) {
 }
 
 /** The largest distance from the exact values, in errors. */
-export function sigmas({ observables }, values) {
+export function sigmas({ observables, derived }, values) {
+  const estimates = { ...observables, ...derived };
   return Math.max(
-    ...Object.entries(values).map(([name, exact]) =>
-      deviation(observables[name].value, observables[name].error, exact),
-    ),
+    ...Object.entries(values).map(([name, exact]) => deviation(estimates[name].value, estimates[name].error, exact)),
   );
 }
 
