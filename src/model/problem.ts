@@ -13,7 +13,10 @@ import { resolveParams } from './params';
 import { Programs } from './programs';
 import { Recording } from './recording';
 import { placeOf } from './source';
-import { checkEnds, checkPeriods, checkResponse, checkWinding, type Recordings, remarksOnDigits } from './spot-checks';
+import { checkEnds, checkWinding } from './spot-checks/ends';
+import { checkPeriods, type Recordings } from './spot-checks/periods';
+import { checkResponse } from './spot-checks/response';
+import { remarksOnDigits } from './spot-checks/rounding';
 import { variablesOf } from './variables';
 
 /**
