@@ -12,7 +12,7 @@ const LEAST_DENSITY = 1 / 8;
 
 export type ProductShape = [rows: number, inner: number, columns: number];
 
-export function transposedNodes(nodes: Int32Array, rows: number): Int32Array {
+function transposedNodes(nodes: Int32Array, rows: number): Int32Array {
   const columns = nodes.length / rows;
   return nodes.map((_, k) => nodes[(k % rows) * columns + Math.floor(k / rows)]);
 }

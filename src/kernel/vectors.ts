@@ -77,3 +77,10 @@ export function deviation(
   const differences = values.map((value, i) => Complex.from(value).sub(reference[i]));
   return relative(largest(differences), Math.max(largest(reference), floor));
 }
+
+/** A real vector as a complex one, with real and imaginary part in turn. */
+export function fromReal(x: Float64Array): Float64Array {
+  const z = new Float64Array(2 * x.length);
+  for (let i = 0; i < x.length; i++) z[2 * i] = x[i];
+  return z;
+}

@@ -1,6 +1,11 @@
 import { domainText } from '../model/domains';
 import { boundedFields, type Layout } from '../model/layout';
 
+/** A model without fields is shown as if z were its one field. */
+export function shownFields(fields: Layout | undefined, size: number): Layout {
+  return fields ?? [{ name: 'z', shape: size === 1 ? [] : [size], domain: 'real' }];
+}
+
 /** Like `phi[4×4], theta[4] (angle), r (positive), p in [0, 1]`. */
 export function fieldsText(fields: Layout): string {
   return fields

@@ -4,7 +4,7 @@ import type { Params } from '../model/model';
 import type { Saddle, SaddleSearch } from '../saddles/search';
 import { formatEstimate } from '../stats/format';
 import type { Pair } from '../stats/results';
-import { coordinatesText } from './fields-text';
+import { coordinatesText, shownFields } from './fields-text';
 import { formatHeading, table, wrap } from './table';
 import { signed, warningLines } from './text';
 
@@ -35,14 +35,9 @@ function percent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
 }
 
-/** A model without fields is shown as if z were its one field. */
-function shownFields(fields: Layout | undefined, { z }: Saddle): Layout {
-  return fields ?? [{ name: 'z', shape: z.length === 1 ? [] : [z.length], domain: 'real' }];
-}
-
 /** A heading, and a row for each saddle. */
 export function saddleRows({ saddles }: SaddleSearch, fields?: Layout): string[][] {
-  const shown = shownFields(fields, saddles[0] ?? { z: [[0, 0]] }).slice(0, SHOWN.fields);
+  const shown = shownFields(fields, saddles[0]?.z.length ?? 1).slice(0, SHOWN.fields);
   const mean = (z: Pair[]): Pair => [0, 1].map((k) => z.reduce((sum, part) => sum + part[k], 0) / z.length) as Pair;
   const rows = saddles.map((saddle, k) => [
     `${k + 1}${saddle.degenerate ? ' (degenerate)' : ''}`,
@@ -86,7 +81,7 @@ export function formatSaddles(found: SaddlesResult): string {
     [formatHeading(found)],
     saddles.length > 0 ? table(saddleRows(found, fields), '  ') : ['No contributing saddle was found.'],
     wrap(searchSummary(found, fields)),
-    ...withComponents.map((saddle, k) => componentLines(saddle, k, shownFields(fields, saddle))),
+    ...withComponents.map((saddle, k) => componentLines(saddle, k, shownFields(fields, saddle.z.length))),
     ...(doubts.length > 0 ? [['The run that drew the samples has warnings:', ...doubts]] : []),
   ]
     .map((lines) => lines.join('\n'))

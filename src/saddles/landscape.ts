@@ -1,6 +1,7 @@
 import { type StartContour, startContour } from '../contour/numeric';
 import { Complex } from '../graph/complex';
 import type { ComplexArray, CompiledAction } from '../kernel/compiled-action';
+import { fromReal } from '../kernel/vectors';
 import { factorFromRows, fromWhite, type SparseFactor, toWhite, whiteGradient } from '../linear/factor';
 import type { Problem } from '../model/problem';
 import { wrap } from '../periods';
@@ -92,14 +93,14 @@ export class Landscape {
 
   /** The position at which the flow starts. */
   start(origin: Vector): Vector {
-    if (!this.contour) return embed(origin);
+    if (!this.contour) return fromReal(origin);
     const z = this.contour.at(realNumbers(this.xOf(origin)));
     return toWhite(this.complexMetric, Float64Array.from(z.flatMap(({ re, im }) => [re, im])));
   }
 
   startTangent(origin: Vector, tangent: Vector): Vector {
     const step = DIFFERENCE_STEP / norm(tangent);
-    if (!this.contour || step === Infinity) return embed(tangent);
+    if (!this.contour || step === Infinity) return fromReal(tangent);
     const [ahead, behind] = [step, -step].map((length) => this.start(plus(origin, length, tangent)));
     return scaled(plus(ahead, -1, behind), 1 / (2 * step));
   }
@@ -144,12 +145,6 @@ function plainGradient({ order, rowStart, columns, values, diagonal }: SparseFac
 /** In place. */
 function conjugate(values: ComplexArray): ComplexArray {
   for (let i = 1; i < values.length; i += 2) values[i] = -values[i];
-  return values;
-}
-
-function embed(real: Vector): ComplexArray {
-  const values = new Float64Array(2 * real.length);
-  for (let i = 0; i < real.length; i++) values[2 * i] = real[i];
   return values;
 }
 

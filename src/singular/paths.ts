@@ -3,7 +3,8 @@ import { isCutOff } from '../contour/cut';
 import type { ContourValues } from '../contour/settings';
 import { Kernel } from '../kernel/kernel';
 import type { CompiledKernel } from '../kernel/layout';
-import { between, fromReal, isReal, type Point } from './points';
+import { fromReal } from '../kernel/vectors';
+import { between, isReal, type Point } from './points';
 
 /** The stage of a path at the real plane. At 0 it is on the start contour, and at k it has taken k Euler steps. */
 export const REAL_STAGE = -1;

@@ -3,12 +3,6 @@ import type { Complex } from '../graph/complex';
 /** A complex vector, with the real and the imaginary part of each entry side by side. */
 export type Point = Float64Array;
 
-export function fromReal(x: Float64Array): Point {
-  const z = new Float64Array(2 * x.length);
-  for (let i = 0; i < x.length; i++) z[2 * i] = x[i];
-  return z;
-}
-
 export function isReal(z: Point): boolean {
   for (let i = 1; i < z.length; i += 2) if (z[i] !== 0) return false;
   return true;

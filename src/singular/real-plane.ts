@@ -1,11 +1,12 @@
 // Singular points on the real plane itself, such as that of |x| = √(x·x). A line misses an isolated one, and no operand
 // winds round it.
 import { Complex } from '../graph/complex';
+import { fromReal } from '../kernel/vectors';
 import { examineZero } from './examine';
 import type { Findings } from './findings';
 import type { Lines } from './lines';
 import type { Path } from './paths';
-import { directionOf, fromReal, moved, type Point } from './points';
+import { directionOf, moved, type Point } from './points';
 import type { Gauge, Survey } from './survey';
 import { offsetOf } from './winding';
 import { ACCURACY, type Offset, realZero } from './zeros';

@@ -3,6 +3,7 @@ import { localRate } from '../basins/rate';
 import { Random } from '../hmc/random';
 import type { CompiledAction, ComplexArray } from '../kernel/compiled-action';
 import { Rates } from '../kernel/preconditioner';
+import { fromReal } from '../kernel/vectors';
 import { fromWhite, scalarFactor, type SparseFactor } from '../linear/factor';
 import { mapsOf } from '../model/layout';
 import { angularCurvature, commonPeriod, periodOf } from '../periods';
@@ -44,7 +45,7 @@ export function cloud(task: Task, precision: SparseFactor): ComplexArray[] {
   const [origin, random] = [originOf(task), Random.fromLabels('survey', task.seed)];
   return Array.from({ length: hessianPoints(task) }, () => {
     const x = fromWhite(precision, normalVector(random, size));
-    return Float64Array.from({ length: 2 * size }, (_, k) => (k % 2 ? 0 : origin[k / 2] + x[k / 2]));
+    return fromReal(x.map((offset, i) => origin[i] + offset));
   });
 }
 

@@ -1,6 +1,7 @@
 // A flow narrows the distribution about a point by exp(rate × τ). In the neck of a funnel the rate has no bound, so any
 // flow squeezes a part of it out of the chains' reach, though that part keeps its weight.
 import { climbAt, localRate } from '../basins/rate';
+import { fromReal } from '../kernel/vectors';
 import type { SparseFactor } from '../linear/factor';
 import { workOf } from '../sampler/work';
 import { clamp, median } from '../stats/descriptive';
@@ -34,7 +35,7 @@ export async function longestSafeTau(
     await walkers.advance(NECKS.apart);
     const cells = walkers.cells();
     walkers.points().forEach((x, walker) => {
-      const z = Float64Array.from({ length: 2 * x.length }, (_, k) => (k % 2 ? 0 : x[k / 2]));
+      const z = fromReal(x);
       const [rate, climb] = [localRate, climbAt].map((of) => of(action, z, preconditioner));
       spots.push({ basin: cells?.[walker].basin ?? 0, rate, isLow: climb < NECKS.height * problem.size * rate });
     });

@@ -1,6 +1,7 @@
 // A bounded field is sampled by a logarithm, so a change of its units moves the origin of that coordinate. And there
 // the curvature differs exponentially from place to place. So warm-up first finds where such a field's weight lies.
 import type { CompiledAction } from '../kernel/compiled-action';
+import { fromReal } from '../kernel/vectors';
 import { mapOf } from '../model/domains';
 import { mapsOf, partsOf } from '../model/layout';
 import { ORIGIN } from './policy';
@@ -31,7 +32,7 @@ export function originOf({ problem: { size, fields = [] }, action }: Given): Flo
  * that has a minimum near the saddle even if the integral only oscillates. Where it falls for ever, they stay.
  */
 function lowestPlace(action: CompiledAction, point: Float64Array, variables: number[]): number {
-  const z = Float64Array.from({ length: 2 * point.length }, (_, k) => (k % 2 ? 0 : point[k / 2]));
+  const z = fromReal(point);
   const heightAt = (place: number): number => {
     for (const i of variables) z[2 * i] = place;
     const { action: value, gradient } = action.evaluate(z);

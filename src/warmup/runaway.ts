@@ -1,4 +1,5 @@
 import type { CompiledAction } from '../kernel/compiled-action';
+import { fromReal } from '../kernel/vectors';
 import { isAngle, type Periods, realPart } from '../periods';
 import { norm } from '../stats/descriptive';
 import { RUNAWAY } from './policy';
@@ -11,11 +12,7 @@ import { RUNAWAY } from './policy';
 export function onlyOscillates(action: CompiledAction, periods: Periods, x: Float64Array): boolean {
   const outwards = realPart(x, periods);
   const at = (share: number): ReturnType<CompiledAction['evaluate']> =>
-    action.evaluate(
-      Float64Array.from({ length: 2 * x.length }, (_, k) =>
-        k % 2 ? 0 : isAngle(periods, k / 2) ? x[k / 2] : share * x[k / 2],
-      ),
-    );
+    action.evaluate(fromReal(x.map((value, i) => (isAngle(periods, i) ? value : share * value))));
   const level = at(0).action[0] - RUNAWAY.fall;
   let [near, far] = [0, 1];
   for (let halving = 0; halving < RUNAWAY.halvings; halving++) {

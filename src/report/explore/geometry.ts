@@ -1,7 +1,7 @@
 import type { Problem } from '../../model/problem';
 import { type Measure, withMeasure } from '../../run/remeasure';
 import { type SaddleSearch, searchSaddles } from '../../saddles/search';
-import { wrap } from '../../periods';
+import { periodOf, wrap } from '../../periods';
 import { restoreSampler } from '../../sampler/settings';
 import type { Pair } from '../../stats';
 import { spreadOf } from './collector';
@@ -17,7 +17,7 @@ export function withGeometry(exploration: Exploration, problem: Problem): Promis
   const { period, periods } = problem;
   const samples = exploration.samples.map((sample) => ({
     ...sample,
-    x: sample.x.map((entry, i) => (periods?.[i] ? wrap(entry, periods[i]) : entry)),
+    x: sample.x.map((entry, i) => wrap(entry, periodOf(periods, i))),
   }));
   return withMeasure(problem, settings, { engine: 'wasm', threads: 1, jacobian: false }, async (measure) => {
     const { flowed } = await measure(samples.map(({ x, tau }) => ({ x: Float64Array.from(x), tau })));

@@ -4,6 +4,7 @@ import type { Pair } from '../../stats';
 import { suggest } from '../../suggest';
 import { spreadOf } from '../explore/collector';
 import type { Exploration, KeptSample } from '../explore/exploration';
+import { shownFields } from '../fields-text';
 import { checkNeeds, type PlotOptions } from './choices';
 import { COLOURS, type Layer, numberText, tauColour } from './figure';
 import { render } from './render';
@@ -15,10 +16,6 @@ const ROUNDING = 1e-12;
 export interface ContourOptions extends PlotOptions {
   /** Which of several variables to show: its number from 0, or a name such as 'r' or 'phi[0][2]'. */
   variable?: number | string;
-}
-
-function namesOf({ size, result: { fields } }: Exploration): string[] {
-  return variableNames(fields ?? [{ name: 'z', shape: size === 1 ? [] : [size], domain: 'real' }]);
 }
 
 /** A field's bare name stands for its first entry. */
@@ -42,7 +39,7 @@ function indexOf(variable: number | string, names: string[]): number {
 export function contour(exploration: Exploration, options: ContourOptions = {}): string {
   checkNeeds('contour', exploration, 'model');
   const { size, contours, saddles: search } = exploration;
-  const names = namesOf(exploration);
+  const names = variableNames(shownFields(exploration.result.fields, size));
   const variable = indexOf(options.variable ?? 0, names);
   const saddles = search?.saddles ?? [];
   const curves = (
