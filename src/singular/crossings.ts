@@ -35,6 +35,8 @@ export interface Sweep {
   seed: string | number;
   /** Nothing can then be crossed, though digits can be lost. */
   staysReal?: boolean;
+  /** Paths are followed to a Re S that is higher by this much than where they stop to count. */
+  margin?: number;
 }
 
 export type { Crossing };
@@ -62,7 +64,8 @@ export function findCrossings(problem: Problem, sweep: Sweep): Crossing[] {
   return [...crossings.values()];
 }
 
-function search(problem: Problem, { compiled, contour, tau, points, others = [], seed, staysReal }: Sweep): Finding[] {
+function search(problem: Problem, sweep: Sweep): Finding[] {
+  const { compiled, contour, tau, points, others = [], seed, staysReal, margin } = sweep;
   const integrand = Integrand.of(problem);
   const paths = new Paths(compiled, contour);
   const lost = lostDigits(integrand, (share) =>
@@ -70,7 +73,7 @@ function search(problem: Problem, { compiled, contour, tau, points, others = [],
   );
   // Rounding errors wind round every cell.
   if (lost.length > 0 || staysReal) return lost;
-  const survey = new Survey(integrand, paths, points, tau);
+  const survey = new Survey(integrand, paths, points, tau, margin);
   const findings = new Findings(integrand);
   const lines = new Lines([...points, ...others], problem.periods, Random.fromLabels(seed, 'singularities'));
   const hasWork = (share: number): boolean => survey.spent < share * survey.allowance;

@@ -12,7 +12,8 @@ const ENOUGH_PLACES = 4;
 /** The flow times are located to this share, so one that is not earlier by more is no news. */
 export const TIME_PRECISION = 1 / 32;
 
-export type Feature = 'zero' | 'cut';
+/** A `stumble` is a zero beside which an Euler step fails. */
+export type Feature = 'zero' | 'cut' | 'stumble';
 
 export interface Finding {
   owner: number;
@@ -42,7 +43,7 @@ export class Findings {
     const dossier = this.dossiers.get(operand);
     if (!dossier || dossier.examined[feature] < ENOUGH_PLACES) return true;
     return dossier.findings.some(
-      (finding) => (feature === 'zero' || finding.kind === 'branch') && tau < finding.tau * (1 - TIME_PRECISION),
+      (finding) => (feature !== 'cut' || finding.kind === 'branch') && tau < finding.tau * (1 - TIME_PRECISION),
     );
   }
 
@@ -53,7 +54,7 @@ export class Findings {
   add(operand: Operand, feature: Feature, tau: number, outcome: Outcome): void {
     // A defect that is negligible here says nothing of other places.
     if (!outcome || (outcome.length > 0 && !outcome.some(({ matters }) => matters))) return;
-    const dossier = this.dossiers.get(operand) ?? { examined: { zero: 0, cut: 0 }, findings: [] };
+    const dossier = this.dossiers.get(operand) ?? { examined: { zero: 0, cut: 0, stumble: 0 }, findings: [] };
     this.dossiers.set(operand, dossier);
     dossier.examined[feature]++;
     for (const { owner, kind } of outcome.filter(({ matters }) => matters)) {

@@ -14,7 +14,11 @@ const CORNER_COST = 10;
 
 /** x, the start contour and the Euler steps, joined by straight lines. */
 export class Path {
-  constructor(private readonly corners: Point[]) {}
+  constructor(
+    private readonly corners: Point[],
+    /** Whether it ends with a step that the cut refuses. */
+    readonly stumbles = false,
+  ) {}
 
   get lastStage(): number {
     return this.corners.length - 1 + REAL_STAGE;
@@ -69,7 +73,9 @@ export class Paths {
       if (!z) break;
       corners.push(z);
       if (!(actions[step * chains] < ceiling)) break;
-      if (step > 0 && isCutOff((taken) => actions[(step - 1 + taken) * chains], tau / steps, oneStep)) break;
+      if (step > 0 && isCutOff((taken) => actions[(step - 1 + taken) * chains], tau / steps, oneStep)) {
+        return new Path(corners, true);
+      }
     }
     return new Path(corners);
   }

@@ -6,6 +6,7 @@ import { type Findings, TIME_PRECISION } from './findings';
 import type { Line } from './lines';
 import { type Path, REAL_STAGE } from './paths';
 import { between, directionOf, distance, type Point } from './points';
+import { examineStumble } from './stumbles';
 import type { Gauge, Survey } from './survey';
 import { isUnresolved, offsetOf, turnsOf } from './winding';
 import { zeroInLine } from './zeros';
@@ -44,6 +45,8 @@ export class Sheet {
   private readonly columns = new Map<number, { path: Path; spots: Map<number, Spot> }>();
   /** Edges are shared, and a cut on one is examined once. */
   private readonly seenCuts = new Set<string>();
+  /** Paths that end at the cut, and have not been looked at. */
+  private readonly stumbling: Path[] = [];
   private limit = 0;
 
   constructor(
@@ -70,6 +73,15 @@ export class Sheet {
       const lifts = (path: Path): boolean => distance(path.at(REAL_STAGE), path.at(0), survey.widths) > 0;
       if (paths.some(lifts)) searchStages(REAL_STAGE, 0);
       if (this.tau > 0 && paths.some((path) => path.lastStage > 0)) searchStages(0, survey.paths.steps);
+      this.examineStumbles(limit);
+    }
+  }
+
+  /** The edges have been halved wherever a path comes near a zero, so those that stumble there are known. */
+  private examineStumbles(limit: number): void {
+    const { survey, findings, gauge } = this;
+    for (const path of this.stumbling.splice(0).sort((a, b) => a.lastStage - b.lastStage)) {
+      if (survey.spent < limit) examineStumble(survey, findings, gauge, path, this.timeAt(path.lastStage));
     }
   }
 
@@ -180,6 +192,7 @@ export class Sheet {
       const { origin, direction } = this.line;
       const x = origin.map((part, i) => part + place * direction[i]);
       this.columns.set(place, (column = { path: this.survey.pathOf(x, this.tau), spots: new Map() }));
+      if (column.path.stumbles) this.stumbling.push(column.path);
     }
     return column;
   }

@@ -55,6 +55,7 @@ export class Survey {
     readonly paths: Paths,
     points: Float64Array[],
     tau: number,
+    margin = 0,
   ) {
     const count = Math.min(TYPICAL_SAMPLES, points.length);
     const chosen = Array.from({ length: count }, (_, i) => points[Math.floor((i * points.length) / count)]);
@@ -62,7 +63,7 @@ export class Survey {
     const readings = ends.map((z) => this.read(z)).filter(({ action }) => Number.isFinite(action.re));
     const actions = readings.map((reading) => reading.action.re).sort((a, b) => a - b);
     const action = actions[Math.floor(ACTION_QUANTILE * actions.length)] ?? Infinity;
-    this.ceiling = action - NEGLIGIBLE;
+    this.ceiling = action - NEGLIGIBLE + margin;
     this.widths = widthsOf(ends);
     this.logSizes = integrand.owners.map((_, owner) => {
       const sizes = readings.map(({ factors }) => largest(factors[owner])).sort((a, b) => a - b);

@@ -6,6 +6,7 @@ import { realPart } from '../periods';
 import { clamp, leastBy, norm } from '../stats/descriptive';
 import type { Budget } from './budget';
 import { chart, losesBasin } from './chart';
+import { crossingsAhead, mayYieldToSteps } from './crossings';
 import { accurateSteps, meetsCut, stableSteps, stepsFor } from './flow-steps';
 import { walkersMix } from './mixing-test';
 import { areBasinsOpen } from './open-basins';
@@ -58,7 +59,11 @@ export async function moveTo(task: Task, from: Flowing, tau: number, leastSteps 
   return equilibrium === 'stationary' || (equilibrium === 'drifting' && tau === 0) ? walkers : undefined;
 }
 
-/** As `moveTo`, with as many more flow steps as it takes for the flow to hold wherever the walkers go. */
+/**
+ * As `moveTo`, with as many more flow steps as it takes for the flow to hold wherever the walkers go, and beside the
+ * action's singularities. Those are searched at every τ: a thimble that long steps tear off there is not seen while it
+ * is wide, and is too narrow to find if finer steps put it back later on.
+ */
 export async function moveSafelyTo(
   task: Task,
   from: Flowing,
@@ -78,8 +83,9 @@ export async function moveSafelyTo(
     walkers = await moveTo(task, from, tau, count);
     if (task.choices.flowSteps !== undefined || tau === 0) break;
     if (!walkers || meetsCut(await walkers.advance(EULER.probeTrajectories))) continue;
-    if (!losesBasin(from.walkers, walkers)) break;
-    // If more steps do not save the basin either, the fewest will do.
+    if (task.problem.singular) walkers.crossings = crossingsAhead(task, walkers);
+    if (!losesBasin(from.walkers, walkers) && !mayYieldToSteps(walkers.crossings ?? [])) break;
+    // If more steps do not help either, the fewest will do.
     losing.push(walkers);
     if (losing.length === EULER.retries) return losing[0];
   }
@@ -106,6 +112,7 @@ export async function annealTo(task: Task, { walkers, rate }: Flowing, tau: numb
       !current.catalogue?.isComplete &&
       moved.sampler.flowSteps < (await stableSteps(task, current, next, limit));
     if (isUnstable && !(await walkersMix(current.fork()))) moved.mayHaveLostBasin = true;
+    if (next !== tau && mayYieldToSteps(moved.crossings ?? [])) moved.mayHaveLostBasin = true;
     current = moved;
   }
   return current;

@@ -2,11 +2,13 @@
 import { kernelForm } from '../contour/settings';
 import type { Crossing } from '../diagnose/singularities';
 import { originalCoordinates } from '../hmc/mass';
+import { type Component, isSlight } from '../hmc/mixture';
 import type { CompiledKernel } from '../kernel/layout';
 import { hasReals } from '../periods';
 import { restoreSampler, type Sampler, type StoredSettings } from '../sampler/settings';
 import { findCrossings, hasSingularOps, type Sweep } from '../singular/crossings';
 import { heavyTails } from '../singular/tails';
+import { SEARCH } from './policy';
 import type { Task } from './task';
 
 type Searching = Pick<Task, 'problem' | 'seed'>;
@@ -16,6 +18,7 @@ interface Population {
   compiled: CompiledKernel;
   sampler: Sampler;
   chains: readonly { position: ArrayLike<number>; tau: number }[];
+  cells?(points: Float64Array[]): Component[] | undefined;
 }
 
 function staysReal({ problem }: Searching, { tau, contour }: Pick<Sampler, 'tau' | 'contour'>): boolean {
@@ -36,6 +39,12 @@ export function crossingsOf(task: Searching, population: Population): Crossing[]
   return mayCross(task, population.sampler) ? findCrossings(task.problem, sweepOf(task, population)) : [];
 }
 
+/** A little more wary, for choosing a contour. One that is only just clear might fail the last search by chance. */
+export function crossingsAhead(task: Searching, population: Population): Crossing[] {
+  if (!mayCross(task, population.sampler)) return [];
+  return findCrossings(task.problem, { ...sweepOf(task, population), margin: SEARCH.clearing.margin });
+}
+
 /** No other contour cures these, so they are looked for only once the sampler is chosen. */
 export function tailsOf(task: Searching, population: Population): Crossing[] {
   return mayMissTail(task, population.sampler) ? heavyTails(task.problem, sweepOf(task, population)) : [];
@@ -46,14 +55,18 @@ export function singularitiesOf(task: Searching, population: Population): Crossi
   return [...crossingsOf(task, population), ...tailsOf(task, population)];
 }
 
-/** The half of the chains that are nearest to the highest τ show what is typical. */
-function sweepOf(task: Searching, { compiled, sampler, chains }: Population): Sweep {
+/** The half of the chains that are nearest to the highest τ show what is typical, but for those in slight basins. */
+function sweepOf(task: Searching, population: Population): Sweep {
+  const { compiled, sampler, chains } = population;
   const [low, tau] = sampler.tau;
   const all = chains
     .toSorted((a, b) => b.tau - a.tau)
     .map(({ position }) => originalCoordinates(sampler.mass, position));
-  const typical = low < tau ? Math.ceil(all.length / 2) : all.length;
-  const [points, others] = [all.slice(0, typical), all.slice(typical)];
+  const highest = all.slice(0, low < tau ? Math.ceil(all.length / 2) : all.length);
+  const cells = population.cells?.(highest);
+  const weighty = highest.filter((_, k) => !cells || !isSlight(cells[k]));
+  const points = weighty.length > 0 ? weighty : highest;
+  const others = all.filter((x) => !points.includes(x));
   return {
     compiled,
     contour: sampler,

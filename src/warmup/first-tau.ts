@@ -5,7 +5,7 @@ import { INFLUENCE } from '../basins/policy';
 import { searchBasins } from '../basins/search';
 import { Random } from '../hmc/random';
 import { landmarksOf, terrainOf } from './chart';
-import { crossingsOf, mayYieldToSteps } from './crossings';
+import { crossingsAhead, mayYieldToSteps } from './crossings';
 import { CHART, rounded, SEARCH } from './policy';
 import type { Task } from './task';
 import type { Walkers } from './walkers';
@@ -14,7 +14,7 @@ import type { Walkers } from './walkers';
 export function earlierStart(task: Task, walkers: Walkers): number | undefined {
   // These were found on the start contour, and have been followed from there.
   if (task.unflowedBasins) return undefined;
-  const crossings = crossingsOf(task, walkers);
+  const crossings = walkers.crossings ?? crossingsAhead(task, walkers);
   const clear = mayYieldToSteps(crossings) ? SEARCH.clearing.share * crossings[0].tau : Infinity;
   const tau = Math.min(clear, lastWithAllBasins(task, walkers));
   return tau < Infinity ? rounded(tau) : undefined;

@@ -426,9 +426,10 @@ export const SEARCH = {
   refinement: 2,
   /**
    * A flow goes up to this `share` of the time at which it would meet a singularity: nearer, the integrand has a spike.
-   * That time may be found too late, so there are several attempts. The first few double the Euler steps, if that may help.
+   * That time may be found too late, so there are several attempts. The searches that steer follow the flow to weights
+   * that are lower by e to the `margin` than the verdict's does, which is several times the noise of its typical weight.
    */
-  clearing: { share: 0.7, attempts: 8, refinements: 2 },
+  clearing: { share: 0.7, attempts: 8, margin: 2 },
   /** A flow must beat plain reweighting by this factor, to make up for the noise of the pilots. */
   worthwhile: 1.15,
   /** By this factor, if its own pilot run is troubled and that of plain reweighting is not. */

@@ -1,3 +1,4 @@
+import type { Crossing } from '../diagnose/singularities';
 import type { Catalogue } from '../basins/catalogue';
 import { kernelForm } from '../contour/settings';
 import { type Mass, originalCoordinates, whiteCoordinates } from '../hmc/mass';
@@ -44,10 +45,12 @@ function joined(parts: Float64Array[][]): Float64Array[] {
 export class Walkers {
   /** Whether each was at a possible point when the last job ended. */
   valid: boolean[] = [];
-  /** Set once they have been in separate basins, and gone on with a flow that was unstable in one. */
+  /** Set once they have gone on with a flow that was unstable in one of several basins, or beside a singularity. */
   mayHaveLostBasin = false;
   /** The basins of their contour, once it has been searched. */
   catalogue: Catalogue | undefined;
+  /** The singularities that their contour passes, if it was searched when they came to it. A fork may have another. */
+  crossings: Crossing[] | undefined;
   /** Set once their mixture has been fitted to their samples, and is more than the catalogue's. */
   hasGrownMixture = false;
 

@@ -114,6 +114,7 @@ class Annealing {
     const { trials, budget } = this;
     trials.push(await runTrial(this.first.walkers, this.means.trialWork, budget));
     while (trials.length < SEARCH.mostTrials && nextTau(this.latest.tau, this.first.rate) <= longest) {
+      if (this.latest.walkers.crossings?.[0]?.tau) break;
       // While the phase is lost in noise on every contour, time that is left for samples is of no use.
       const isLost = Math.min(this.costToBeat, ...trials.map(costOf)) === Infinity;
       const trial = await (isLost ? budget.forEvidence() : budget).optional(() => this.tryNext());
