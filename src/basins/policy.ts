@@ -37,6 +37,8 @@ export const TORN = {
   radii: 4,
   /** The steps are to blame if that makes it this many times heavier. A sound flow's estimates agree to about 2. */
   heavier: 4,
+  /** So many edges of the contour are looked beyond, the lowest first, with levels at least this far `apart`. */
+  edges: { most: 8, apart: 0.25 },
 };
 
 export const DESCENT = {

@@ -8,7 +8,7 @@ import { INFLUENCE, ROUNDS, SCOUTS } from './policy';
 import { Scouts } from './scouts';
 import { isResolved } from './shape';
 import type { Terrain } from './terrain';
-import { tornBasins, weighLost } from './torn';
+import { basinsBeyondEdges, tornBasins, weighLost } from './torn';
 import { track } from './track';
 import { Scales } from './weigh';
 
@@ -51,9 +51,11 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   const reached = arrivals.map((arrival) => minima.add(arrival));
 
   let { scouts: sent = 0, reach = 0 } = earlier ?? {};
+  const blocked: Arrival[] = [];
   const sendScouts = (known: Frame[]): void => {
     const party = Array.from({ length: SCOUTS.party(terrain.size) }, () => scouts.next(known));
     descend(terrain, party).forEach((arrival, k) => {
+      if (arrival.ending === 'blocked') blocked.push(arrival);
       if (!minima.add(arrival)) return;
       reach = realPart(party[k].start, terrain.ground.periods).reduce((most, x) => Math.max(most, Math.abs(x)), reach);
     });
@@ -88,7 +90,8 @@ export function searchBasins(terrain: Terrain, { earlier, points, work, random }
   const missing = earlier?.isComplete
     ? [...weighLost(terrain, earlier, lost), ...tornBasins(terrain, followed, weighed)]
     : [];
-  const lostInfluence = [...missing, ...blurred(basins)].reduce(
+  const unseen = isComplete ? basinsBeyondEdges(terrain, basins, blocked) : [];
+  const lostInfluence = [...missing, ...unseen, ...blurred(basins)].reduce(
     (sum, { influence }) => sum + influence,
     earlier?.lostInfluence ?? 0,
   );

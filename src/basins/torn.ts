@@ -4,10 +4,10 @@
 import { Random } from '../hmc/random';
 import { LIMITS } from '../limits';
 import { leastBy } from '../stats/descriptive';
-import type { Basin, Catalogue } from './catalogue';
-import { descend } from './descend';
+import { type Basin, type Catalogue, countingBasins } from './catalogue';
+import { type Arrival, descend, type Scout } from './descend';
 import { type Found, Minima } from './minima';
-import { INFLUENCE, TORN } from './policy';
+import { INFLUENCE, SCOUTS, TORN } from './policy';
 import { climbAt, localRate } from './rate';
 import type { Terrain } from './terrain';
 import { firstStepFrom, type Followed, squaredWidthsFrom } from './track';
@@ -47,6 +47,37 @@ export function weighLost(terrain: Terrain, { basins: [leader], tau }: Catalogue
   });
 }
 
+/**
+ * A thimble may be cut off as soon as the flow comes to it, and then was never a basin. What is left is a slope down to
+ * the contour's edge, at which scouts are `blocked`. These are the basins that a finer flow has beyond the lowest edges.
+ */
+export function basinsBeyondEdges(terrain: Terrain, basins: Basin[], blocked: Arrival[]): Basin[] {
+  const known = countingBasins({ basins });
+  const edges = known.length > 0 && terrain.ground.tau > 0 ? lowestEdges(known[0], blocked) : [];
+  if (edges.length === 0) return [];
+  const finer = finerFlow(terrain, terrain.ground.tau);
+  const minima = new Minima(finer);
+  const scouts = edges.map(({ point }) => ({ start: point, firstStep: SCOUTS.firstStep }));
+  const reached = descend(finer, [...scoutsFrom(finer, known), ...scouts]).map((arrival) => minima.add(arrival));
+  const [own, beyond] = [reached.slice(0, known.length), reached.slice(known.length)];
+  const isNews = own[0] && beyond.some((found) => found && found !== own[0]);
+  const weighed = isNews ? [...new Scales(finer, minima, Random.fromLabels('finer flow')).weigh()] : [];
+  terrain.work += finer.work;
+  const isKnown = (found: Found, { weight }: Basin): boolean =>
+    known.some((basin, k) => own[k] === found && TORN.heavier * basin.weight > weight);
+  return weighed.filter(([found, basin]) => beyond.includes(found) && !isKnown(found, basin)).map(([, basin]) => basin);
+}
+
+/** One scout for each edge that is low enough to count. Those at one edge have about the same level. */
+function lowestEdges(leader: Basin, blocked: Arrival[]): Arrival[] {
+  const edges: Arrival[] = [];
+  for (const arrival of blocked.toSorted((a, b) => a.value - b.value)) {
+    if (edges.length === TORN.edges.most || !(Math.exp(leader.value - arrival.value) > INFLUENCE.counts)) break;
+    if (edges.every(({ value }) => arrival.value > value + TORN.edges.apart)) edges.push(arrival);
+  }
+  return edges;
+}
+
 /** An Euler step overshoots a saddle by more than it set out from once ε × the rate is above 2. */
 function isUnstableAt(terrain: Terrain, x: Float64Array): boolean {
   const { action, contour, tau } = terrain.ground;
@@ -57,15 +88,21 @@ function isUnstableAt(terrain: Terrain, x: Float64Array): boolean {
 
 /** Each basin as it is at this τ with more steps, if it is found there. */
 function onFinerFlow(terrain: Terrain, tau: number, basins: Basin[]): (Basin | undefined)[] {
-  const flowSteps = Math.min(TORN.finer * terrain.ground.contour.flowSteps, LIMITS.flowSteps);
-  const finer = terrain.at(tau, flowSteps);
+  const finer = finerFlow(terrain, tau);
   const minima = new Minima(finer);
-  const scouts = basins.map((basin) => ({ start: basin.centre, firstStep: firstStepFrom(finer, basin) }));
-  const reached = descend(finer, scouts).map((arrival, k) => {
+  const reached = descend(finer, scoutsFrom(finer, basins)).map((arrival, k) => {
     const distance = squaredWidthsFrom(finer, basins[k], arrival.point);
     return distance < TORN.radii ** 2 * terrain.size ? minima.add(arrival, basins[k]) : undefined;
   });
   const weighed = new Scales(finer, minima, Random.fromLabels('finer flow')).weigh();
   terrain.work += finer.work;
   return reached.map((found, k) => (found?.earlier === basins[k] ? weighed.get(found) : undefined));
+}
+
+function finerFlow(terrain: Terrain, tau: number): Terrain {
+  return terrain.at(tau, Math.min(TORN.finer * terrain.ground.contour.flowSteps, LIMITS.flowSteps));
+}
+
+function scoutsFrom(terrain: Terrain, basins: Basin[]): Scout[] {
+  return basins.map((basin) => ({ start: basin.centre, firstStep: firstStepFrom(terrain, basin) }));
 }
