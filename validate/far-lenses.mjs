@@ -2,12 +2,11 @@
 // hundreds of times faster than the source does, so a flow easily loses one. SEEDS picks the integrals.
 import * as tf from '@tensorflow/tfjs';
 import seedrandom from 'seedrandom';
-import { complex, defineModel, sample } from '../dist/index.js';
-import { describeVerdict, seedsOr, sigmas, table } from './support.mjs';
+import { complex, defineModel } from '../dist/index.js';
+import { report, tally } from './lens-runs.mjs';
+import { seedsOr } from './support.mjs';
 
 const COUNT = 100;
-/** Past the outermost feature by this much the path turns by π/4, and the weight dies within `tail`. */
-const PATH = { margin: 40, tail: 12, steps: 4e6, tailSteps: 4e5 };
 
 /** The weight is exp(i frequency ((x − source)²/2 + Σ strength / (1 + ((x − place)/width)²))). */
 function drawLenses(random) {
@@ -32,29 +31,6 @@ function weightAt({ source, frequency, lenses }, x, y) {
   return [modulus * Math.cos(frequency * re), modulus * Math.sin(frequency * re)];
 }
 
-/** ⟨x⟩, by Simpson's rule. */
-function exactMean(integral) {
-  const features = [integral.source, ...integral.lenses.map(({ place }) => place)];
-  const [low, high] = [Math.min(...features) - PATH.margin, Math.max(...features) + PATH.margin];
-  const { tail, steps, tailSteps } = PATH;
-  const segments = [
-    [low - tail, -tail, tail, tail, tailSteps],
-    [low, 0, high - low, 0, steps],
-    [high, 0, tail, tail, tailSteps],
-  ];
-  let [zRe, zIm, xRe, xIm] = [0, 0, 0, 0];
-  for (const [fromX, fromY, alongX, alongY, count] of segments) {
-    for (let k = 0; k <= count; k++) {
-      const [x, y] = [fromX + (alongX * k) / count, fromY + (alongY * k) / count];
-      const [re, im] = weightAt(integral, x, y);
-      const share = (k === 0 || k === count ? 1 : 2 + 2 * (k % 2)) / count;
-      const [a, b] = [share * (re * alongX - im * alongY), share * (re * alongY + im * alongX)];
-      [zRe, zIm, xRe, xIm] = [zRe + a, zIm + b, xRe + a * x - b * y, xIm + a * y + b * x];
-    }
-  }
-  return [xRe * zRe + xIm * zIm, xIm * zRe - xRe * zIm].map((part) => part / (zRe * zRe + zIm * zIm));
-}
-
 function modelOf({ source, frequency, lenses }) {
   const delay = (z, { place, width, strength }) => tf.div(strength, z.sub(place).div(width).square().add(1));
   return defineModel({
@@ -70,23 +46,21 @@ function modelOf({ source, frequency, lenses }) {
   });
 }
 
+function drawIntegral(random) {
+  const integral = drawLenses(random);
+  return {
+    description: JSON.stringify(integral),
+    model: modelOf(integral),
+    features: [integral.source, ...integral.lenses.map(({ place }) => place)],
+    weightAt: (x, y) => weightAt(integral, x, y),
+  };
+}
+
 export default async function farLenses() {
   const rows = [];
-  for (const seed of seedsOr([1])) {
+  for (const seed of seedsOr([1, 2])) {
     const random = seedrandom(`far lenses ${seed}`);
-    const deviations = [];
-    for (let index = 0; index < COUNT; index++) {
-      const integral = drawLenses(random);
-      const result = await sample(modelOf(integral), { seed, trajectories: 10_000, maxTime: 15 });
-      const off = sigmas(result, { x: exactMean(integral) });
-      if (result.reliable) deviations.push(off);
-      console.error(index, `${off.toFixed(1)}σ`, describeVerdict(result), off > 3 ? JSON.stringify(integral) : '');
-    }
-    const wrong = deviations.filter((off) => off > 4).length;
-    rows.push([seed, COUNT, deviations.length, wrong, Math.max(...deviations).toFixed(1)]);
+    rows.push([seed, ...(await tally(COUNT, () => ({ ...drawIntegral(random), seed })))]);
   }
-  return {
-    markdown: table(['Seed', 'Runs', 'Reliable', 'Past 4σ', 'Worst σ'], rows),
-    passed: rows.every((row) => row[3] === 0),
-  };
+  return report('Seed', rows);
 }

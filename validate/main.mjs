@@ -11,6 +11,7 @@ const SECTIONS = [
   'verdict',
   'random',
   'far-lenses',
+  'weak-lenses',
   'reuse',
   'reweighting',
   'lattice',

@@ -310,3 +310,12 @@ test('a mixture is a map of its own basins, and not of others or of other weight
   expect(isMapOf(mixture, own)).toBe(true);
   for (const list of others) expect(isMapOf(mixture, await catalogueOf(list))).toBe(false);
 });
+
+test('a thimble that the cut takes before it is a basin counts as lost, with about its own influence', async () => {
+  const delay = (z) => z.sub(6.288).square().div(2).sub(z.square().div(-2).exp().mul(0.626));
+  const search = await searcher(1, (z) => delay(z).sum().mul(complex(0, -0.654)));
+  const [coarse, fine] = [2, 16].map((flowSteps) => search({ tau: 0.92, flowSteps }).catalogue);
+  expect(coarse.basins[1].influence).toBeLessThan(fine.basins[1].influence / 10);
+  expect(Math.abs(Math.log(coarse.lostInfluence / fine.basins[1].influence))).toBeLessThan(1);
+  expect(fine.lostInfluence).toBeLessThan(1e-4);
+});

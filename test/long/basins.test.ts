@@ -46,6 +46,44 @@ it.each([
   },
 );
 
+// The thimbles beside these lenses hold 3e-5 to 2e-3 of the weight. Each bound on the error is a quarter of their effect.
+const lorentzian = (z) => z.square().add(1).reciprocal();
+const gaussian = (z) => z.square().div(-2).exp();
+it.each([
+  [
+    'an Euler step fails beside its pole',
+    lorentzian,
+    [-3.926, -0.6416, 4.051],
+    [-3.907299026, 0.001548772],
+    206261,
+    2.5e-5,
+  ],
+  [
+    'finer steps would put its thimble back too late',
+    lorentzian,
+    [10.52845, 3.54977, 1.4669],
+    [10.535723472, 0.000100985],
+    52,
+    3e-4,
+  ],
+  [
+    'the cut takes its thimble before that is a basin',
+    gaussian,
+    [6.28824, -0.62607, 0.65395],
+    [6.287556887, -0.011274515],
+    191,
+    3e-3,
+  ],
+])('a weak lens is right, though %s', async (_, profile, [source, strength, frequency], x, seed, largestError) => {
+  const action = (z) => z.sub(source).square().div(2).add(profile(z).mul(strength)).sum().mul(complex(0, -frequency));
+  const result = await sample(modelOf(1, action, { x: (z) => z.sum() }), {
+    seed,
+    trajectories: 10_000,
+    engine: 'wasm',
+  });
+  expectRight(result, { x }, largestError);
+});
+
 it('names the pole that kept the flow short, and one that a given flow has passed', async () => {
   const where = /pole of the observable p \(reciprocal, at .*shifted-gauss-pole.ts:\d+\)/;
   const tuned = await run('shifted-gauss-pole', { trajectories: 300 });

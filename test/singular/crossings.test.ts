@@ -119,6 +119,23 @@ describe('in one variable', () => {
     expect(search(0.1, { flowSteps: 1 })).toMatchObject([{ kind: 'pole', op: 'div', owner: 'action' }]);
   });
 
+  test('a step that fails beside the pole of a lens counts, unless the weight has died there', async () => {
+    const lens = (frequency: number): Promise<Search> => {
+      const delay: Program = (z) =>
+        z
+          .add(3.926)
+          .square()
+          .div(2)
+          .sub(tf.div(0.6416, z.square().add(1)));
+      return searchOf(problemOf(1, (z) => delay(z).sum().mul(I).mul(-frequency)));
+    };
+    // The thimble beside the pole at i holds e^(−2.6 frequency) of the weight. A flow's unit of time is 1/frequency.
+    const [slow, fast] = await Promise.all([lens(4), lens(16)]);
+    expect(slow(0.21, { flowSteps: 4 })).toMatchObject([{ kind: 'pole', op: 'div', owner: 'action' }]);
+    expect(slow(0.21, { flowSteps: 64 })).toEqual([]);
+    expect(fast(0.21 / 4, { flowSteps: 4 })).toEqual([]);
+  });
+
   test('an angle meets the pole of a Poisson kernel', async () => {
     const action: Program = (z) => z.sub(I).cos().sum().neg();
     const search = await observing(1, action, (z) => tf.div(1, z.cos().sub(Math.cosh(0.3))), { period: 2 * Math.PI });
