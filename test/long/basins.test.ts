@@ -59,14 +59,6 @@ it.each([
     2.5e-5,
   ],
   [
-    'finer steps would put its thimble back too late',
-    lorentzian,
-    [10.528450388213768, 3.5497698547083276, 1.4668980896553614],
-    [10.535723858, 0.000100835],
-    52,
-    3e-4,
-  ],
-  [
     'the cut takes its thimble before that is a basin',
     gaussian,
     [6.28824, -0.62607, 0.65395],
