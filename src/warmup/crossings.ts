@@ -35,14 +35,14 @@ function mayMissTail({ problem }: Searching, { mixture }: { mixture?: object }):
 }
 
 /** Up to the sampler's highest τ, the earliest first. */
-export function crossingsOf(task: Searching, population: Population): Crossing[] {
-  return mayCross(task, population.sampler) ? findCrossings(task.problem, sweepOf(task, population)) : [];
+export function crossingsOf(task: Searching, population: Population, margin = 0): Crossing[] {
+  if (!mayCross(task, population.sampler)) return [];
+  return findCrossings(task.problem, { ...sweepOf(task, population), margin });
 }
 
 /** A little more wary, for choosing a contour. One that is only just clear might fail the last search by chance. */
 export function crossingsAhead(task: Searching, population: Population): Crossing[] {
-  if (!mayCross(task, population.sampler)) return [];
-  return findCrossings(task.problem, { ...sweepOf(task, population), margin: SEARCH.clearing.margin });
+  return crossingsOf(task, population, SEARCH.clearing.margin);
 }
 
 /** No other contour cures these, so they are looked for only once the sampler is chosen. */
@@ -50,7 +50,7 @@ export function tailsOf(task: Searching, population: Population): Crossing[] {
   return mayMissTail(task, population.sampler) ? heavyTails(task.problem, sweepOf(task, population)) : [];
 }
 
-/** Both. */
+/** The crossings and the tails. */
 export function singularitiesOf(task: Searching, population: Population): Crossing[] {
   return [...crossingsOf(task, population), ...tailsOf(task, population)];
 }
